@@ -1,0 +1,83 @@
+package graph
+
+import (
+	"errors"
+	"fmt"
+	"math"
+)
+
+// Step is what dynamics and costs can read at one time step of one sample.
+type Step struct {
+	*Graph
+	Time     Expr // in seconds
+	State    Vec
+	Control  Vec // nil in a terminal cost
+	Previous Vec // the control of the step before
+	Next     Vec // the state after this step; only in a running cost
+	Noise    Vec // standard normal values, fresh at each step; nil in a terminal cost
+}
+
+// Dynamics is a system in discrete time.
+type Dynamics struct {
+	States, Controls int
+	Noise            int     // the length of Step.Noise; 0 for a deterministic system
+	Dt               float64 // seconds per step
+
+	// Next builds the state after the step. It is called when compiling, not for each sample.
+	Next func(s Step) Vec
+}
+
+// Validate reports what is missing or out of range.
+func (d Dynamics) Validate() error {
+	switch {
+	case d.States < 1 || d.Controls < 1 || d.Noise < 0:
+		return fmt.Errorf("dynamics: %d states, %d controls and %d noise values; need at least 1, 1 and 0", d.States, d.Controls, d.Noise)
+	case !(d.Dt > 0) || math.IsInf(d.Dt, 0):
+		return fmt.Errorf("dynamics: the time step is %v; it must be positive and finite", d.Dt)
+	case d.Next == nil:
+		return errors.New("dynamics: there is no Next function")
+	}
+	return nil
+}
+
+// ODE is a system in continuous time. The control is held through each step.
+type ODE struct {
+	States, Controls int
+	Derivative       func(s Step) Vec
+}
+
+// Euler discretises the system with explicit Euler steps of dt seconds.
+func (o ODE) Euler(dt float64) Dynamics {
+	return o.discrete(dt, func(s Step) Vec { return s.State.Add(o.slope(s).Scale(dt)) })
+}
+
+// RK4 discretises the system with classic fourth-order Runge–Kutta steps of dt seconds.
+func (o ODE) RK4(dt float64) Dynamics {
+	return o.discrete(dt, func(s Step) Vec {
+		slopeAfter := func(h float64, slope Vec) Vec {
+			ahead := s
+			ahead.Time, ahead.State = s.Time.Add(h), s.State.Add(slope.Scale(h))
+			return o.slope(ahead)
+		}
+		k1 := o.slope(s)
+		k2 := slopeAfter(dt/2, k1)
+		k3 := slopeAfter(dt/2, k2)
+		k4 := slopeAfter(dt, k3)
+		return s.State.Add(k1.Add(k4).Add(k2.Add(k3).Scale(2)).Scale(dt / 6))
+	})
+}
+
+func (o ODE) discrete(dt float64, next func(Step) Vec) Dynamics {
+	return Dynamics{States: o.States, Controls: o.Controls, Dt: dt, Next: next}
+}
+
+func (o ODE) slope(s Step) Vec {
+	if o.Derivative == nil {
+		return Fill(o.States, Errorf("dynamics: there is no Derivative function"))
+	}
+	slope := o.Derivative(s)
+	if len(slope) != o.States {
+		return Fill(o.States, Errorf("dynamics: the derivative has %d values for %d states", len(slope), o.States))
+	}
+	return slope
+}

@@ -1,0 +1,139 @@
+package autodiff
+
+import (
+	"cmp"
+	"errors"
+	"slices"
+
+	"github.com/steinmpc/steinmpc/autodiff/internal/scan"
+	"github.com/steinmpc/steinmpc/graph"
+)
+
+// stage collects the inputs and outputs of one stage of a scan.
+type stage struct {
+	carried, next graph.Vec
+	reads, writes graph.Vec
+	scan.Stage
+}
+
+func (s *stage) read(v graph.Vec, from *scan.Array, row, stride int) {
+	s.reads, s.Reads = append(s.reads, v...), append(s.Reads, from.Slots(row, len(v), stride)...)
+}
+
+func (s *stage) write(v graph.Vec, to *scan.Array, row, stride int) {
+	s.writes, s.Writes = append(s.writes, v...), append(s.Writes, to.Slots(row, len(v), stride)...)
+}
+
+func (r *Rollout) readFixed(s *stage) {
+	fixed := r.model.fixed
+	for _, array := range slices.Concat(r.parameters, []*scan.Array{r.sample}) {
+		s.read(fixed[:array.Rows()], array, 0, 0)
+		fixed = fixed[array.Rows():]
+	}
+}
+
+func (r *Rollout) compile(stages ...*stage) (*executable, error) {
+	var s scan.Scan
+	for _, each := range stages {
+		var err error
+		each.Function, err = r.model.g.Function(slices.Concat(each.carried, each.reads), slices.Concat(each.next, each.writes))
+		if err != nil {
+			return nil, err
+		}
+		s = append(s, each.Stage)
+	}
+	return r.config.Options.compile(s, r.lanes), nil
+}
+
+// sweep goes through the steps, adding up running and then terminal into totals.
+func (r *Rollout) sweep(running, terminal graph.Vec, totals *scan.Array) (first, step, last *stage) {
+	m, states := r.model, r.config.Dynamics.States
+	sums := m.fresh(len(running))
+	carried := slices.Concat(m.carried, sums, graph.Vec{m.index})
+
+	first = &stage{next: make(graph.Vec, len(carried))}
+	first.read(m.carried[:states], r.start, 0, 0)
+	copy(first.next, slices.Concat(m.carried[:states], m.previous))
+
+	step = &stage{carried: carried, next: slices.Concat(m.next, sums.Add(running), graph.Vec{m.index.Add(1)})}
+	step.Repeats = r.config.Horizon
+	step.read(m.particle, r.particles, 0, len(m.particle))
+	r.readFixed(step)
+
+	last = &stage{carried: carried}
+	last.write(sums.Add(terminal), totals, 0, 0)
+	r.readFixed(last)
+	return first, step, last
+}
+
+// keep writes v at each step, and after the last.
+func keep(v graph.Vec, to *scan.Array, step, last *stage) {
+	step.write(v, to, 0, len(v))
+	last.write(v, to, step.Repeats*len(v), 0)
+}
+
+// compileForward builds the forward pass. If history is set, it gets what the backward pass needs.
+func (r *Rollout) compileForward(history *scan.Array) (*executable, error) {
+	m := r.model
+	first, step, last := r.sweep(graph.Vec{m.running.Sum()}, graph.Vec{m.terminal.Sum()}, r.costs)
+	step.write(m.record, r.records, 0, len(m.record))
+	if history != nil {
+		keep(m.carried, history, step, last)
+	}
+	return r.compile(first, step, last)
+}
+
+// Trace receives the details of a forward pass. Slices that are nil are skipped.
+type Trace struct {
+	States   []float64 // [sample][step][state], with one more step than the horizon
+	Controls []float64 // [sample][step][control]
+	Terms    []float64 // [sample][term]
+}
+
+type trace struct {
+	states, controls, terms *scan.Array
+	code                    *executable
+}
+
+var errNoForward = errors.New("the rollout has not run forwards yet")
+
+// Trace repeats the last forward pass in detail. Keeping that apart spares control loops the stores.
+func (r *Rollout) Trace(to Trace) error {
+	if !r.ran {
+		return errNoForward
+	}
+	if err := r.compileTrace(); err != nil {
+		return err
+	}
+	t := r.trace
+	err := cmp.Or(
+		checkLength("states", to.States, r.lanes*t.states.Rows()),
+		checkLength("controls", to.Controls, r.lanes*t.controls.Rows()),
+		checkLength("terms", to.Terms, r.lanes*t.terms.Rows()),
+		t.code.run(r.lanes))
+	if err == nil {
+		t.states.Gather(to.States, nil)
+		t.controls.Gather(to.Controls, nil)
+		t.terms.Gather(to.Terms, nil)
+	}
+	return err
+}
+
+func (r *Rollout) compileTrace() (err error) {
+	if r.trace != nil {
+		return nil
+	}
+	m, horizon, state := r.model, r.config.Horizon, r.model.carried[:r.config.Dynamics.States]
+	t := &trace{
+		states:   r.array("states", (horizon+1)*len(state)),
+		controls: r.array("controls", horizon*len(m.control)),
+		terms:    r.array("terms", len(m.running)),
+	}
+	first, step, last := r.sweep(m.running, m.terminal, t.terms)
+	keep(state, t.states, step, last)
+	step.write(m.control, t.controls, 0, len(m.control))
+	if t.code, err = r.compile(first, step, last); err == nil {
+		r.trace = t
+	}
+	return err
+}

@@ -1,0 +1,66 @@
+package native
+
+import "unsafe"
+
+// The first words of a frame. The two counters of each level of loop follow the arrays' addresses.
+const (
+	finishedWord = iota
+	arraysWord
+)
+
+const cacheLine = 64
+
+// frame lays out the working memory of generated code: a header, then vectors that are constants or spilled values.
+type frame struct {
+	arrays    int
+	width     int // numbers in a vector
+	size      int // in bytes
+	free      []int
+	constants map[int]uint64 // by offset
+}
+
+func newFrame(arrays, loops, width int) *frame {
+	header := 8 * (arraysWord + arrays + 2*loops)
+	return &frame{arrays: arrays, width: width, size: (header/cacheLine + 1) * cacheLine, constants: map[int]uint64{}}
+}
+
+func (f *frame) array(i int) int     { return 8 * (arraysWord + i) }
+func (f *frame) pass(depth int) int  { return f.array(f.arrays + 2*(depth-1)) }
+func (f *frame) count(depth int) int { return f.pass(depth) + 8 }
+
+func (f *frame) grow() int {
+	f.size += 8 * f.width
+	return f.size - 8*f.width
+}
+
+func (f *frame) constant(bits uint64) int {
+	offset := f.grow()
+	f.constants[offset] = bits
+	return offset
+}
+
+func (f *frame) slot() int {
+	if len(f.free) == 0 {
+		return f.grow()
+	}
+	offset := f.free[len(f.free)-1]
+	f.free = f.free[:len(f.free)-1]
+	return offset
+}
+
+func (f *frame) vacate(offset int) {
+	if _, constant := f.constants[offset]; !constant {
+		f.free = append(f.free, offset)
+	}
+}
+
+func (f *frame) allocate() []uint64 {
+	words := make([]uint64, (f.size+2*cacheLine)/8)
+	words = words[-uintptr(unsafe.Pointer(&words[0]))%cacheLine/8:]
+	for offset, bits := range f.constants {
+		for lane := range f.width {
+			words[offset/8+lane] = bits
+		}
+	}
+	return words
+}

@@ -1,0 +1,63 @@
+// Package native compiles programs to vector machine code at run time.
+package native
+
+import (
+	"errors"
+	"runtime"
+	"slices"
+	"unsafe"
+
+	"github.com/steinmpc/steinmpc/autodiff/internal/program"
+)
+
+// The instruction sets.
+const (
+	AVX2   = "avx2"
+	AVX512 = "avx512"
+)
+
+// Code is a compiled program. Its pages are freed when it is collected.
+type Code struct {
+	// Lanes is the number of samples that one run computes. It divides [program.Tile].
+	Lanes int
+
+	arrays []program.Array
+	pages  []byte
+	frame  *frame
+}
+
+// Compile generates code for an instruction set of [Supported], suited to the given number of samples.
+func Compile(p *program.Program, set string, samples int) (*Code, error) {
+	if slices.ContainsFunc(p.Code, func(in program.Instr) bool { return in.Op == program.Call }) {
+		return nil, errors.New("the model calls a plain Go function")
+	}
+	g := generate(p, set, samples)
+	pages, err := executable(g.text)
+	if err != nil {
+		return nil, err
+	}
+	code := &Code{Lanes: g.lanes, arrays: p.Arrays, pages: pages, frame: g.frame}
+	runtime.AddCleanup(code, release, pages)
+	return code, nil
+}
+
+// Machine runs code on one goroutine.
+type Machine struct {
+	code  *Code
+	frame []uint64
+}
+
+// NewMachine returns a machine with working memory of its own.
+func (c *Code) NewMachine() *Machine { return &Machine{c, c.frame.allocate()} }
+
+// Run computes the samples from first on. It returns false if it met an angle that needs the portable back end.
+func (m *Machine) Run(memory [][]float64, first int) bool {
+	for i, array := range m.code.arrays {
+		m.frame[arraysWord+i] = uint64(uintptr(unsafe.Pointer(unsafe.SliceData(memory[i])))) + 8*uint64(array.Start(first))
+	}
+	m.frame[finishedWord] = 0
+	call(&m.code.pages[0], &m.frame[0])
+	runtime.KeepAlive(memory)
+	runtime.KeepAlive(m.code)
+	return m.frame[finishedWord] != 0
+}

@@ -1,0 +1,94 @@
+package scan
+
+import (
+	"cmp"
+	"time"
+
+	"github.com/steinmpc/steinmpc/autodiff/internal/lower"
+	"github.com/steinmpc/steinmpc/autodiff/internal/native"
+	"github.com/steinmpc/steinmpc/autodiff/internal/pool"
+	"github.com/steinmpc/steinmpc/autodiff/internal/portable"
+	"github.com/steinmpc/steinmpc/autodiff/internal/program"
+)
+
+// Compiled is a scan as machine code, or as a program to interpret.
+type Compiled struct {
+	Program *program.Program
+
+	// Fallback is why there is no machine code, if it was asked for.
+	Fallback error
+
+	bindings *lower.Bindings
+	code     *native.Code
+	workers  []worker
+	job      pool.Job
+	lanes    int // samples in one piece of the job
+	samples  int
+	parallel bool
+}
+
+type worker struct {
+	native   *native.Machine
+	portable *portable.Machine
+	err      error
+}
+
+// worthSharing is the least work for which waking another goroutine pays.
+const worthSharing = 150 * time.Microsecond
+
+// Compile prepares a scan for up to the given number of samples. With no instruction set it is interpreted.
+func Compile(s Scan, samples, workers int, instructionSet string) *Compiled {
+	c := &Compiled{lanes: program.Tile}
+	c.Program, c.bindings = s.Lower()
+	for i, array := range c.Program.Arrays {
+		if c.bindings.Memory[i] == nil {
+			c.bindings.Memory[i] = aligned(array.Rows, samples)
+		}
+	}
+	if instructionSet != "" {
+		if c.code, c.Fallback = native.Compile(c.Program, instructionSet, samples); c.Fallback == nil {
+			c.lanes = c.code.Lanes
+		}
+	}
+	c.workers = make([]worker, min(workers, (samples+c.lanes-1)/c.lanes))
+	c.job.Do = c.piece
+	for i := range c.workers {
+		if c.code != nil {
+			c.workers[i].native = c.code.NewMachine()
+		} else {
+			c.workers[i].portable = portable.New(c.Program)
+		}
+	}
+	return c
+}
+
+// Run computes the first samples. It uses more than one worker if the last run was long enough.
+// No sample depends on another, so that cannot change the result.
+func (c *Compiled) Run(samples int) error {
+	c.bindings.Refresh()
+	c.samples = samples
+	workers := 1
+	if c.parallel {
+		workers = len(c.workers)
+	}
+	start := time.Now()
+	c.job.Run(workers, (samples+c.lanes-1)/c.lanes)
+	c.parallel = time.Since(start)*time.Duration(min(workers, 2)) > worthSharing
+
+	var err error
+	for i := range c.workers {
+		err, c.workers[i].err = cmp.Or(err, c.workers[i].err), nil
+	}
+	return err
+}
+
+func (c *Compiled) piece(index, piece int) {
+	w, first := &c.workers[index], piece*c.lanes
+	if w.native != nil && w.native.Run(c.bindings.Memory, first) {
+		return
+	}
+	if w.portable == nil {
+		w.portable = portable.New(c.Program)
+	}
+	w.err = cmp.Or(w.err, w.portable.Run(c.bindings.Memory, first, min(c.lanes, c.samples-first)))
+}

@@ -1,0 +1,94 @@
+// Package autodiff differentiates graphs and compiles them to code that runs many samples side by side.
+//
+// [Compile] turns a function into a [Program]. A [Rollout] runs dynamics and a cost over time, forwards and
+// backwards, and can be a node of a Gorgonia graph. A [Runner] runs such a graph without allocating.
+//
+// Each of these belongs to one goroutine at a time, and spreads its own work over the cores.
+package autodiff
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"runtime"
+	"slices"
+
+	"github.com/steinmpc/steinmpc/autodiff/internal/native"
+	"github.com/steinmpc/steinmpc/autodiff/internal/scan"
+)
+
+// Backend is a way of running graphs.
+type Backend string
+
+// Native and Portable give the same bits. Gorgonia differs from them by rounding.
+const (
+	Native   Backend = "native"   // vector machine code, generated at run time
+	Portable Backend = "portable" // an interpreter in pure Go
+	Gorgonia Backend = "gorgonia" // Gorgonia's tape machine: slow, and the reference
+)
+
+// Options choose how graphs run. The zero value is the fastest way that the machine has.
+type Options struct {
+	Backend        Backend
+	Workers        int    // the most goroutines to use; 0 for one on each core. It never changes a result
+	InstructionSet string // one of [InstructionSets], for the native back end; empty for the widest
+}
+
+// InstructionSets lists those for which the native back end can generate code on this machine, the widest last.
+func InstructionSets() []string { return native.Supported() }
+
+// Validate reports an option that is unknown or out of range.
+func (o Options) Validate() error {
+	switch {
+	case !slices.Contains([]Backend{"", Native, Portable, Gorgonia}, o.Backend):
+		return fmt.Errorf("unknown back end %q: use native, portable or gorgonia", o.Backend)
+	case o.Workers < 0:
+		return fmt.Errorf("the number of workers is %d; it cannot be negative", o.Workers)
+	case o.InstructionSet != "" && !slices.Contains(InstructionSets(), o.InstructionSet):
+		return fmt.Errorf("the instruction set %q is not among this machine's: %v", o.InstructionSet, InstructionSets())
+	}
+	return nil
+}
+
+// Engine tells what runs a compiled graph.
+type Engine struct {
+	Backend  Backend
+	Fallback error // why the back end is portable, if native was asked for
+}
+
+// executable is a scan on some back end.
+type executable struct {
+	scan     scan.Scan
+	compiled *scan.Compiled
+	engine   Engine
+}
+
+func (o Options) compile(s scan.Scan, samples int) *executable {
+	e := &executable{scan: s, engine: Engine{Backend: cmp.Or(o.Backend, Native)}}
+	if e.engine.Backend == Gorgonia {
+		return e
+	}
+	var set string
+	if sets := InstructionSets(); e.engine.Backend == Native && len(sets) > 0 {
+		set = cmp.Or(o.InstructionSet, sets[len(sets)-1])
+	} else if e.engine.Backend == Native {
+		e.engine.Fallback = errors.New("the native back end needs Linux on x86-64, with AVX2 and FMA")
+	}
+	e.compiled = scan.Compile(s, samples, cmp.Or(o.Workers, runtime.GOMAXPROCS(0)), set)
+	if e.engine.Fallback = cmp.Or(e.engine.Fallback, e.compiled.Fallback); e.engine.Fallback != nil {
+		e.engine.Backend = Portable
+	}
+	return e
+}
+
+func (e *executable) run(samples int) error {
+	if e.compiled == nil {
+		return e.scan.Reference(samples)
+	}
+	return e.compiled.Run(samples)
+}
+
+func (e *executable) String() string {
+	p, _ := e.scan.Lower()
+	return p.String()
+}

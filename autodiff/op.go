@@ -123,3 +123,18 @@ func elements(v gorgonia.Value) []float64 {
 	}
 	return nil
 }
+
+// Variable adds a tensor to a graph that shares the caller's memory, so writing to values changes it.
+// It has a name of its own, because Gorgonia merges variables that have none.
+func Variable(g *gorgonia.ExprGraph, values []float64, shape ...int) (*gorgonia.Node, error) {
+	if len(shape) == 0 || slices.Min(shape) < 1 || tensor.Shape(shape).TotalSize() != len(values) {
+		return nil, fmt.Errorf("%d values do not make a tensor of shape %v", len(values), shape)
+	}
+	for {
+		name, value := fmt.Sprint("variable ", serials.Add(1)), tensor.New(tensor.WithShape(shape...), tensor.WithBacking(values))
+		n := gorgonia.NewTensor(g, tensor.Float64, len(shape), gorgonia.WithShape(shape...), gorgonia.WithName(name), gorgonia.WithValue(value))
+		if n.Name() == name {
+			return n, nil
+		}
+	}
+}

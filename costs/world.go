@@ -1,0 +1,120 @@
+package costs
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/steinmpc/steinmpc/graph"
+)
+
+// World is what is solid in the plane. Its obstacles can change between runs, with no recompiling.
+type World struct {
+	shapes                []Shape
+	bounds                *[2][2]float64
+	circles, boxes, edges *graph.Table
+}
+
+// NewWorld returns a world with the given obstacles. Bounds, if not nil, are walls at the lowest and highest x, then y.
+func NewWorld(bounds *[2][2]float64, obstacles ...Shape) (*World, error) {
+	w := &World{circles: graph.NewTable("circles", 3, nil), boxes: graph.NewTable("boxes", 6, nil), edges: graph.NewTable("edges", 4, nil)}
+	if bounds != nil {
+		if !positive(bounds[0][1]-bounds[0][0], bounds[1][1]-bounds[1][0]) {
+			return nil, fmt.Errorf("the bounds %v must be finite, each with its lower end first", *bounds)
+		}
+		w.bounds = new(*bounds)
+	}
+	return w, w.SetObstacles(obstacles...)
+}
+
+// SetObstacles replaces the obstacles. After an error they are as they were.
+func (w *World) SetObstacles(obstacles ...Shape) error {
+	var circles, boxes, edges []float64
+	for i, shape := range obstacles {
+		switch s := shape.(type) {
+		case Circle:
+			circles = append(circles, s.Center[0], s.Center[1], s.Radius)
+		case Box:
+			boxes = append(boxes, s.Center[0], s.Center[1], s.Size[0]/2, s.Size[1]/2, math.Cos(s.Yaw), math.Sin(s.Yaw))
+		case Polygon:
+			if s = slices.Clone(s); s.area() < 0 {
+				slices.Reverse(s)
+			}
+			for k := range s {
+				edges = append(append(edges, s[k][:]...), s[(k+1)%len(s)][:]...)
+			}
+		default:
+			return fmt.Errorf("obstacle %d is a %T, not a Circle, Box or Polygon", i, shape)
+		}
+		if err := shape.validate(); err != nil {
+			return fmt.Errorf("obstacle %d: %w", i, err)
+		}
+	}
+	w.shapes = slices.Clone(obstacles)
+	return errors.Join(w.circles.Set(circles), w.boxes.Set(boxes), w.edges.Set(edges))
+}
+
+// Obstacles returns the obstacles, which the caller must not change.
+func (w *World) Obstacles() []Shape { return w.shapes }
+
+// Bounds returns the walls, or nil.
+func (w *World) Bounds() *[2][2]float64 { return w.bounds }
+
+// Collides reports whether a disc touches anything solid on its straight way between two points.
+// It is exact, and shares no code with the costs.
+func (w *World) Collides(from, to [2]float64, radius float64) bool {
+	if !finite(from[0], from[1], to[0], to[1]) {
+		return true
+	}
+	if w.bounds != nil {
+		for axis, limits := range w.bounds {
+			if min(from[axis], to[axis])-radius <= limits[0] || max(from[axis], to[axis])+radius >= limits[1] {
+				return true
+			}
+		}
+	}
+	return slices.ContainsFunc(w.shapes, func(s Shape) bool { return s.distance(vec(from), vec(to)) <= radius })
+}
+
+// Gap returns the distance from a segment to the nearest solid, which is negative if they overlap,
+// and +Inf in an empty world. Give the same point twice for its signed distance.
+func (w *World) Gap(g *graph.Graph, from, to graph.Vec) graph.Expr {
+	return w.gap(g, segment{from, to}, segment.boxGap)
+}
+
+// Touches is [World.Collides] as an expression: 1 or 0.
+func (w *World) Touches(g *graph.Graph, from, to graph.Vec, radius float64) graph.Expr {
+	if radius == 0 {
+		return w.gap(g, segment{from, to}, segment.boxSeparation).LessEq(0)
+	}
+	return w.Gap(g, from, to).LessEq(radius)
+}
+
+func (w *World) gap(g *graph.Graph, s segment, boxGap func(segment, graph.Vec) graph.Expr) graph.Expr {
+	if len(s.from) != 2 || len(s.to) != 2 {
+		return graph.Errorf("a point in the plane has 2 coordinates, not %d and %d", len(s.from), len(s.to))
+	}
+	gap := graph.Min(g.MinRows(w.circles, s.circleGap), g.MinRows(w.boxes, func(row graph.Vec) graph.Expr { return boxGap(s, row) }))
+	gap = graph.Min(gap, s.edgesGap(g, w.edges))
+	if w.bounds != nil {
+		for axis, limits := range w.bounds {
+			for _, x := range []graph.Expr{s.from[axis], s.to[axis]} {
+				gap = graph.Min(gap, graph.Min(x.Sub(limits[0]), graph.Const(limits[1]).Sub(x)))
+			}
+		}
+	}
+	return gap
+}
+
+// Intrusion is a smooth cost of a gap: 0 from margin up, 1 at a gap of 0, and growing as the square.
+func Intrusion(gap graph.Expr, margin float64) graph.Expr {
+	return graph.Max(graph.Const(1).Sub(gap.Mul(1/margin)), 0).Square()
+}
+
+// Term charges weight times the [Intrusion] of a disc, centred on the first two states, along each step.
+func (w *World) Term(name string, weight, radius, margin float64) Term {
+	return Term{Name: name, Running: func(s graph.Step) graph.Expr {
+		return Intrusion(w.Gap(s.Graph, s.State[:2], s.Next[:2]).Sub(radius), margin).Mul(weight)
+	}}
+}

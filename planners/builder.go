@@ -1,0 +1,92 @@
+package planners
+
+import (
+	"slices"
+
+	"github.com/steinmpc/steinmpc/autodiff"
+	"github.com/steinmpc/steinmpc/priors"
+	"gonum.org/v1/gonum/floats"
+	"gorgonia.org/gorgonia"
+)
+
+// builder assembles a planner's Gorgonia graph. After an error it does nothing, so that is checked once.
+type builder struct {
+	graph   *gorgonia.ExprGraph
+	options autodiff.Options
+	err     error
+}
+
+func newBuilder(options autodiff.Options) *builder {
+	return &builder{graph: gorgonia.NewGraph(), options: options}
+}
+
+func (b *builder) keep(n *gorgonia.Node, err error) *gorgonia.Node {
+	if b.err == nil {
+		b.err = err
+	}
+	return n
+}
+
+func (b *builder) add(build func() (*gorgonia.Node, error)) *gorgonia.Node {
+	if b.err != nil {
+		return nil
+	}
+	return b.keep(build())
+}
+
+func (b *builder) variable(values []float64, shape ...int) *gorgonia.Node {
+	return b.keep(autodiff.Variable(b.graph, values, shape...))
+}
+
+func (b *builder) sum(x, y *gorgonia.Node) *gorgonia.Node {
+	return b.add(func() (*gorgonia.Node, error) { return gorgonia.Add(x, y) })
+}
+
+func (b *builder) logDensity(prior priors.Prior, particles *gorgonia.Node) *gorgonia.Node {
+	return b.add(func() (*gorgonia.Node, error) { return prior.LogDensity(particles, b.options) })
+}
+
+// gradient differentiates each particle's entry of values with respect to that particle.
+func (b *builder) gradient(values, particles *gorgonia.Node) *gorgonia.Node {
+	return b.add(func() (*gorgonia.Node, error) {
+		count := particles.Shape()[0]
+		ones := b.variable(slices.Repeat([]float64{1}, count), count)
+		gradients, err := gorgonia.Backpropagate(gorgonia.Nodes{values}, gorgonia.Nodes{ones}, gorgonia.Nodes{particles})
+		if err != nil {
+			return nil, err
+		}
+		return gradients[0], nil
+	})
+}
+
+// scaled returns factor·x.
+func (b *builder) scaled(x *gorgonia.Node, factor float64) *gorgonia.Node {
+	return b.add(func() (*gorgonia.Node, error) {
+		op := autodiff.Op{Name: "scale", Shape: x.Shape(), Do: func(out []float64, in [][]float64) error {
+			floats.ScaleTo(out, factor, in[0])
+			return nil
+		}}
+		op.Gradient = func(_ int, outer *gorgonia.Node) (*gorgonia.Node, error) { return op.Apply(outer) }
+		return op.Apply(x)
+	})
+}
+
+func (b *builder) svgd(particles, scores *gorgonia.Node, kernel Kernel) *gorgonia.Node {
+	return b.add(func() (*gorgonia.Node, error) { return SVGD(particles, scores, kernel, b.options) })
+}
+
+// step moves particles along a direction. It also returns the function that clears the optimiser's memory.
+func (b *builder) step(optimizer Optimizer, particles, direction *gorgonia.Node) (moved *gorgonia.Node, reset func()) {
+	moved = b.add(func() (n *gorgonia.Node, err error) {
+		n, reset, err = optimizer.Step(particles, direction)
+		return n, err
+	})
+	return moved, reset
+}
+
+func (b *builder) runner(outputs ...*gorgonia.Node) (r *autodiff.Runner) {
+	if b.err == nil {
+		r, b.err = autodiff.NewRunner(b.options, outputs...)
+	}
+	return r
+}

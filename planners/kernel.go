@@ -1,0 +1,191 @@
+package planners
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/steinmpc/steinmpc/autodiff"
+	"github.com/steinmpc/steinmpc/graph"
+	"gonum.org/v1/gonum/floats"
+)
+
+// Shape is the size of a set of particles, which are laid out as [particle][step][dimension].
+type Shape struct{ Particles, Horizon, Dims int }
+
+// Kernel measures how alike two particles are.
+type Kernel interface {
+	// Prepare allocates what the kernel needs for particles of one shape.
+	Prepare(shape Shape, options autodiff.Options) (KernelFunc, error)
+}
+
+// KernelFunc fills gram[j][i] with k(θⱼ, θᵢ), and repulsion[i] with Σⱼ ∇ⱼ k(θⱼ, θᵢ).
+type KernelFunc func(gram, repulsion, particles []float64) error
+
+// RBF is exp(−|a − b|²/h) over the whole sequence. The bandwidth h is median²/ln m,
+// from the distances between the m particles.
+type RBF struct{}
+
+// Prepare implements [Kernel].
+func (RBF) Prepare(shape Shape, options autodiff.Options) (KernelFunc, error) {
+	return Factored{}.Prepare(Shape{shape.Particles, 1, shape.Horizon * shape.Dims}, options)
+}
+
+// Factored is the paper's kernel: a sum of RBF kernels, each over a few time steps and with its own bandwidth.
+// Its repulsion does not fade as the horizon grows.
+type Factored struct {
+	Cliques [][]int // the steps of each factor; nil for every single step and every adjacent pair
+	Average bool    // divide by the number of factors, so that k(θ, θ) = 1
+}
+
+// minBandwidth keeps particles that coincide from dividing by zero.
+const minBandwidth = 1e-8
+
+// maxKernelValues bounds pairs of particles × steps, and so the kernel's memory, to 1 GiB.
+const maxKernelValues = 1 << 26
+
+// Prepare implements [Kernel].
+func (f Factored) Prepare(shape Shape, options autodiff.Options) (KernelFunc, error) {
+	if f.Cliques == nil {
+		f.Cliques = chain(shape.Horizon)
+	}
+	if err := f.check(shape); err != nil {
+		return nil, err
+	}
+	g := graph.New()
+	x := g.Inputs("x", 1)
+	exp, err := g.Function(x, x.Map(graph.Exp))
+	if err != nil {
+		return nil, err
+	}
+	pairs := shape.Particles * (shape.Particles - 1) / 2
+	k := &factoredKernel{
+		Factored: f, Shape: shape, column: make([]float64, shape.Particles), pushes: make([]float64, shape.Particles),
+		distances: make([]float64, shape.Horizon*pairs), slopes: make([]float64, shape.Horizon*pairs),
+		factor: [][]float64{make([]float64, pairs)}, total: make([]float64, pairs), scratch: make([]float64, 2*pairs),
+	}
+	k.exp, err = autodiff.Compile(exp, options)
+	return k.evaluate, err
+}
+
+func chain(horizon int) (cliques [][]int) {
+	for t := range horizon {
+		cliques = append(cliques, []int{t})
+	}
+	for t := range horizon - 1 {
+		cliques = append(cliques, []int{t, t + 1})
+	}
+	return cliques
+}
+
+func (f Factored) check(shape Shape) error {
+	if m := float64(shape.Particles); m*m/2*float64(shape.Horizon) > maxKernelValues {
+		return fmt.Errorf("kernel: %d particles of %d steps are past the limit of %d pairs × steps", shape.Particles, shape.Horizon, maxKernelValues)
+	}
+	if len(f.Cliques) == 0 {
+		return errors.New("kernel: there are no cliques")
+	}
+	for _, clique := range f.Cliques {
+		if len(clique) == 0 || slices.Min(clique) < 0 || slices.Max(clique) >= shape.Horizon {
+			return fmt.Errorf("kernel: the clique %v must hold steps from 0 to %d", clique, shape.Horizon-1)
+		}
+	}
+	return nil
+}
+
+// factoredKernel lists the pairs of particles as (1, 0), (2, 0), (2, 1) and so on.
+type factoredKernel struct {
+	Factored
+	Shape
+	exp *autodiff.Program
+
+	distances, slopes []float64 // [step][pair]: the squared distance, and Σ k/h over the cliques that hold the step
+	factor            [][]float64
+	total, scratch    []float64
+	column, pushes    []float64 // one coordinate of every particle, and its repulsion
+}
+
+func (k *factoredKernel) evaluate(gram, repulsion, particles []float64) error {
+	share := 1.0
+	if k.Average {
+		share /= float64(len(k.Cliques))
+	}
+	k.measure(particles)
+	clear(k.total)
+	clear(k.slopes)
+	for _, clique := range k.Cliques {
+		factor := k.factor[0]
+		copy(factor, part(k.distances, clique[0], k.Horizon))
+		for _, t := range clique[1:] {
+			floats.Add(factor, part(k.distances, t, k.Horizon))
+		}
+		h := k.bandwidth(factor)
+		floats.Scale(-1/h, factor)
+		if err := k.exp.Eval(k.factor, k.factor); err != nil {
+			return err
+		}
+		floats.Add(k.total, factor)
+		for _, t := range clique {
+			floats.AddScaled(part(k.slopes, t, k.Horizon), 2*share/h, factor)
+		}
+	}
+	m, pair := k.Particles, 0
+	for i := range m {
+		gram[i*m+i] = share * float64(len(k.Cliques))
+		for j := range i {
+			gram[i*m+j], gram[j*m+i] = share*k.total[pair], share*k.total[pair]
+			pair++
+		}
+	}
+	k.repel(repulsion, particles)
+	return nil
+}
+
+func (k *factoredKernel) bandwidth(squares []float64) float64 {
+	if len(squares) == 0 {
+		return 1
+	}
+	lower, upper := middleTwo(squares, k.scratch)
+	median := (math.Sqrt(lower) + math.Sqrt(upper)) / 2
+	return max(median*median/math.Log(float64(k.Particles)), minBandwidth)
+}
+
+func (k *factoredKernel) coordinate(particles []float64, c int) []float64 {
+	for i := range k.column {
+		k.column[i] = particles[i*k.Horizon*k.Dims+c]
+	}
+	return k.column
+}
+
+func (k *factoredKernel) measure(particles []float64) {
+	clear(k.distances)
+	for c := range k.Horizon * k.Dims {
+		column, distances := k.coordinate(particles, c), part(k.distances, c/k.Dims, k.Horizon)
+		for i, x := range column {
+			row := distances[:i]
+			for j, y := range column[:i] {
+				row[j] += (x - y) * (x - y)
+			}
+			distances = distances[i:]
+		}
+	}
+}
+
+func (k *factoredKernel) repel(repulsion, particles []float64) {
+	for c := range k.Horizon * k.Dims {
+		column, slopes := k.coordinate(particles, c), part(k.slopes, c/k.Dims, k.Horizon)
+		for i, x := range column {
+			row, pushes, sum := slopes[:i], k.pushes[:i], 0.0
+			for j, y := range column[:i] {
+				push := row[j] * (x - y)
+				sum += push
+				pushes[j] -= push
+			}
+			k.pushes[i], slopes = sum, slopes[i:]
+		}
+		for i, push := range k.pushes {
+			repulsion[i*k.Horizon*k.Dims+c] = push
+		}
+	}
+}

@@ -1,0 +1,56 @@
+package planners
+
+import "slices"
+
+// middleTwo returns the two middle values, which are the same one if their number is odd.
+// scratch is twice as long as values.
+func middleTwo(values, scratch []float64) (lower, upper float64) {
+	return ranked(values, scratch, (len(values)-1)/2, len(values)/2)
+}
+
+// ranked returns the values of two ranks that are equal or adjacent, by quickselect.
+func ranked(values, scratch []float64, first, second int) (lower, upper float64) {
+	n := len(values)
+	target, other := scratch[:n], scratch[n:2*n]
+	for len(values) > 8 {
+		n = len(values)
+		a, b, c := values[n/4], values[n/2], values[n-1]
+		pivot := max(min(a, b), min(max(a, b), c))
+		below, above := partition(target[:n], values, pivot)
+		switch {
+		case second < below:
+			values = target[:below]
+		case first >= above:
+			values, first, second = target[above:n], first-above, second-above
+		case first < below:
+			return slices.Max(target[:below]), pivot
+		case second >= above:
+			return pivot, slices.Min(target[above:n])
+		default:
+			return pivot, pivot
+		}
+		target, other = other, target
+	}
+	last := target[:copy(target, values)]
+	slices.Sort(last)
+	return last[first], last[second]
+}
+
+// partition copies the values below the pivot to to[:below], and those above it to to[above:].
+// It has no branch that depends on them, since half of those would be mispredicted.
+func partition(to, values []float64, pivot float64) (below, above int) {
+	top := len(to) - 1
+	for _, x := range values {
+		to[below], to[top] = x, x
+		below += count(x < pivot)
+		top -= count(x > pivot)
+	}
+	return below, top + 1
+}
+
+func count(condition bool) int {
+	if condition {
+		return 1
+	}
+	return 0
+}

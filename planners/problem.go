@@ -1,0 +1,86 @@
+// Package planners finds controls by Stein variational inference, and by the sampling methods it generalises.
+//
+// [TrajOpt] plans a whole trajectory. The pieces that it is made of, [SVGD], [SGD] and [Adam], are Gorgonia
+// operations that also work in a graph of your own.
+//
+// A planner belongs to one goroutine at a time.
+package planners
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/steinmpc/steinmpc/autodiff"
+	"github.com/steinmpc/steinmpc/graph"
+)
+
+// Problem is what to plan for.
+type Problem struct {
+	Dynamics graph.Dynamics
+	Cost     autodiff.Cost
+	Limits   [][2]float64 // the lowest and highest value of each control; nil for none
+}
+
+// ErrNoFiniteCost means that every rollout's cost was NaN or infinite. The planner can still be used.
+var ErrNoFiniteCost = errors.New("no rollout has a finite cost")
+
+func (p Problem) validate() error {
+	if err := p.Dynamics.Validate(); err != nil {
+		return err
+	}
+	if p.Cost == nil {
+		return errors.New("the problem has no cost")
+	}
+	if p.Limits != nil && len(p.Limits) != p.Dynamics.Controls {
+		return fmt.Errorf("got %d control limits for %d controls", len(p.Limits), p.Dynamics.Controls)
+	}
+	for i, limits := range p.Limits {
+		if !(limits[0] <= limits[1]) || math.IsInf(limits[0], 1) || math.IsInf(limits[1], -1) {
+			return fmt.Errorf("the limits of control %d are %v; the lower must come first", i, limits)
+		}
+	}
+	return nil
+}
+
+func (p Problem) checkState(state []float64) error {
+	if len(state) != p.Dynamics.States {
+		return fmt.Errorf("the state has %d values, want %d", len(state), p.Dynamics.States)
+	}
+	if i := slices.IndexFunc(state, notFinite); i >= 0 {
+		return fmt.Errorf("value %d of the state is %v", i, state[i])
+	}
+	return nil
+}
+
+// clamp keeps any number of controls within the limits.
+func (p Problem) clamp(controls []float64) {
+	for k, limits := range p.Limits {
+		for i := k; i < len(controls); i += len(p.Limits) {
+			controls[i] = min(max(controls[i], limits[0]), limits[1])
+		}
+	}
+}
+
+func notFinite(x float64) bool { return math.IsNaN(x - x) }
+
+func allFinite(values []float64) bool { return !slices.ContainsFunc(values, notFinite) }
+
+// part returns the i-th of n equal parts of values.
+func part(values []float64, i, n int) []float64 {
+	size := len(values) / n
+	return values[i*size : (i+1)*size : (i+1)*size]
+}
+
+// rows views values as rows of the given width.
+func rows(values []float64, width int) [][]float64 {
+	return slices.Collect(slices.Chunk(values, width))
+}
+
+func checkPositive(name string, value float64) error {
+	if !(value > 0) || notFinite(value) {
+		return fmt.Errorf("%s is %v; it must be positive and finite", name, value)
+	}
+	return nil
+}

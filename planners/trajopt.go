@@ -1,0 +1,146 @@
+package planners
+
+import (
+	"context"
+	"math"
+	"math/rand/v2"
+
+	"github.com/steinmpc/steinmpc/autodiff"
+	"gonum.org/v1/gonum/floats"
+	"gorgonia.org/gorgonia"
+)
+
+// TrajOpt is SV-TrajOpt, the paper's Algorithm 2: it infers a spread of good open-loop control sequences.
+type TrajOpt struct {
+	problem  Problem
+	settings TrajOptSettings
+	rollout  *autodiff.Rollout
+
+	particles, start []float64 // the graph's variables
+	cost, posterior  *gorgonia.Node
+	explore, refine  phase
+	evaluate         *autodiff.Runner
+
+	best, bestPosterior []float64 // of each particle, so far
+	iteration           int
+}
+
+// phase is one way of moving the particles.
+type phase struct {
+	runner *autodiff.Runner
+	moved  *gorgonia.Node
+	reset  func()
+}
+
+// NewTrajOpt compiles a planner. The problem's dynamics and cost must have gradients.
+func NewTrajOpt(problem Problem, settings TrajOptSettings) (*TrajOpt, error) {
+	s, err := settings.resolved(problem)
+	if err != nil {
+		return nil, err
+	}
+	p := &TrajOpt{problem: problem, settings: s}
+	p.rollout, err = autodiff.NewRollout(autodiff.RolloutConfig{
+		Dynamics: problem.Dynamics, Cost: problem.Cost, Horizon: s.Horizon, Particles: s.Particles, Options: s.Options,
+	})
+	if err != nil {
+		return nil, err
+	}
+	p.particles, p.start = make([]float64, s.Particles*s.Horizon*problem.Dynamics.Controls), make([]float64, problem.Dynamics.States)
+	p.best, p.bestPosterior = make([]float64, len(p.particles)), make([]float64, s.Particles)
+
+	b := newBuilder(s.Options)
+	θ := b.variable(p.particles, s.Particles, s.Horizon, problem.Dynamics.Controls)
+	p.cost = b.keep(p.rollout.Costs(θ, b.variable(p.start, len(p.start))))
+	p.posterior = b.sum(b.scaled(p.cost, -s.Alpha), b.logDensity(s.Prior, θ))
+	score := b.gradient(p.posterior, θ)
+	p.explore.moved, p.explore.reset = b.step(s.Step, θ, b.svgd(θ, score, s.Kernel))
+	p.refine.moved, p.refine.reset = b.step(s.RefineStep, θ, score)
+
+	p.explore.runner = b.runner(p.posterior, p.explore.moved)
+	p.refine.runner = b.runner(p.posterior, p.refine.moved)
+	p.evaluate = b.runner(p.posterior, p.cost)
+	if b.err != nil {
+		return nil, b.err
+	}
+	return p, nil
+}
+
+// Plan returns each particle at the highest posterior that it reached, and marks the best feasible one.
+// If ctx ends first, it returns those so far together with the context's error.
+func (p *TrajOpt) Plan(ctx context.Context, start []float64) (*Plan, error) {
+	if err := p.initialise(start); err != nil {
+		return nil, err
+	}
+	if err := p.ascend(ctx, &p.explore, p.settings.Iterations); err != nil {
+		return nil, err
+	}
+	if err := p.ascend(ctx, &p.refine, p.settings.Refinements); err != nil {
+		return nil, err
+	}
+	plan, err := p.result()
+	if err != nil {
+		return nil, err
+	}
+	return plan, ctx.Err()
+}
+
+// initialise draws the particles from the prior.
+func (p *TrajOpt) initialise(start []float64) error {
+	if err := p.problem.checkState(start); err != nil {
+		return err
+	}
+	s := &p.settings
+	copy(p.start, start)
+	rng := rand.New(rand.NewPCG(s.Seed, 0))
+	for i := range s.Particles {
+		particle := part(p.particles, i, s.Particles)
+		if i < len(s.Initial) {
+			copy(particle, s.Initial[i])
+		} else if err := s.Prior.Sample(particle, p.problem.Dynamics.Controls, rng); err != nil {
+			return err
+		}
+		p.bestPosterior[i] = math.Inf(-1)
+	}
+	p.problem.clamp(p.particles)
+	copy(p.best, p.particles)
+	p.iteration, p.rollout.Key = 0, rng.Uint32()
+	return nil
+}
+
+// ascend iterates until no control moves by more than the tolerance, or the iterations or the context run out.
+func (p *TrajOpt) ascend(ctx context.Context, phase *phase, iterations int) error {
+	phase.reset()
+	for range iterations {
+		if ctx.Err() != nil {
+			break
+		}
+		if err := phase.runner.Run(); err != nil {
+			return err
+		}
+		p.record(phase.runner.Values(p.posterior), phase == &p.refine)
+		moved := phase.runner.Values(phase.moved)
+		p.problem.clamp(moved)
+		change := floats.Distance(moved, p.particles, math.Inf(1))
+		copy(p.particles, moved)
+		if p.iteration++; change <= p.settings.Tolerance {
+			break
+		}
+	}
+	return nil
+}
+
+// record keeps each particle's best so far, and tells the observer.
+func (p *TrajOpt) record(posteriors []float64, refining bool) {
+	for i, posterior := range posteriors {
+		if posterior > p.bestPosterior[i] && !notFinite(posterior) {
+			p.bestPosterior[i] = posterior
+			copy(part(p.best, i, len(posteriors)), part(p.particles, i, len(posteriors)))
+		}
+	}
+	if p.settings.Observer != nil {
+		p.settings.Observer(Iteration{Number: p.iteration, Refining: refining, LogPosteriors: posteriors, planner: p})
+	}
+}
+
+// Engine tells what runs the rollouts.
+func (p *TrajOpt) Engine() autodiff.Engine { return p.rollout.Engine() }

@@ -144,3 +144,6 @@ func (p *TrajOpt) record(posteriors []float64, refining bool) {
 
 // Engine tells what runs the rollouts.
 func (p *TrajOpt) Engine() autodiff.Engine { return p.rollout.Engine() }
+
+// Reseed replaces the seed of the settings.
+func (p *TrajOpt) Reseed(seed uint64) { p.settings.Seed = seed }

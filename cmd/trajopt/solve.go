@@ -1,0 +1,88 @@
+package main
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+	"github.com/steinmpc/steinmpc/plots"
+	"github.com/steinmpc/steinmpc/scenarios"
+)
+
+func planCommand() *cobra.Command {
+	command := &cobra.Command{
+		Use:     "plan [SCENARIO]",
+		Short:   "Plan a whole trajectory with SV-TrajOpt",
+		Example: "  trajopt plan\n  trajopt plan clutter --set planner.particles=64 --format pdf",
+		Args:    cobra.MaximumNArgs(1),
+	}
+	f := addFlags(command)
+	command.RunE = func(_ *cobra.Command, args []string) error {
+		if f.planner != "" && f.planner != scenarios.SVTrajOpt {
+			return badFlag("planner", "plan always uses %s, not %q", scenarios.SVTrajOpt, f.planner)
+		}
+		scenario, err := f.load(append(args, "two-gaussians")[0])
+		if err != nil {
+			return err
+		}
+		return f.solve(scenario, scenarios.SVTrajOpt)
+	}
+	return command
+}
+
+// solve runs a scenario once, writes its files and prints its result. If interrupted, it does so for what there is.
+func (f *flags) solve(scenario *scenarios.Scenario, planner string) error {
+	task, err := f.task(scenario, planner)
+	if err != nil {
+		return err
+	}
+	files := scenarios.ResultFiles()
+	folder, err := f.folder(scenario.Name(), files...)
+	if err != nil {
+		return err
+	}
+	report, erase := progress(planner)
+	task.Record, task.Progress = !f.noPlots, report
+	result, err := task.Solve(f.command.Context(), f.seed)
+	if erase(); result == nil {
+		return err
+	}
+	err = errors.Join(err, task.Save(folder, result))
+	if !f.noPlots {
+		figures, figuresErr := plots.All(task.Scene(), result)
+		pictures, drawErr := f.draw(folder, figures...)
+		files, err = append(files, pictures...), errors.Join(err, figuresErr, drawErr)
+	}
+	if f.json {
+		err = errors.Join(err, result.WriteJSON(f.command.OutOrStdout()))
+	} else {
+		f.summarise(result)
+		f.printf("  files      %s: %s\n", folder.Path(), strings.Join(files, ", "))
+	}
+	if !result.Success {
+		return cmp.Or(err, errTaskFailed)
+	}
+	return err
+}
+
+func (f *flags) summarise(r *scenarios.Result) {
+	f.printf("%s: %s, with %s on seed %d\n", r.Scenario, r.Outcome, r.Planner, r.Seed)
+	var terms []string
+	for _, name := range slices.Sorted(maps.Keys(r.CostTerms)) {
+		terms = append(terms, fmt.Sprintf("%s %.4g", name, r.CostTerms[name]))
+	}
+	f.printf("  cost       %.6g (%s)\n", r.Cost, strings.Join(terms, ", "))
+	f.printf("  duration   %.4g s, in %d steps\n", float64(len(r.Controls))*r.Dt, len(r.Controls))
+	if len(r.Particles) > 0 {
+		feasible := slices.DeleteFunc(slices.Clone(r.Particles), func(p scenarios.Particle) bool { return !p.Feasible })
+		f.printf("  particles  %d of %d feasible, after %d iterations\n", len(feasible), len(r.Particles), r.Iterations)
+	}
+	if r.NonFinite > 0 {
+		f.printf("  ignored    %d rollouts whose cost was not finite\n", r.NonFinite)
+	}
+	f.printf("  time       %.1f ms to compile, %.1f ms to solve, %.3g ms a step (%s)\n", r.Timing.CompileMS, r.Timing.SolveMS, r.Timing.StepMS.P50, r.Backend)
+}

@@ -1,0 +1,22 @@
+package plots
+
+import (
+	"errors"
+
+	"github.com/steinmpc/steinmpc/scenarios"
+)
+
+// All returns every figure of a result that has a history.
+func All(scene scenarios.Scene, r *scenarios.Result) ([]*Figure, error) {
+	var figures []*Figure
+	var errs []error
+	add := func(f *Figure, err error) {
+		if errs = append(errs, err); f != nil {
+			figures = append(figures, f)
+		}
+	}
+	add(Particles(scene, r))
+	add(Convergence(r))
+	add(Controls(scene, r))
+	return figures, errors.Join(errs...)
+}

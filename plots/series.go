@@ -1,0 +1,77 @@
+package plots
+
+import (
+	"github.com/steinmpc/steinmpc/scenarios"
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/plotter"
+)
+
+var limitPen = pen(solidGrey, 0.7, dashes...)
+
+// chart draws curves over a faint grid, and frames them.
+func chart(x, y string, curves ...curve) *plot.Plot {
+	p, grid, view := newPlot("", x, y), plotter.NewGrid(), extent{}
+	grid.Vertical, grid.Horizontal = pen(faintGrey, 0.4), pen(faintGrey, 0.4)
+	p.Add(grid)
+	for _, c := range curves {
+		p.Add(c)
+		view.add(c.points...)
+	}
+	view.padded(0, 0).padded(1, 0.06*view.size(1)).frame(p)
+	return p
+}
+
+// overTime places one column of rows against time.
+func overTime(rows [][]float64, column int, dt float64) (points []point) {
+	for i, row := range rows {
+		points = append(points, point{float64(i) * dt, row[column]})
+	}
+	return points
+}
+
+// held turns samples into steps, each kept for dt.
+func held(samples []point, dt float64) (points []point) {
+	for _, p := range samples {
+		points = append(points, p, point{p[0] + dt, p[1]})
+	}
+	return points
+}
+
+// stack sets charts of time above each other, in more columns if there are many.
+func stack(name string, panels []*plot.Plot, legend ...key) *Figure {
+	s := sheet{panels: panels, columns: min(3, (len(panels)+3)/4), width: pageWidth, height: 0.18 * pageWidth, legend: legend}
+	if s.columns == 1 {
+		s.width *= 0.62
+	}
+	if len(panels) == 1 {
+		s.height *= 1.7
+	}
+	for _, p := range panels[:len(panels)-s.columns] {
+		p.X.Label.Text = ""
+	}
+	return s.figure(name)
+}
+
+// mostCharts keeps the figure of a large model legible.
+const mostCharts = 24
+
+// Controls shows each control over time, between its limits.
+func Controls(scene scenarios.Scene, r *scenarios.Result) (*Figure, error) {
+	if err := checkResult(scene, r); err != nil {
+		return nil, err
+	}
+	var panels []*plot.Plot
+	var legend []key
+	for k, control := range scene.Controls[:min(len(scene.Controls), mostCharts)] {
+		var curves []curve
+		if scene.Limits != nil {
+			for _, limit := range scene.Limits[k] {
+				curves = append(curves, curve{[]point{{0, limit}, {float64(len(r.Controls)) * r.Dt, limit}}, limitPen})
+			}
+			legend = []key{{"control", curve{style: seriesPen(0)}}, {"limit", curves[0]}}
+		}
+		curves = append(curves, curve{held(overTime(r.Controls, k, r.Dt), r.Dt), seriesPen(0)})
+		panels = append(panels, chart("time (s)", label(control), curves...))
+	}
+	return stack("controls", panels, legend...), nil
+}

@@ -1,0 +1,158 @@
+package plots
+
+import (
+	"image"
+	"image/color"
+	"math"
+	"slices"
+
+	"github.com/steinmpc/steinmpc/costs"
+	"github.com/steinmpc/steinmpc/scenarios"
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/plotter"
+	"gonum.org/v1/plot/vg/draw"
+)
+
+// stage is the backdrop that trajectories are drawn on: the plane, or else the first state against time.
+type stage struct {
+	scene        scenarios.Scene
+	dt           float64
+	view         extent
+	below, above []plot.Plotter // the trajectories
+	legend       []key
+}
+
+// newStage frames the given state sequences, the first of which begins at the start.
+func newStage(scene scenarios.Scene, dt float64, shown ...[][]float64) (*stage, error) {
+	s := &stage{scene: scene, dt: dt}
+	for _, states := range shown {
+		s.view.add(s.points(states, 0)...)
+	}
+	if scene.World == nil {
+		s.view = s.view.padded(0, 0).padded(1, 0.08*s.view.size(1))
+		return s, nil
+	}
+	s.frameWorld()
+	if scene.Shading != nil {
+		if err := s.shade(); err != nil {
+			return nil, err
+		}
+	}
+	s.addSolids()
+	start := marker{point(shown[0][0]), draw.CircleGlyph{}, black}
+	s.above, s.legend = append(s.above, start), append(s.legend, key{"start", start})
+	if scene.Goal != nil {
+		goal := marker{point(scene.Goal), draw.BoxGlyph{}, green}
+		s.below = append(s.below, patch{disc(goal.at, scene.Tolerance), faded(green, 0.25)})
+		s.above, s.legend = append(s.above, goal), append(s.legend, key{"goal", goal})
+	}
+	return s, nil
+}
+
+func disc(centre point, radius float64) []point {
+	return costs.Circle{Center: centre, Radius: radius}.Outline()
+}
+
+// points places states whose first is at the given step.
+func (s *stage) points(states [][]float64, first int) []point {
+	points := make([]point, len(states))
+	for i, state := range states {
+		if points[i] = (point{float64(first+i) * s.dt, state[0]}); s.scene.World != nil {
+			points[i] = point(state)
+		}
+	}
+	return points
+}
+
+func (s *stage) frameWorld() {
+	world := s.scene.World
+	if s.scene.Goal != nil {
+		s.view.add(disc(point(s.scene.Goal), s.scene.Tolerance)...)
+	}
+	for _, shape := range world.Obstacles() {
+		s.view.add(shape.Outline()...)
+	}
+	border := 0.07
+	if bounds := world.Bounds(); bounds != nil {
+		s.view, border = extent{point{bounds[0][0], bounds[1][0]}, point{bounds[0][1], bounds[1][1]}, true}, 0.015
+	}
+	const thinnest = 0.45 // of the longer side
+	longer := max(s.view.size(0), s.view.size(1))
+	for axis := range 2 {
+		s.view = s.view.padded(axis, max(border*longer, (thinnest*longer-s.view.size(axis))/2))
+	}
+}
+
+func (s *stage) addSolids() {
+	world := s.scene.World
+	for _, shape := range world.Obstacles() {
+		s.below = append(s.below, patch{shape.Outline(), solidGrey})
+	}
+	if b := world.Bounds(); b != nil {
+		walls := []point{{b[0][0], b[1][0]}, {b[0][1], b[1][0]}, {b[0][1], b[1][1]}, {b[0][0], b[1][1]}}
+		s.below = append(s.below, curve{append(walls, walls[:2]...), pen(solidGrey, 1.5)})
+	}
+	if len(world.Obstacles()) > 0 {
+		s.legend = append(s.legend, key{"obstacle", patch{fill: solidGrey}})
+	}
+}
+
+// raster returns the centres of a grid of pixels over the view, row by row from the top.
+func (s *stage) raster() (xs, ys []float64, size image.Rectangle) {
+	const pixels = 640
+	unit := max(s.view.size(0), s.view.size(1)) / pixels
+	width, height := int(math.Ceil(s.view.size(0)/unit)), int(math.Ceil(s.view.size(1)/unit))
+	xs, ys = make([]float64, width*height), make([]float64, width*height)
+	for i := range xs {
+		xs[i] = s.view.low[0] + s.view.size(0)*(float64(i%width)+0.5)/float64(width)
+		ys[i] = s.view.high[1] - s.view.size(1)*(float64(i/width)+0.5)/float64(height)
+	}
+	return xs, ys, image.Rect(0, 0, width, height)
+}
+
+func (s *stage) shade() error {
+	xs, ys, size := s.raster()
+	values, err := s.scene.Shading.Values(xs, ys)
+	if err != nil {
+		return err
+	}
+	const darkest = 170
+	picture, highest := image.NewGray(size), max(slices.Max(values), math.SmallestNonzeroFloat64)
+	for i, value := range values {
+		picture.Pix[i] = 255 - uint8(darkest*math.Sqrt(max(0, value/highest))) // The root shows the tails, which paths avoid too.
+	}
+	s.below = append(s.below, plotter.NewImage(picture, s.view.low[0], s.view.low[1], s.view.high[0], s.view.high[1]))
+	s.legend = append(s.legend, key{s.scene.Shading.Name, patch{fill: color.Gray{Y: 255 - darkest*3/4}}})
+	return nil
+}
+
+// panel draws marks on the stage.
+func (s *stage) panel(title string, marks ...plot.Plotter) *plot.Plot {
+	p := newPlot(title, "time (s)", label(s.scene.States[0]))
+	if s.scene.World != nil {
+		p.X.Label.Text, p.Y.Label.Text = label(s.scene.States[0]), label(s.scene.States[1])
+	}
+	p.Add(slices.Concat(s.below, marks, s.above)...)
+	s.view.frame(p)
+	return p
+}
+
+// strip sets panels side by side, or two by two if they are wide.
+func (s *stage) strip(name string, panels []*plot.Plot, legend ...key) *Figure {
+	sheet := sheet{panels: panels, columns: len(panels), width: pageWidth, legend: append(legend, s.legend...)}
+	if len(panels) > 2 && (s.scene.World == nil || s.view.size(0) > 1.15*s.view.size(1)) {
+		sheet.columns = 2
+	}
+	if len(panels) == 1 {
+		sheet.width = 0.7 * pageWidth
+	}
+	if s.scene.World == nil {
+		sheet.height = pageWidth / 3.5
+	}
+	for i, p := range panels {
+		if i%sheet.columns > 0 {
+			p.Y.Label.Text = ""
+		}
+	}
+	return sheet.figure(name)
+}

@@ -1,0 +1,30 @@
+version: 1
+name: clutter
+description: A round robot crosses a room with a dozen solid obstacles
+dt: 0.1
+robot: {model: single-integrator, radius: 0.2, control_limits: [[-4, 4], [-4, 4]]}
+start: [-5, -5]
+goal: {position: [5, 5], tolerance: 0.3}
+world:
+  bounds: [[-6, 6], [-6, 6]]
+  obstacles:
+    - circle: {center: [-2.8, -2.6], radius: 0.9}
+    - circle: {center: [0.2, 0.1], radius: 1.1}
+    - circle: {center: [3.1, 2.7], radius: 0.8}
+    - circle: {center: [-4.2, 3.6], radius: 0.7}
+    - circle: {center: [4.3, -3.4], radius: 0.8}
+    - circle: {center: [1.3, 4.6], radius: 0.6}
+    - box: {center: [-0.2, -3.7], size: [1.2, 1.8], yaw: 0.3}
+    - box: {center: [-3.8, 0.3], size: [1.9, 1.0], yaw: -0.2}
+    - box: {center: [2.6, -1.6], size: [1.3, 1.3], yaw: 0.8}
+    - box: {center: [-1.3, 2.8], size: [1.5, 1.1], yaw: 0.5}
+    - box: {center: [4.9, 0.5], size: [0.9, 1.4]}
+    - box: {center: [2.2, -4.8], size: [1.0, 0.7]}
+cost:
+  running:
+    obstacle: 10*max(0, 1 - clearance/0.4)^2
+    effort: 0.05*(vx^2 + vy^2)
+  terminal:
+    goal: 20*((x - goal_x)^2 + (y - goal_y)^2)
+planners:
+  svtrajopt: {horizon: 48, particles: 32, smoothness: 0.5, iterations: 200, step_size: 0.3, refinements: 100}

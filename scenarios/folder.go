@@ -1,0 +1,89 @@
+package scenarios
+
+import (
+	"bufio"
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"strings"
+	"unicode"
+)
+
+// Folder is where output goes. Each file in it is replaced whole or not at all.
+type Folder struct{ path string }
+
+// DefaultFolder returns out/ and then the name, with anything that could lead elsewhere replaced.
+func DefaultFolder(name string) string {
+	safe := strings.Map(func(r rune) rune {
+		if unicode.IsLetter(r) || unicode.IsDigit(r) || strings.ContainsRune("-_. ", r) {
+			return r
+		}
+		return '_'
+	}, fmt.Sprintf("%.60s", name))
+	return filepath.Join("out", cmp.Or(strings.Trim(safe, ". "), "scenario"))
+}
+
+// OpenFolder creates a folder if need be, and makes sure that the named files can be written, before any work is done.
+func OpenFolder(path string, files ...string) (*Folder, error) {
+	refuse := func(cause error) (*Folder, error) {
+		return nil, &InputError{File: path, Cause: fmt.Errorf("the output folder cannot be written: %w", cause)}
+	}
+	if err := os.MkdirAll(path, 0o777); err != nil {
+		return refuse(cmp.Or(errors.Unwrap(err), err))
+	}
+	probe, err := os.CreateTemp(path, ".partial-*")
+	if err != nil {
+		return refuse(cmp.Or(errors.Unwrap(err), err))
+	}
+	if err := cmp.Or(probe.Close(), os.Remove(probe.Name())); err != nil {
+		return refuse(err)
+	}
+	for _, name := range files {
+		if info, err := os.Stat(filepath.Join(path, name)); err == nil && info.IsDir() {
+			return refuse(fmt.Errorf("%s is a folder", name))
+		}
+	}
+	return &Folder{path}, nil
+}
+
+// Path returns the folder's path.
+func (f *Folder) Path() string { return f.path }
+
+// Write replaces a file with what write produces.
+func (f *Folder) Write(name string, write func(io.Writer) error) error {
+	path := filepath.Join(f.path, name)
+	partial, err := os.CreateTemp(f.path, ".partial-*")
+	if err != nil {
+		return fmt.Errorf("writing %s: %w", path, err)
+	}
+	buffer := bufio.NewWriter(partial)
+	if err = cmp.Or(write(buffer), buffer.Flush(), partial.Chmod(0o644), partial.Close()); err == nil {
+		err = os.Rename(partial.Name(), path)
+	}
+	if err != nil {
+		return errors.Join(fmt.Errorf("writing %s: %w", path, err), os.Remove(partial.Name()))
+	}
+	return nil
+}
+
+// ResultFiles are the files that [Task.Save] writes.
+func ResultFiles() []string { return []string{"result.json", "trajectory.csv", "scenario.yaml"} }
+
+// Save writes a result, its trajectory and the scenario that repeats it.
+func (t *Task) Save(f *Folder, r *Result) error {
+	resolved := func(w io.Writer) error {
+		text, err := t.Resolved(r.Seed)
+		if err == nil {
+			_, err = w.Write(text)
+		}
+		return err
+	}
+	var errs []error
+	for i, write := range []func(io.Writer) error{r.WriteJSON, r.WriteCSV, resolved} {
+		errs = append(errs, f.Write(ResultFiles()[i], write))
+	}
+	return errors.Join(errs...)
+}

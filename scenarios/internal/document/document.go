@@ -1,0 +1,183 @@
+// Package document reads YAML and JSON strictly, and says where each mistake is.
+package document
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"regexp"
+	"strconv"
+	"strings"
+
+	"go.yaml.in/yaml/v3"
+)
+
+// Error is a mistake in what a user gave.
+type Error struct {
+	File  string
+	Line  int // 0 if unknown
+	Field string
+	Cause error
+}
+
+func (e *Error) Error() string {
+	place := e.File
+	if e.Line > 0 {
+		place += ":" + strconv.Itoa(e.Line)
+	}
+	var text string
+	for _, part := range []string{place, e.Field} {
+		if part != "" {
+			text += part + ": "
+		}
+	}
+	return text + e.Cause.Error()
+}
+
+func (e *Error) Unwrap() error { return e.Cause }
+
+// Document is a tree of mappings, lists and scalars, with no aliases left in it.
+type Document struct {
+	File string
+	root *yaml.Node
+}
+
+const (
+	maxNodes = 2_000_000 // after aliases are expanded
+	maxDepth = 64
+
+	// overridden is the line of a node that came from Set.
+	overridden = -1
+)
+
+var syntaxError = regexp.MustCompile(`^yaml: (?:line (\d+): )?`)
+
+// Parse reads the one mapping that data holds.
+func Parse(file string, data []byte) (*Document, error) {
+	d := &Document{File: file}
+	root, err := d.parse(toUTF8(data))
+	if err != nil {
+		return nil, err
+	}
+	if d.root = root; root == nil || root.Kind != yaml.MappingNode {
+		return nil, &Error{File: file, Cause: errors.New("it must hold keys and their values, in YAML or JSON")}
+	}
+	return d, nil
+}
+
+func (d *Document) parse(text []byte) (root *yaml.Node, err error) {
+	decoder := yaml.NewDecoder(bytes.NewReader(text))
+	for {
+		var next yaml.Node
+		if err := decoder.Decode(&next); errors.Is(err, io.EOF) {
+			return root, nil
+		} else if err != nil {
+			prefix := append(syntaxError.FindStringSubmatch(err.Error()), "", "")
+			line, _ := strconv.Atoi(prefix[1])
+			return nil, &Error{File: d.File, Line: line, Cause: errors.New(strings.TrimPrefix(err.Error(), prefix[0]))}
+		}
+		if isNull(next.Content[0]) {
+			continue
+		}
+		if root != nil {
+			return nil, d.errorAt(&next, "", "a second document starts here; a file holds one")
+		}
+		if budget := maxNodes; !fits(next.Content[0], &budget, maxDepth) {
+			return nil, d.errorAt(&next, "", "with its aliases expanded, it is past the limit of %d values or %d levels", maxNodes, maxDepth)
+		}
+		if root, err = d.expand(next.Content[0], ""); err != nil {
+			return nil, err
+		}
+	}
+}
+
+func isNull(n *yaml.Node) bool { return n.Kind == yaml.ScalarNode && n.Tag == "!!null" }
+
+func fits(n *yaml.Node, budget *int, depth int) bool {
+	if *budget--; *budget < 0 || depth < 0 {
+		return false
+	}
+	for _, child := range n.Content {
+		if !fits(child, budget, depth-1) {
+			return false
+		}
+	}
+	return n.Alias == nil || fits(n.Alias, budget, depth-1)
+}
+
+// expand copies a tree, replacing aliases and merge keys by what they stand for.
+func (d *Document) expand(n *yaml.Node, path string) (*yaml.Node, error) {
+	if n.Alias != nil {
+		return d.expand(n.Alias, path)
+	}
+	copied := &yaml.Node{Kind: n.Kind, Tag: n.Tag, Value: n.Value, Line: n.Line}
+	for i, child := range n.Content {
+		childPath := path
+		if n.Kind == yaml.MappingNode && i%2 == 1 {
+			childPath = join(path, n.Content[i-1].Value)
+		}
+		child, err := d.expand(child, childPath)
+		if err != nil {
+			return nil, err
+		}
+		copied.Content = append(copied.Content, child)
+	}
+	if n.Kind == yaml.MappingNode {
+		return copied, d.merge(copied, path)
+	}
+	return copied, nil
+}
+
+func (d *Document) merge(mapping *yaml.Node, path string) error {
+	var own, inherited []*yaml.Node
+	lines := map[string]int{}
+	for key, value := range entries(mapping) {
+		first, repeated := lines[key.Value]
+		switch {
+		case key.Kind != yaml.ScalarNode:
+			return d.errorAt(key, path, "a key must be a name")
+		case repeated:
+			return d.errorAt(key, join(path, key.Value), "the key is given twice; the first is on line %d", first)
+		case key.Tag == "!!merge" && value.Kind == yaml.MappingNode:
+			inherited = value.Content
+		default:
+			own = append(own, key, value)
+		}
+		lines[key.Value] = key.Line
+	}
+	for key, value := range entries(&yaml.Node{Content: inherited}) {
+		if _, given := lines[key.Value]; !given {
+			own = append(own, key, value)
+		}
+	}
+	mapping.Content = own
+	return nil
+}
+
+func entries(mapping *yaml.Node) func(yield func(key, value *yaml.Node) bool) {
+	return func(yield func(key, value *yaml.Node) bool) {
+		for i := 0; i+1 < len(mapping.Content) && yield(mapping.Content[i], mapping.Content[i+1]); i += 2 {
+		}
+	}
+}
+
+func join(path, key string) string {
+	if path == "" {
+		return key
+	}
+	return path + "." + key
+}
+
+func (d *Document) errorAt(n *yaml.Node, path, format string, args ...any) error {
+	if n.Line == overridden {
+		return &Error{File: d.File, Field: "--set " + path, Cause: fmt.Errorf(format, args...)}
+	}
+	return &Error{File: d.File, Line: n.Line, Field: path, Cause: fmt.Errorf(format, args...)}
+}
+
+// Errorf returns an error about a field such as world.obstacles[2], at its line or that of its nearest parent.
+func (d *Document) Errorf(path, format string, args ...any) error {
+	n, _ := d.find(path)
+	return d.errorAt(n, path, format, args...)
+}

@@ -1,0 +1,110 @@
+package expression
+
+import (
+	"maps"
+	"slices"
+	"strconv"
+
+	"github.com/steinmpc/steinmpc/graph"
+	"github.com/steinmpc/steinmpc/scenarios/internal/document"
+)
+
+// Function is something that an expression can call.
+type Function struct {
+	Arity int // 0 for two or more
+	Build func(args graph.Vec) graph.Expr
+}
+
+// Scope is what an expression can name, beyond the standard functions. Values are built when first used.
+type Scope struct {
+	Values    map[string]func() graph.Expr
+	Functions map[string]Function
+}
+
+func one(f func(graph.Scalar) graph.Expr) Function {
+	return Function{1, func(x graph.Vec) graph.Expr { return f(x[0]) }}
+}
+
+func two(f func(graph.Expr, graph.Scalar) graph.Expr) Function {
+	return Function{2, func(x graph.Vec) graph.Expr { return f(x[0], x[1]) }}
+}
+
+func many(f func(x, y graph.Scalar) graph.Expr) Function {
+	return Function{0, func(x graph.Vec) graph.Expr {
+		result := x[0]
+		for _, next := range x[1:] {
+			result = f(result, next)
+		}
+		return result
+	}}
+}
+
+func truth(x graph.Scalar) graph.Expr { return graph.Select(x, 1, 0) }
+
+var operators = map[string]Function{
+	"+": two(graph.Expr.Add), "-": two(graph.Expr.Sub), "*": two(graph.Expr.Mul), "/": two(graph.Expr.Div),
+	"^": two(graph.Expr.Pow), "**": two(graph.Expr.Pow),
+	"<": two(graph.Expr.Less), "<=": two(graph.Expr.LessEq), ">": two(graph.Expr.Greater), ">=": two(graph.Expr.GreaterEq),
+	"==":  two(graph.Expr.Equal),
+	"!=":  two(func(x graph.Expr, y graph.Scalar) graph.Expr { return graph.Select(x.Equal(y), 0, 1) }),
+	"and": two(func(x graph.Expr, y graph.Scalar) graph.Expr { return graph.Select(x, truth(y), 0) }),
+	"or":  two(func(x graph.Expr, y graph.Scalar) graph.Expr { return graph.Select(x, 1, truth(y)) }),
+}
+
+var standard = map[string]Function{
+	"sqrt": one(graph.Sqrt), "exp": one(graph.Exp), "log": one(graph.Log), "abs": one(graph.Abs), "sign": one(graph.Sign),
+	"sin": one(graph.Sin), "cos": one(graph.Cos), "tan": one(graph.Tan), "asin": one(graph.Asin), "acos": one(graph.Acos),
+	"atan": one(graph.Atan), "tanh": one(graph.Tanh), "sigmoid": one(graph.Sigmoid), "softplus": one(graph.Softplus),
+	"floor": one(graph.Floor), "round": one(graph.Round), "wrap": one(graph.Wrap),
+	"min": many(graph.Min), "max": many(graph.Max), "hypot": {0, graph.Vec.Norm}, "pow": two(graph.Expr.Pow),
+	"atan2":  {2, func(x graph.Vec) graph.Expr { return graph.Atan2(x[0], x[1]) }},
+	"clamp":  {3, func(x graph.Vec) graph.Expr { return graph.Clamp(x[0], x[1], x[2]) }},
+	"select": {3, func(x graph.Vec) graph.Expr { return graph.Select(x[0], x[1], x[2]) }},
+}
+
+// Build returns the expression. A mistake of its own is an [*Error] inside the result.
+func (t *Tree) Build(scope Scope) graph.Expr {
+	switch {
+	case t.call:
+		return t.apply(scope)
+	case isNumber(t.text):
+		x, err := strconv.ParseFloat(t.text, 64)
+		if err != nil {
+			return t.fail("%s is too large", t.text)
+		}
+		return graph.Const(x)
+	case scope.Values[t.text] == nil:
+		return t.fail("%v is not known here; %s", t.token, document.Suggest(t.text, slices.Sorted(maps.Keys(scope.Values))))
+	}
+	return scope.Values[t.text]()
+}
+
+func (t *Tree) fail(format string, args ...any) graph.Expr {
+	return graph.Errorf("%w", t.errorf(format, args...))
+}
+
+func (t *Tree) apply(scope Scope) graph.Expr {
+	var f Function
+	for _, table := range []map[string]Function{operators, standard, scope.Functions} {
+		if found, ok := table[t.text]; ok {
+			f = found
+		}
+	}
+	switch {
+	case f.Build == nil:
+		known := slices.AppendSeq(slices.Collect(maps.Keys(standard)), maps.Keys(scope.Functions))
+		slices.Sort(known)
+		return t.fail("the function %v is not known here; %s", t.token, document.Suggest(t.text, known))
+	case f.Arity == 0 && len(t.args) < 2:
+		return t.fail("%s takes two arguments or more", t.text)
+	case f.Arity != 0 && len(t.args) != f.Arity:
+		return t.fail("%s takes %d argument(s), not %d", t.text, f.Arity, len(t.args))
+	}
+	args := make(graph.Vec, len(t.args))
+	for i, arg := range t.args {
+		if args[i] = arg.Build(scope); args[i].Err() != nil {
+			return args[i]
+		}
+	}
+	return f.Build(args)
+}

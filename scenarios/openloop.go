@@ -1,0 +1,118 @@
+package scenarios
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"slices"
+	"time"
+
+	"github.com/steinmpc/steinmpc/autodiff"
+	"github.com/steinmpc/steinmpc/planners"
+	"github.com/steinmpc/steinmpc/priors"
+)
+
+// openLoop solves a task with SV-TrajOpt.
+type openLoop struct {
+	*Task
+	planner *planners.TrajOpt
+
+	history *History
+	times   []time.Duration // of each iteration
+	resumed time.Time       // when the observer last returned
+	err     error           // of the observer
+}
+
+func (t *Task) newOpenLoop() (*openLoop, error) {
+	s, o := t.file.Planner, &openLoop{Task: t}
+	prior, priorErr := t.trajectoryPrior()
+	kernel, kernelErr := t.kernel()
+	err := cmp.Or(t.checkSize(1), priorErr, kernelErr)
+	if err != nil {
+		return nil, err
+	}
+	const none = -1
+	o.planner, err = planners.NewTrajOpt(t.Problem(), planners.TrajOptSettings{
+		Horizon: s.Horizon, Particles: s.Particles, Alpha: s.Alpha, Prior: prior, Kernel: kernel,
+		Iterations: cmp.Or(*s.Iterations, none), Step: s.optimizer(s.StepSize),
+		Refinements: cmp.Or(*s.Refinements, none), RefineStep: s.optimizer(s.RefineStepSize), Tolerance: s.Tolerance,
+		Feasible: func(path planners.Trajectory) bool { return t.judge(path.States).succeeded() },
+		Observer: o.observe, Options: t.options,
+	})
+	return o, err
+}
+
+func (t *Task) trajectoryPrior() (priors.Prior, error) {
+	if t.file.Planner.Prior == "uniform" {
+		uniform := priors.Uniform{Limits: t.robot.ControlLimits}
+		if err := uniform.Sample(nil, len(t.robot.controls), nil); err != nil {
+			return nil, t.settingError("prior", "%w; set robot.control_limits", err)
+		}
+		return uniform, nil
+	}
+	deviations, err := t.perControl("smoothness", t.file.Planner.Smoothness)
+	return priors.RandomWalk(squares(deviations)...), err
+}
+
+// judge is the exact check of a plan.
+func (t *Task) judge(states [][]float64) Outcome {
+	for i := range states[1:] {
+		if t.world.collides(states[i], states[i+1]) {
+			return Collided
+		}
+	}
+	switch {
+	case t.goal == nil:
+		return Completed
+	case t.goal.holds(states[len(states)-1]):
+		return Reached
+	}
+	return Missed
+}
+
+func (o *openLoop) engine() autodiff.Engine { return o.planner.Engine() }
+
+func (o *openLoop) observe(it planners.Iteration) {
+	o.times = append(o.times, time.Since(o.resumed))
+	s := o.file.Planner
+	o.progress(it.Number, *s.Iterations+*s.Refinements)
+	if h := o.history; h != nil {
+		lastOfSVGD := it.Refining && h.SVGDIterations < 0
+		if lastOfSVGD {
+			h.SVGDIterations = it.Number
+		}
+		if lastOfSVGD || !it.Refining && (it.Number == 0 || it.Number == max(1, *s.Iterations/10)) {
+			paths, err := it.Trajectories()
+			h.Frames, o.err = append(h.Frames, Frame{Number: it.Number, Paths: paths, Scores: slices.Clone(it.LogPosteriors)}), cmp.Or(o.err, err)
+		}
+		h.Scores = append(h.Scores, slices.Clone(it.LogPosteriors))
+	}
+	o.resumed = time.Now()
+}
+
+func (o *openLoop) solve(ctx context.Context, result *Result) error {
+	if o.history = result.History; o.history != nil {
+		o.history.SVGDIterations = -1
+	}
+	o.times, o.resumed, o.err = o.times[:0], time.Now(), nil
+	o.planner.Reseed(result.Seed)
+	plan, err := o.planner.Plan(ctx, o.file.Start)
+	if errors.Is(err, planners.ErrNoFiniteCost) {
+		return o.doc.Errorf("cost", "%w: look for a division by zero, or a root or logarithm of a negative number", err)
+	}
+	if plan == nil || o.err != nil {
+		return cmp.Or(o.err, err)
+	}
+	result.Timing.measure(o.times, time.Since(o.resumed))
+
+	best := plan.Particles[plan.Best]
+	result.States, result.Controls, result.Outcome, result.Iterations = best.States, best.Controls, o.judge(best.States), plan.Iterations
+	for _, p := range plan.Particles {
+		if !allFinite(append(slices.Concat(p.States...), p.Cost, p.LogPosterior)) {
+			result.NonFinite++
+			continue
+		}
+		result.Particles = append(result.Particles, Particle{p.LogPosterior, p.Cost, p.Feasible, p.States, p.Controls})
+	}
+	return nil
+}

@@ -1,0 +1,143 @@
+package scenarios
+
+import (
+	"encoding/csv"
+	"encoding/json"
+	"io"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/steinmpc/steinmpc/planners"
+	"gonum.org/v1/gonum/stat"
+)
+
+// Outcome is how a task ended.
+type Outcome string
+
+// The first two are successes.
+const (
+	Reached   Outcome = "reached"
+	Completed Outcome = "completed" // there was no goal
+	Collided  Outcome = "collided"
+	Missed    Outcome = "missed"
+)
+
+func (o Outcome) succeeded() bool { return o == Reached || o == Completed }
+
+// Result is the content of result.json, which docs/results.md explains.
+type Result struct {
+	Version      int                `json:"version"`
+	Scenario     string             `json:"scenario"`
+	Planner      string             `json:"planner"`
+	Seed         uint64             `json:"seed"`
+	Backend      string             `json:"backend"`
+	Dt           float64            `json:"dt"`
+	Success      bool               `json:"success"`
+	Outcome      Outcome            `json:"outcome"`
+	Cost         float64            `json:"cost"`
+	CostTerms    map[string]float64 `json:"cost_terms"`
+	Iterations   int                `json:"iterations"`
+	NonFinite    int                `json:"non_finite"`
+	StateNames   []string           `json:"state_names"`
+	ControlNames []string           `json:"control_names"`
+	States       [][]float64        `json:"states"`
+	Controls     [][]float64        `json:"controls"`
+	Particles    []Particle         `json:"particles,omitempty"`
+	Timing       Timing             `json:"timing"`
+
+	History *History `json:"-"` // if [Task.Record] was set
+}
+
+// Particle is one trajectory of a plan. It is feasible if it would be a success.
+type Particle struct {
+	LogPosterior float64     `json:"log_posterior"`
+	Cost         float64     `json:"cost"`
+	Feasible     bool        `json:"feasible"`
+	States       [][]float64 `json:"states"`
+	Controls     [][]float64 `json:"controls"`
+}
+
+// Timing is wall time in milliseconds.
+type Timing struct {
+	CompileMS float64     `json:"compile_ms"`
+	SolveMS   float64     `json:"solve_ms"`
+	StepMS    Percentiles `json:"step_ms"`
+}
+
+// Percentiles summarise the times of control steps, or of iterations.
+type Percentiles struct {
+	P50 float64 `json:"p50"`
+	P99 float64 `json:"p99"`
+	Max float64 `json:"max"`
+}
+
+// History is how a result came about.
+type History struct {
+	Frames         []Frame
+	Scores         [][]float64 // the log posterior of each particle, at each iteration
+	SVGDIterations int         // those before refinement
+	Terms          []Series    // the running cost at each step
+}
+
+// Frame is the planner's trajectories at one iteration.
+type Frame struct {
+	Number int
+	Paths  []planners.Trajectory
+	Scores []float64 // of each path; higher is better
+}
+
+// Series is a named value over time.
+type Series struct {
+	Name   string
+	Values []float64
+}
+
+func milliseconds(d time.Duration) float64 { return float64(d) / float64(time.Millisecond) }
+
+// measure sums the steps and the time spent apart from them.
+func (t *Timing) measure(steps []time.Duration, other time.Duration) {
+	t.SolveMS = milliseconds(other)
+	times := make([]float64, len(steps))
+	for i, d := range steps {
+		times[i] = milliseconds(d)
+		t.SolveMS += times[i]
+	}
+	if slices.Sort(times); len(times) > 0 {
+		t.StepMS = Percentiles{stat.Quantile(0.5, stat.Empirical, times, nil), stat.Quantile(0.99, stat.Empirical, times, nil), slices.Max(times)}
+	}
+}
+
+// WriteJSON writes the result on one line.
+func (r *Result) WriteJSON(w io.Writer) error { return json.NewEncoder(w).Encode(r) }
+
+// WriteCSV writes a row for each state: the time, the state, and the control applied there, which the last lacks.
+func (r *Result) WriteCSV(w io.Writer) error {
+	records := [][]string{slices.Concat([]string{"t"}, r.StateNames, r.ControlNames)}
+	for i, name := range records[0] {
+		records[0][i] = textCell(name)
+	}
+	for i, state := range r.States {
+		values, record := slices.Clone(state), make([]string, len(records[0]))
+		if i < len(r.Controls) {
+			values = append(values, r.Controls[i]...)
+		}
+		record[0] = strconv.FormatFloat(float64(i)*r.Dt, 'g', 12, 64)
+		for k, x := range values {
+			record[k+1] = numberCell(x)
+		}
+		records = append(records, record)
+	}
+	return csv.NewWriter(w).WriteAll(records)
+}
+
+func numberCell(x float64) string { return strconv.FormatFloat(x, 'g', -1, 64) }
+
+// textCell keeps a spreadsheet from running a name as a formula.
+func textCell(text string) string {
+	if strings.IndexAny(strings.TrimLeft(text, " "), "=+-@\t\r") == 0 {
+		return "'" + text
+	}
+	return text
+}

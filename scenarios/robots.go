@@ -1,0 +1,187 @@
+package scenarios
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/steinmpc/steinmpc/graph"
+	"github.com/steinmpc/steinmpc/graph/models"
+	"github.com/steinmpc/steinmpc/scenarios/internal/document"
+	"github.com/steinmpc/steinmpc/scenarios/internal/expression"
+)
+
+// Quantity names a state or a control.
+type Quantity struct{ Name, Unit string }
+
+// robot is the keys under robot, checked and turned into dynamics.
+type robot struct {
+	robotKeys
+	field            string // under which its keys stand
+	states, controls []Quantity
+	parameters       map[string]*graph.Param
+	ode              graph.ODE
+}
+
+// maxVariables bounds a custom model's states, controls and parameters.
+const maxVariables = 512
+
+var (
+	planarPosition = []Quantity{{"x", "m"}, {"y", "m"}}
+	planarVelocity = []Quantity{{"vx", "m/s"}, {"vy", "m/s"}}
+	planarPose     = append(planarPosition[:2:2], Quantity{"yaw", "rad"})
+)
+
+func (t *Task) newRobot(field string, keys robotKeys) (*robot, error) {
+	r := &robot{robotKeys: keys, field: field, parameters: map[string]*graph.Param{}}
+	r.Integrator = cmp.Or(r.Integrator, "euler")
+	if err := t.refuseKeysOfOtherModels(r); err != nil {
+		return nil, err
+	}
+	switch r.Model {
+	case "single-integrator":
+		r.states, r.controls, r.ode = planarPosition, planarVelocity, models.SingleIntegrator(2)
+	case "double-integrator":
+		r.states, r.controls = slices.Concat(planarPosition, planarVelocity), []Quantity{{"ax", "m/s²"}, {"ay", "m/s²"}}
+		r.ode = models.DoubleIntegrator(2)
+	case "unicycle":
+		r.states, r.controls, r.ode = planarPose, []Quantity{{"speed", "m/s"}, {"turn_rate", "rad/s"}}, models.Unicycle()
+	case "bicycle":
+		r.Wheelbase = cmp.Or(r.Wheelbase, 2*r.Radius, 1)
+		r.states, r.controls, r.ode = planarPose, []Quantity{{"speed", "m/s"}, {"steering", "rad"}}, models.Bicycle(r.Wheelbase)
+	case "custom":
+		if err := t.customise(r); err != nil {
+			return nil, err
+		}
+	}
+	for _, name := range slices.Sorted(maps.Keys(r.Parameters)) {
+		r.parameters[name] = graph.NewParam(name, r.Parameters[name])
+	}
+	return r, cmp.Or(t.checkNames(r), t.applyUnits(r), t.checkLimits(field+".control_limits", r.ControlLimits, r.controls))
+}
+
+var keysOfOneModel = []struct{ key, model string }{{"state", "custom"}, {"control", "custom"}, {"derivative", "custom"}, {"wheelbase", "bicycle"}}
+
+func (t *Task) refuseKeysOfOtherModels(r *robot) error {
+	for _, only := range keysOfOneModel {
+		if path := r.field + "." + only.key; r.Model != only.model && t.doc.Has(path) {
+			return t.doc.Errorf(path, "it is a key of the model %s, not of %s", only.model, r.Model)
+		}
+	}
+	return nil
+}
+
+func (t *Task) customise(r *robot) error {
+	for i, names := range [][]string{r.State, r.Control} {
+		if len(names) < 1 || len(names) > maxVariables {
+			return t.doc.Errorf(r.field+[]string{".state", ".control"}[i], "a custom model needs a list of names, from 1 to the limit of %d", maxVariables)
+		}
+	}
+	for _, name := range r.State {
+		r.states = append(r.states, Quantity{Name: name})
+	}
+	for _, name := range r.Control {
+		r.controls = append(r.controls, Quantity{Name: name})
+	}
+	given, err := t.parseAll(r.field+".derivative", r.Derivative)
+	if err != nil {
+		return err
+	}
+	for _, equation := range given {
+		if !slices.Contains(r.State, equation.name) {
+			return t.doc.Errorf(equation.field, "it is not a state; %s", document.Suggest(equation.name, r.State))
+		}
+	}
+	equations := make([]formula, len(r.State))
+	for i, name := range r.State {
+		k := slices.IndexFunc(given, func(f formula) bool { return f.name == name })
+		if k < 0 {
+			return t.doc.Errorf(r.field+".derivative", "the state %q has no derivative", name)
+		}
+		equations[i] = given[k]
+	}
+	r.ode = graph.ODE{States: len(r.states), Controls: len(r.controls), Derivative: func(s graph.Step) graph.Vec {
+		scope, slopes := t.scope(r, s), make(graph.Vec, len(equations))
+		for i, equation := range equations {
+			slopes[i] = equation.build(scope)
+		}
+		return slopes
+	}}
+	return nil
+}
+
+// checkNames makes sure that each name in an expression means one thing.
+func (t *Task) checkNames(r *robot) error {
+	var defined []string
+	for _, entry := range t.file.Define {
+		defined = append(defined, entry.Key)
+	}
+	taken := map[string]bool{"t": true}
+	for _, group := range []struct {
+		field string
+		names []string
+	}{
+		{r.field + ".state", names(r.states)}, {r.field + ".control", names(r.controls)},
+		{r.field + ".parameters", slices.Sorted(maps.Keys(r.Parameters))}, {"define", defined},
+	} {
+		for _, name := range group.names {
+			if !expression.IsName(name) {
+				return t.doc.Errorf(group.field, "%q cannot be a name: use letters, digits and _, and start with a letter", name)
+			}
+			if taken[name] {
+				return t.doc.Errorf(group.field, "the name %q already means something else", name)
+			}
+			taken[name] = true
+		}
+	}
+	return nil
+}
+
+func names(quantities []Quantity) []string {
+	all := make([]string, len(quantities))
+	for i, q := range quantities {
+		all[i] = q.Name
+	}
+	return all
+}
+
+func (t *Task) applyUnits(r *robot) error {
+	all := slices.Concat(r.states, r.controls)
+	for _, name := range slices.Sorted(maps.Keys(r.Units)) {
+		i := slices.Index(names(all), name)
+		if i < 0 {
+			return t.doc.Errorf(r.field+".units."+name, "it is not a state or a control; %s", document.Suggest(name, names(all)))
+		}
+		all[i].Unit = r.Units[name]
+	}
+	r.states, r.controls = all[:len(r.states):len(r.states)], all[len(r.states):]
+	return nil
+}
+
+func (t *Task) checkLimits(field string, limits [][2]float64, of []Quantity) error {
+	if limits == nil {
+		return nil
+	}
+	for i, pair := range limits {
+		if !(pair[1]-pair[0] >= 0) {
+			return t.doc.Errorf(fmt.Sprintf("%s[%d]", field, i), "the limits %v are reversed; the lower comes first", pair)
+		}
+	}
+	return checkLength(t.doc, field, len(limits), of)
+}
+
+func checkLength(doc *document.Document, field string, got int, of []Quantity) error {
+	if got != len(of) {
+		return doc.Errorf(field, "expected %d entries (%s), not %d", len(of), strings.Join(names(of), ", "), got)
+	}
+	return nil
+}
+
+func (r *robot) dynamics(dt float64) graph.Dynamics {
+	if r.Integrator == "rk4" {
+		return r.ode.RK4(dt)
+	}
+	return r.ode.Euler(dt)
+}

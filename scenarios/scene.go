@@ -1,0 +1,65 @@
+package scenarios
+
+import (
+	"slices"
+
+	"github.com/steinmpc/steinmpc/autodiff"
+	"github.com/steinmpc/steinmpc/costs"
+	"github.com/steinmpc/steinmpc/graph"
+)
+
+// Scene is what a picture of a task shows. Every field but the first two is optional.
+type Scene struct {
+	States, Controls []Quantity
+	Limits           [][2]float64 // of the controls
+
+	// The rest is for a robot in the plane, whose first two states are its position.
+	World     *costs.World
+	Radius    float64
+	Goal      []float64
+	Tolerance float64
+	Shading   *Shading
+}
+
+// Shading is a cost over the plane that can be crossed.
+type Shading struct {
+	Name string
+	At   func(g *graph.Graph, point graph.Vec) graph.Expr
+}
+
+// Values returns the shading at many points.
+func (s *Shading) Values(xs, ys []float64) ([]float64, error) {
+	g := graph.New()
+	point := g.Inputs("point", 2)
+	program, err := compileFunction(g, point, graph.Vec{s.At(g, point)}, autodiff.Options{})
+	if err != nil {
+		return nil, err
+	}
+	values := make([]float64, len(xs))
+	return values, program.Eval([][]float64{values}, [][]float64{xs, ys})
+}
+
+// Scene describes the task for pictures.
+func (t *Task) Scene() Scene {
+	scene := Scene{States: t.robot.states, Controls: t.robot.controls, Limits: t.robot.ControlLimits}
+	if !t.inPlane() {
+		return scene
+	}
+	scene.World, scene.Radius = t.world.solids, t.robot.Radius
+	if t.goal != nil && t.goal.target != nil {
+		scene.Goal, scene.Tolerance = slices.Clone(t.goal.target.Values()[:2]), t.goal.Tolerance
+	}
+	if t.world.gaussians != nil {
+		scene.Shading = &Shading{"obstacle density", t.world.gaussians.Density}
+	}
+	return scene
+}
+
+// inPlane reports whether the first two states are a position.
+func (t *Task) inPlane() bool {
+	if t.world.solids == nil {
+		return false
+	}
+	w, first := t.file.World, t.robot.states[0].Name+" "+t.robot.states[1].Name
+	return first == "x y" || first == "x z" || w.Obstacles != nil || w.Gaussians != nil || w.Bounds != nil || t.goal != nil && t.goal.Position != nil
+}

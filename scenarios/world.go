@@ -1,0 +1,108 @@
+package scenarios
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"sync"
+
+	"github.com/steinmpc/steinmpc/costs"
+	"github.com/steinmpc/steinmpc/graph"
+	"github.com/steinmpc/steinmpc/scenarios/internal/document"
+	"github.com/steinmpc/steinmpc/scenarios/internal/expression"
+)
+
+// world is the keys under world, for a disc whose centre is the first two states.
+type world struct {
+	solids    *costs.World // nil if the robot has no place in the plane
+	gaussians *costs.GaussianMap
+	radius    float64
+	swept     bool
+}
+
+func (t *Task) newWorld() (*world, error) {
+	keys := &t.file.World
+	keys.Collision = cmp.Or(keys.Collision, "swept")
+	w := &world{radius: t.robot.Radius, swept: keys.Collision == "swept"}
+	if len(t.robot.states) < 2 {
+		if keys.Obstacles != nil || keys.Gaussians != nil || keys.Bounds != nil {
+			return nil, t.doc.Errorf("world", "a robot in a world needs two states or more; the first two are its position")
+		}
+		return w, nil
+	}
+	shapes, err := planarShapes(t.doc, "world.obstacles", keys.Obstacles)
+	if err != nil {
+		return nil, err
+	}
+	if w.solids, err = costs.NewWorld(keys.Bounds); err != nil {
+		return nil, t.doc.Errorf("world.bounds", "%w", err)
+	}
+	if err := w.solids.SetObstacles(shapes...); err != nil {
+		return nil, t.doc.Errorf("world.obstacles", "%w", err)
+	}
+	if len(keys.Gaussians) > 0 {
+		var blobs []costs.Gaussian
+		for _, blob := range keys.Gaussians {
+			blobs = append(blobs, costs.Gaussian{Center: blob.Center, Std: blob.Std, Weight: cmp.Or(blob.Weight, 1)})
+		}
+		if w.gaussians, err = costs.NewGaussianMap(blobs...); err != nil {
+			return nil, t.doc.Errorf("world.gaussians", "%w", err)
+		}
+	}
+	return w, nil
+}
+
+func planarShapes(doc *document.Document, field string, obstacles []obstacleKeys) ([]costs.Shape, error) {
+	shapes := make([]costs.Shape, len(obstacles))
+	for i, o := range obstacles {
+		at := fmt.Sprintf("%s[%d]", field, i)
+		kinds := doc.Keys(at)
+		if len(kinds) != 1 || o == (obstacleKeys{}) {
+			return nil, doc.Errorf(at, "an obstacle is one circle, box or polygon")
+		}
+		at += "." + kinds[0]
+		switch ball := cmp.Or(o.Circle, o.Sphere); {
+		case ball != nil && len(ball.Center) == 2:
+			shapes[i] = costs.Circle{Center: [2]float64(ball.Center), Radius: ball.Radius}
+		case o.Box != nil && len(o.Box.Center) == 2 && len(o.Box.Size) == 2:
+			shapes[i] = costs.Box{Center: [2]float64(o.Box.Center), Size: [2]float64(o.Box.Size), Yaw: o.Box.Yaw}
+		case o.Polygon != nil:
+			shapes[i] = costs.Polygon(o.Polygon.Points)
+		default:
+			return nil, doc.Errorf(at, "in the plane, a center and a size have 2 values each")
+		}
+		if _, err := costs.NewWorld(nil, shapes[i]); err != nil {
+			return nil, doc.Errorf(at, "%w", errors.Unwrap(err))
+		}
+	}
+	return shapes, nil
+}
+
+// provide adds what expressions can read of the world.
+func (w *world) provide(scope expression.Scope, s graph.Step) {
+	if w == nil || w.solids == nil {
+		return
+	}
+	scope.Values["clearance"] = sync.OnceValue(func() graph.Expr {
+		from, to := s.State[:2], s.State[:2]
+		if w.swept && s.Next != nil {
+			to = s.Next[:2]
+		}
+		return w.solids.Gap(s.Graph, from, to).Sub(w.radius)
+	})
+	scope.Functions["distance"] = expression.Function{Arity: 2, Build: func(p graph.Vec) graph.Expr { return w.solids.Gap(s.Graph, p, p) }}
+	if w.gaussians != nil {
+		scope.Functions["gaussians"] = expression.Function{Arity: 2, Build: func(p graph.Vec) graph.Expr { return w.gaussians.Density(s.Graph, p) }}
+	}
+}
+
+// collides is the exact check of one step.
+func (w *world) collides(from, to []float64) bool {
+	if w.solids == nil {
+		return false
+	}
+	if !w.swept {
+		from = to
+	}
+	return w.solids.Collides([2]float64(from), [2]float64(to), w.radius)
+}

@@ -60,13 +60,22 @@ func (s sheet) figure(name string) *Figure {
 		left := c.Center().X - (cell.X*vg.Length(s.columns)-gap)/2
 		for i, p := range s.panels {
 			corner := vg.Point{X: left + cell.X*vg.Length(i%s.columns), Y: c.Max.Y - cell.Y*vg.Length(i/s.columns+1) + gap}.Add(most.Min)
-			own := margins(p)
-			p.Draw(draw.Canvas{Canvas: c.Canvas, Rectangle: vg.Rectangle{Min: corner.Sub(own.Min), Max: corner.Add(data).Add(own.Max)}})
+			drawPanel(c, *p, vg.Rectangle{Min: corner, Max: corner.Add(data)})
 		}
 		for i, line := range lines {
 			drawKeys(c, line, c.Min.Y+legendRow*(vg.Length(len(lines)-i)-0.5))
 		}
 	}}
+}
+
+// drawPanel puts a plot's data exactly in a rectangle, and centres its title on that.
+func drawPanel(c draw.Canvas, p plot.Plot, data vg.Rectangle) {
+	if title := p.Title; title.Text != "" {
+		title.TextStyle.YAlign, p.Title.Text = draw.YBottom, ""
+		c.FillText(title.TextStyle, vg.Point{X: (data.Min.X + data.Max.X) / 2, Y: data.Max.Y + title.Padding}, title.Text)
+	}
+	around := margins(&p)
+	p.Draw(draw.Canvas{Canvas: c.Canvas, Rectangle: vg.Rectangle{Min: data.Min.Sub(around.Min), Max: data.Max.Add(around.Max)}})
 }
 
 func keysWidth(keys ...key) (width vg.Length) {

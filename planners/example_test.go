@@ -1,0 +1,69 @@
+package planners_test
+
+import (
+	"context"
+	"fmt"
+	"log"
+	"math"
+
+	"github.com/steinmpc/steinmpc/autodiff"
+	"github.com/steinmpc/steinmpc/costs"
+	"github.com/steinmpc/steinmpc/graph"
+	"github.com/steinmpc/steinmpc/planners"
+	"gonum.org/v1/gonum/stat"
+	G "gorgonia.org/gorgonia"
+)
+
+// SVGD works on any log density written in Gorgonia. This one is the double well −(x² − 4)²/8.
+func ExampleSVGD() {
+	values := make([]float64, 40)
+	for i := range values {
+		values[i] = 0.02*float64(i) - 0.39
+	}
+	x := G.Must(autodiff.Variable(G.NewGraph(), values, len(values)))
+	well := G.Must(G.Square(G.Must(G.Sub(G.Must(G.Square(x)), G.NewConstant(4.0)))))
+	scores, err := G.Grad(G.Must(G.Mul(G.Must(G.Sum(well)), G.NewConstant(-1.0/8))), x)
+	if err != nil {
+		log.Fatal(err)
+	}
+	direction := G.Must(planners.SVGD(x, scores[0], planners.RBF{}, autodiff.Options{}))
+	moved, _, err := planners.SGD{Rate: 0.3}.Step(x, direction)
+	if err != nil {
+		log.Fatal(err)
+	}
+
+	machine := G.NewTapeMachine(x.Graph())
+	for range 500 {
+		if err := machine.RunAll(); err != nil {
+			log.Fatal(err)
+		}
+		copy(values, moved.Value().Data().([]float64))
+		machine.Reset()
+	}
+	// By quadrature, the density has mean 0 and standard deviation 1.85.
+	mean, deviation := stat.PopMeanStdDev(values, nil)
+	fmt.Printf("mean %.1f, standard deviation %.1f\n", math.Abs(mean), deviation)
+	// Output: mean 0.0, standard deviation 1.8
+}
+
+// A pendulum, written as its equations, is swung up by a motor too weak to lift it.
+func ExampleTrajOpt() {
+	pendulum := graph.ODE{States: 2, Controls: 1, Derivative: func(s graph.Step) graph.Vec {
+		angle, rate, torque := s.State[0], s.State[1], s.Control[0]
+		return graph.Vec{rate, graph.Sin(angle).Mul(9.81).Add(torque)}
+	}}
+	upright := costs.Term{Name: "upright", Terminal: func(s graph.Step) graph.Expr {
+		return graph.Wrap(s.State[0]).Square().Add(s.State[1].Square().Mul(0.1)).Mul(100)
+	}}
+	problem := planners.Problem{Dynamics: pendulum.RK4(0.05), Cost: costs.Sum{upright}, Limits: [][2]float64{{-4, 4}}}
+	planner, err := planners.NewTrajOpt(problem, planners.TrajOptSettings{Horizon: 80, Refinements: 300})
+	if err != nil {
+		log.Fatal(err)
+	}
+	plan, err := planner.Plan(context.Background(), []float64{math.Pi, 0})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("height of the tip: %.2f\n", math.Cos(plan.Particles[plan.Best].States[80][0]))
+	// Output: height of the tip: 1.00
+}

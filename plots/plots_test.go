@@ -1,0 +1,77 @@
+package plots
+
+import (
+	"bytes"
+	"image"
+	"image/color"
+	"image/png"
+	"math"
+	"strings"
+	"testing"
+
+	"github.com/steinmpc/steinmpc/autodiff"
+	"github.com/steinmpc/steinmpc/costs"
+	"github.com/steinmpc/steinmpc/scenarios"
+)
+
+func must[T any](value T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return value
+}
+
+func figuresOf(t *testing.T, planner, name string, overrides ...string) []*Figure {
+	task := must(must(scenarios.Load(name, overrides...)).Task(planner, autodiff.Options{}))
+	task.Record = true
+	return must(All(task.Scene(), must(task.Solve(t.Context(), 1))))
+}
+
+func written(t *testing.T, f *Figure, format string) string {
+	var data strings.Builder
+	if err := f.Write(&data, format); err != nil {
+		t.Fatal(err)
+	}
+	return data.String()
+}
+
+func TestThePapersFigureInEveryFormat(t *testing.T) {
+	figure := figuresOf(t, scenarios.SVTrajOpt, "two-gaussians")[0]
+	for format, wanted := range map[string][]string{
+		"png": {"\x89PNG"}, "pdf": {"%PDF"},
+		"svg": {">Iteration 0<", ">Iteration 10<", ">Iteration 100<", ">After refinement<", ">x (m)<", ">best<"},
+	} {
+		data := written(t, figure, format)
+		for _, want := range wanted {
+			if !strings.Contains(data, want) {
+				t.Errorf("the %s lacks %q", format, want)
+			}
+		}
+	}
+}
+
+func TestACircleIsDrawnRound(t *testing.T) {
+	scene := scenarios.Scene{States: []scenarios.Quantity{{Name: "x"}, {Name: "y"}}, World: must(costs.NewWorld(nil, costs.Circle{Center: point{5, 3}, Radius: 2}))}
+	result := &scenarios.Result{States: [][]float64{{-9, 0}, {12, 0}}, Controls: [][]float64{{0}}}
+	picture := must(png.Decode(bytes.NewReader(must(Particles(scene, result)).PNG())))
+	var box image.Rectangle
+	grey := func(x, y int) bool { return color.NRGBAModel.Convert(picture.At(x, y)) == solidGrey }
+	for y := range picture.Bounds().Dy() * 8 / 10 { // The legend is below.
+		for x := range picture.Bounds().Dx() {
+			if grey(x, y) && grey(x+3, y+3) && grey(x, y+3) && grey(x+3, y) {
+				box = box.Union(image.Rect(x, y, x+3, y+3))
+			}
+		}
+	}
+	if box.Dx() < 50 || math.Abs(float64(box.Dx()-box.Dy())) > 2 {
+		t.Errorf("the circle is %d by %d pixels", box.Dx(), box.Dy())
+	}
+}
+
+func TestTheSmallestPlanCanBeDrawnAndNamesStayText(t *testing.T) {
+	for _, figure := range figuresOf(t, scenarios.SVTrajOpt, "two-gaussians", "planner={horizon: 1, particles: 1, iterations: 0, refinements: 0}", "robot.units.x=<b>") {
+		if svg := written(t, figure, "svg"); strings.Contains(svg, "NaN") || strings.Contains(svg, "<b>") {
+			t.Errorf("%s is malformed", figure.Name)
+		}
+	}
+}

@@ -1,0 +1,57 @@
+package scenarios
+
+import (
+	"os"
+	"path/filepath"
+	"testing"
+
+	"github.com/steinmpc/steinmpc/autodiff"
+)
+
+func must[T any](value T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return value
+}
+
+// seeds returns the full number of seeds if STEINMPC_FULL is set, and otherwise a few.
+func seeds(few, full int) int {
+	if os.Getenv("STEINMPC_FULL") != "" {
+		return full
+	}
+	return few
+}
+
+func taskOf(t testing.TB, planner, name string, overrides ...string) *Task {
+	t.Helper()
+	scenario, err := Load(name, overrides...)
+	if err != nil {
+		t.Fatal(err)
+	}
+	task, err := scenario.Task(planner, autodiff.Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	return task
+}
+
+func solve(t testing.TB, task *Task, seed int) *Result {
+	t.Helper()
+	result, err := task.Solve(t.Context(), uint64(seed))
+	if err != nil {
+		t.Fatal(err)
+	}
+	result.Timing = Timing{}
+	return result
+}
+
+// saved writes a file into a temporary folder.
+func saved(t testing.TB, name, text string) string {
+	t.Helper()
+	path := filepath.Join(t.TempDir(), name)
+	if err := os.WriteFile(path, []byte(text), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	return path
+}

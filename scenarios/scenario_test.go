@@ -1,0 +1,123 @@
+package scenarios
+
+import (
+	"errors"
+	"io"
+	"os"
+	"path/filepath"
+	"reflect"
+	"strings"
+	"testing"
+
+	"github.com/steinmpc/steinmpc/autodiff"
+	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/unicode"
+)
+
+const small = `version: 1
+dt: 0.1  # café
+robot:
+  model: single-integrator
+  control_limits: [[-1, 1], [-1, 1]]
+start: [0, 0]
+goal: {position: [1, 0], tolerance: 0.2}
+cost:
+  running: {far: "(x - 1)^2 + y^2"}
+planner: {horizon: 20}
+`
+
+func TestFilesAsPeopleSaveThem(t *testing.T) {
+	want := must(Parse("a.yaml", []byte(small))).file
+	for name, text := range map[string]string{
+		"BOM":            "\uFEFF" + small,
+		"CRLF":           strings.ReplaceAll(small, "\n", "\r\n"),
+		"UTF-16":         must(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(small)),
+		"UTF-16, no BOM": must(unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM).NewEncoder().String(small)),
+		"Windows-1252":   must(charmap.Windows1252.NewEncoder().String(small)),
+		"exponent":       strings.NewReplacer("0.1", "1e-1", "20", "2e1").Replace(small),
+		"markers":        "---\n" + small + "...\n---\n",
+		"alias":          strings.Replace(small, "[[-1, 1], [-1, 1]]", "[&unit [-1, 1], *unit]", 1),
+		"merge key":      strings.Replace(small, "{horizon: 20}", "{<<: {horizon: 5}, horizon: 20}", 1),
+		"JSON": "{\n\t\"version\":1,\"dt\":0.1,\n\t\"robot\":{\"model\":\"single-integrator\",\"control_limits\":[[-1,1],[-1,1]]},\"start\":[0,0]," +
+			`"goal":{"position":[1,0],"tolerance":0.2},"cost":{"running":{"far":"(x - 1)^2 + y^2"}},"planner":{"horizon":20},"world":null}`,
+	} {
+		got, err := Load(saved(t, "a.yaml", text))
+		if err != nil || !reflect.DeepEqual(got.file, want) {
+			t.Errorf("%s: got %+v, %v", name, got, err)
+		}
+	}
+}
+
+func TestMistakesNameTheirLineFieldAndCause(t *testing.T) {
+	bomb := "a: &a [1,1,1,1,1,1,1,1,1]\n"
+	for c := 'b'; c < 'k'; c++ {
+		bomb += string(c) + ": &" + string(c) + " [" + strings.Repeat("*"+string(c-1)+",", 9) + "]\n"
+	}
+	for _, c := range []struct{ old, new, want string }{
+		{"horizon", "horizen", `a.yaml:10: planner.horizen: unknown key; did you mean "horizon"?`},
+		{"start:", "dt: 1\nstart:", "a.yaml:6: dt: the key is given twice; the first is on line 2"},
+		{"[[-1, 1],", "[[1, -1],", "a.yaml:5: robot.control_limits[0]: the limits [1 -1] are reversed"},
+		{"[0, 0]", "[0, 0, 0]", "a.yaml:6: start: expected 2 entries (x, y), not 3"},
+		{"[0, 0]", "[0, .nan]", `a.yaml:6: start[1]: expected a number, not ".nan"`},
+		{"[0, 0]", "[0, .inf]", "a.yaml:6: start[1]: expected a finite number"},
+		{"[0, 0]", "7", `a.yaml:6: start: expected a list, not "7"`},
+		{"start: [0, 0]\n", "", "start: it is missing"},
+		{"version: 1", "version: 2\nnovelty: 1", "a.yaml:1: version: this release reads version 1"},
+		{"single-integrator", "unicycel", `a.yaml:4: robot.model: "unicycel" is unknown; did you mean "unicycle"?`},
+		{"horizon: 20", "horizon: 0", "planner.horizon: it must be at least 1"},
+		{"horizon: 20", "horizon: 2.5", "planner.horizon: expected a whole number"},
+		{"horizon: 20", "horizon: 1e9", "planner.horizon: 1e9 is past the limit of 100000"},
+		{"horizon: 20", "horizon: 100000, particles: 4000", "past the limit of 20000000"},
+		{"horizon: 20", "horizon: 20, smoothness: [1, 2, 3]", "a.yaml:10: planner.smoothness: expected one number"},
+		{"+ y^2", "+ z^2", `a.yaml:9: cost.running.far: column 13: "z" is not known here`},
+		{"+ y^2", "+ * y", `a.yaml:9: cost.running.far: column 13: expected a number`},
+		{"cost:", "define: {a: b, b: a + 1}\ncost:\n  terminal: {loop: a}", "a.yaml:8: define.a: it is defined in terms of itself"},
+		{"cost:", "world: {obstacles: [{circle: {center: [0, 0], radius: 0.1}}]}\ncost:", "a.yaml:6: start: the start is inside an obstacle"},
+		{"cost:", "world: {obstacles: [{circle: {center: [1, 0], radius: 0.1}}]}\ncost:", "a.yaml:7: goal.position: the goal is inside an obstacle"},
+		{"cost:", "world: {obstacles: [{box: {center: [3, 0], size: [1, 0]}}]}\ncost:", "a.yaml:8: world.obstacles[0].box.size[1]: it must be above 0"},
+		{"cost:", "planners: {mpii: {}}\ncost:", `planners.mpii: unknown planner; did you mean "mppi"?`},
+		{"cost:", "---\ncost:", "a second document"},
+		{"goal: {", "goal: {{", "a.yaml:"},
+		{small, "", "a.yaml: it must hold keys"},
+		{small, bomb, "past the limit of 2000000 values"},
+		{small, "a: &a [*a]", "past the limit"},
+	} {
+		scenario, err := Parse("a.yaml", []byte(strings.Replace(small, c.old, c.new, 1)))
+		if err == nil {
+			_, err = scenario.Task(SVTrajOpt, autodiff.Options{})
+		}
+		if _, ok := errors.AsType[*InputError](err); !ok || !strings.Contains(err.Error(), c.want) {
+			t.Errorf("with %q: got %v, want %q", c.new, err, c.want)
+		}
+	}
+}
+
+func TestSettingsComeFromPlannerThenItsOwnThenOverrides(t *testing.T) {
+	path := saved(t, "a.yaml", strings.Replace(small, "{horizon: 20}", "{horizon: 20, particles: 3, alpha: 2}\nplanners: {svtrajopt: {particles: 4, alpha: 3}}", 1))
+	task := taskOf(t, SVTrajOpt, path, "planner.alpha=5", "start[1]=0.5", "world.bounds=[[-9, 9], [-9, 9]]")
+	if s := task.file.Planner; s.Horizon != 20 || s.Particles != 4 || s.Alpha != 5 || task.file.Start[1] != 0.5 || task.file.World.Bounds == nil {
+		t.Errorf("got %+v", task.file)
+	}
+}
+
+func TestAFailedWriteLeavesTheOldFile(t *testing.T) {
+	path := saved(t, "result.json", "old")
+	err := must(OpenFolder(filepath.Dir(path))).Write("result.json", func(w io.Writer) error {
+		must(w.Write(make([]byte, 1<<16)))
+		return io.ErrShortWrite
+	})
+	if !errors.Is(err, io.ErrShortWrite) || string(must(os.ReadFile(path))) != "old" || len(must(os.ReadDir(filepath.Dir(path)))) != 1 {
+		t.Errorf("after %v, the folder has changed", err)
+	}
+}
+
+func TestNamesStayText(t *testing.T) {
+	for _, name := range []string{"../../up", "/etc", "..", "", `C:\x`, "a\x00b"} {
+		if folder := DefaultFolder(name); filepath.Dir(folder) != "out" || strings.ContainsAny(filepath.Base(folder), "\\:\x00") {
+			t.Errorf("%q goes to %q", name, folder)
+		}
+	}
+	if got := textCell("=1+1"); got != "'=1+1" {
+		t.Errorf("got %q", got)
+	}
+}

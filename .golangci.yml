@@ -6,7 +6,7 @@ linters:
     misspell:
       ignore-rules: [vermillion]
     staticcheck:
-      checks: [all, -ST1003, -ST1005] # Names follow the paper's Greek, and messages may start with "Gorgonia".
+      checks: [all, -ST1003, -ST1005, -QF1005] # Names follow the paper's Greek, and messages may start with "Gorgonia".
   exclusions:
     rules:
       - linters: [errcheck]

@@ -50,6 +50,12 @@ func (r *Rollout) Backward(gradients RolloutInputs, costSeeds, stateSeeds []floa
 	return nil
 }
 
+// Differentiate compiles the backward pass from the costs now, so that a missing gradient is found at the start.
+func (r *Rollout) Differentiate() error {
+	_, err := r.backward(false)
+	return err
+}
+
 func (r *Rollout) stateValues() int {
 	return r.lanes * (r.config.Horizon + 1) * r.config.Dynamics.States
 }

@@ -5,7 +5,11 @@
 //	upright := costs.Term{Name: "upright", Running: func(s graph.Step) graph.Expr { return graph.Wrap(s.State[0]).Square() }}
 package costs
 
-import "github.com/steinmpc/steinmpc/graph"
+import (
+	"slices"
+
+	"github.com/steinmpc/steinmpc/graph"
+)
 
 // Term is one named part of a cost. Either function may be nil.
 type Term struct {
@@ -64,4 +68,23 @@ func quadratic(s graph.Step, x graph.Vec, target *graph.Param, weights []float64
 		x = x.Sub(s.Param(target))
 	}
 	return x.Mul(x).Dot(graph.Consts(weights...))
+}
+
+// GoTerm returns a term made of plain Go functions, under the terms of [graph.GoFunc]. Either may be nil.
+func GoTerm(name string, running func(state, control []float64) float64, terminal func(state []float64) float64) Term {
+	call := func(f func(state, control []float64) float64) func(graph.Step) graph.Expr {
+		return func(s graph.Step) graph.Expr {
+			n := len(s.State)
+			eval := func(out, in []float64) { out[0] = f(in[:n:n], in[n:]) }
+			return s.Call(graph.GoFunc{Name: name, Outputs: 1, Eval: eval}, slices.Concat(s.State, s.Control))[0]
+		}
+	}
+	term := Term{Name: name}
+	if running != nil {
+		term.Running = call(running)
+	}
+	if terminal != nil {
+		term.Terminal = call(func(state, _ []float64) float64 { return terminal(state) })
+	}
+	return term
 }

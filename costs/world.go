@@ -107,6 +107,20 @@ func (w *World) gap(g *graph.Graph, s segment, boxGap func(segment, graph.Vec) g
 	return gap
 }
 
+// Freezing returns dynamics in which a crash stops the whole state. If swept is false, a state that touches
+// a solid never changes. If it is true, a step that would touch one is not taken.
+func (w *World) Freezing(d graph.Dynamics, radius float64, swept bool) graph.Dynamics {
+	free := d.Next
+	d.Next = func(s graph.Step) graph.Vec {
+		next, to := free(s), s.State[:2]
+		if swept {
+			to = next[:2]
+		}
+		return graph.SelectVec(w.Touches(s.Graph, s.State[:2], to, radius), s.State, next)
+	}
+	return d
+}
+
 // Intrusion is a smooth cost of a gap: 0 from margin up, 1 at a gap of 0, and growing as the square.
 func Intrusion(gap graph.Expr, margin float64) graph.Expr {
 	return graph.Max(graph.Const(1).Sub(gap.Mul(1/margin)), 0).Square()

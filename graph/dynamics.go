@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 )
 
 // Step is what dynamics and costs can read at one time step of one sample.
@@ -80,4 +81,34 @@ func (o ODE) slope(s Step) Vec {
 		return Fill(o.States, Errorf("dynamics: the derivative has %d values for %d states", len(slope), o.States))
 	}
 	return slope
+}
+
+// WithControlNoise returns dynamics that add Gaussian noise to each control, with the given standard deviations.
+func (d Dynamics) WithControlNoise(deviations ...float64) Dynamics {
+	return d.noisy(deviations, func(s Step, noise Vec) Vec {
+		s.Control = s.Control.Add(noise)
+		return d.Next(s)
+	})
+}
+
+// WithStateNoise returns dynamics that add Gaussian noise to each new state, with the given standard deviations.
+func (d Dynamics) WithStateNoise(deviations ...float64) Dynamics {
+	return d.noisy(deviations, func(s Step, noise Vec) Vec { return d.Next(s).Add(noise) })
+}
+
+func (d Dynamics) noisy(deviations []float64, next func(s Step, noise Vec) Vec) Dynamics {
+	own := d.Noise
+	d.Noise += len(deviations)
+	d.Next = func(s Step) Vec {
+		noise := s.Noise[own:].Mul(Consts(deviations...))
+		s.Noise = s.Noise[:own]
+		return next(s, noise)
+	}
+	return d
+}
+
+// GoDynamics returns a system whose step is a plain Go function, under the terms of [GoFunc].
+func GoDynamics(states, controls int, dt float64, step func(next, state, control []float64)) Dynamics {
+	f := GoFunc{Name: "dynamics", Outputs: states, Eval: func(out, in []float64) { step(out, in[:states:states], in[states:]) }}
+	return Dynamics{States: states, Controls: controls, Dt: dt, Next: func(s Step) Vec { return s.Call(f, slices.Concat(s.State, s.Control)) }}
 }

@@ -59,11 +59,12 @@ func (b *builder) gradient(values, particles *gorgonia.Node) *gorgonia.Node {
 	})
 }
 
-// scaled returns factor·x.
-func (b *builder) scaled(x *gorgonia.Node, factor float64) *gorgonia.Node {
+// scaled multiplies x by factors, which repeat along it.
+func (b *builder) scaled(x *gorgonia.Node, factors ...float64) *gorgonia.Node {
 	return b.add(func() (*gorgonia.Node, error) {
+		each := slices.Repeat(factors, x.Shape().TotalSize()/len(factors))
 		op := autodiff.Op{Name: "scale", Shape: x.Shape(), Do: func(out []float64, in [][]float64) error {
-			floats.ScaleTo(out, factor, in[0])
+			floats.MulTo(out, each, in[0])
 			return nil
 		}}
 		op.Gradient = func(_ int, outer *gorgonia.Node) (*gorgonia.Node, error) { return op.Apply(outer) }
@@ -71,14 +72,34 @@ func (b *builder) scaled(x *gorgonia.Node, factor float64) *gorgonia.Node {
 	})
 }
 
-func (b *builder) svgd(particles, scores *gorgonia.Node, kernel Kernel) *gorgonia.Node {
-	return b.add(func() (*gorgonia.Node, error) { return SVGD(particles, scores, kernel, b.options) })
+// mover is one way of moving particles uphill.
+type mover struct {
+	kernel    Kernel // nil to move each particle by its own score
+	optimizer Optimizer
+
+	// scale is the typical size of each control. Kernel and optimiser work in units that make them all
+	// as large as the largest, so that metres and radians can mix. A control of size 0 does not move.
+	scale []float64
 }
 
-// step moves particles along a direction. It also returns the function that clears the optimiser's memory.
-func (b *builder) step(optimizer Optimizer, particles, direction *gorgonia.Node) (moved *gorgonia.Node, reset func()) {
+// move returns the moved particles, and the function that clears the optimiser's memory.
+func (b *builder) move(m mover, particles, scores *gorgonia.Node) (moved *gorgonia.Node, reset func()) {
+	if len(m.scale) > 0 && (slices.Min(m.scale) < slices.Max(m.scale) || m.scale[0] == 0) {
+		shrink, stretch, fixed := make([]float64, len(m.scale)), make([]float64, len(m.scale)), make([]float64, len(m.scale))
+		for k, size := range m.scale {
+			if fixed[k] = 1; size > 0 {
+				shrink[k], stretch[k], fixed[k] = size/slices.Max(m.scale), slices.Max(m.scale)/size, 0
+			}
+		}
+		moved, reset = b.move(mover{m.kernel, m.optimizer, nil}, b.scaled(particles, stretch...), b.scaled(scores, shrink...))
+		return b.sum(b.scaled(moved, shrink...), b.scaled(particles, fixed...)), reset
+	}
+	direction := scores
+	if m.kernel != nil {
+		direction = b.add(func() (*gorgonia.Node, error) { return SVGD(particles, scores, m.kernel, b.options) })
+	}
 	moved = b.add(func() (n *gorgonia.Node, err error) {
-		n, reset, err = optimizer.Step(particles, direction)
+		n, reset, err = m.optimizer.Step(particles, direction)
 		return n, err
 	})
 	return moved, reset

@@ -1,7 +1,8 @@
 // Package planners finds controls by Stein variational inference, and by the sampling methods it generalises.
 //
-// [TrajOpt] plans a whole trajectory. The pieces that it is made of, [SVGD], [SGD] and [Adam], are Gorgonia
-// operations that also work in a graph of your own.
+// [TrajOpt] plans a whole trajectory. A [Controller] replans at every step, with [SVMPC], [Nonparametric],
+// [MPPI] or [CEM]. The pieces that they are made of, [SVGD], [SGD] and [Adam], are Gorgonia operations that
+// also work in a graph of your own.
 //
 // A planner belongs to one goroutine at a time.
 package planners
@@ -21,6 +22,10 @@ type Problem struct {
 	Dynamics graph.Dynamics
 	Cost     autodiff.Cost
 	Limits   [][2]float64 // the lowest and highest value of each control; nil for none
+
+	// RateLimits are the most that each control may change in a second; nil for none.
+	// The control before the first is 0, or the limit nearest to it.
+	RateLimits []float64
 }
 
 // ErrNoFiniteCost means that every rollout's cost was NaN or infinite. The planner can still be used.
@@ -35,6 +40,9 @@ func (p Problem) validate() error {
 	}
 	if p.Limits != nil && len(p.Limits) != p.Dynamics.Controls {
 		return fmt.Errorf("got %d control limits for %d controls", len(p.Limits), p.Dynamics.Controls)
+	}
+	if p.RateLimits != nil && (len(p.RateLimits) != p.Dynamics.Controls || !(slices.Min(p.RateLimits) > 0)) {
+		return fmt.Errorf("the rate limits %v must be positive, one for each of %d controls", p.RateLimits, p.Dynamics.Controls)
 	}
 	for i, limits := range p.Limits {
 		if !(limits[0] <= limits[1]) || math.IsInf(limits[0], 1) || math.IsInf(limits[1], -1) {
@@ -52,15 +60,6 @@ func (p Problem) checkState(state []float64) error {
 		return fmt.Errorf("value %d of the state is %v", i, state[i])
 	}
 	return nil
-}
-
-// clamp keeps any number of controls within the limits.
-func (p Problem) clamp(controls []float64) {
-	for k, limits := range p.Limits {
-		for i := k; i < len(controls); i += len(p.Limits) {
-			controls[i] = min(max(controls[i], limits[0]), limits[1])
-		}
-	}
 }
 
 func notFinite(x float64) bool { return math.IsNaN(x - x) }
@@ -81,6 +80,14 @@ func rows(values []float64, width int) [][]float64 {
 func checkPositive(name string, value float64) error {
 	if !(value > 0) || notFinite(value) {
 		return fmt.Errorf("%s is %v; it must be positive and finite", name, value)
+	}
+	return nil
+}
+
+// checkDeviations wants a standard deviation for each control.
+func (p Problem) checkDeviations(name string, deviations []float64) error {
+	if len(deviations) != p.Dynamics.Controls || !allFinite(deviations) || slices.Min(deviations) < 0 {
+		return fmt.Errorf("%s is %v; it needs a finite value that is not negative for each of %d controls", name, deviations, p.Dynamics.Controls)
 	}
 	return nil
 }

@@ -43,7 +43,9 @@ func SVGD(particles, scores *gorgonia.Node, kernel Kernel, options autodiff.Opti
 				continue
 			}
 			for i, k := range part(gram, j, m) {
-				floats.AddScaled(part(direction, i, m), k, score)
+				if k != 0 {
+					floats.AddScaled(part(direction, i, m), k, score)
+				}
 			}
 		}
 		floats.Scale(1/float64(m), direction)

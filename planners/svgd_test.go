@@ -82,7 +82,7 @@ func TestMiddleTwoMatchesSorting(t *testing.T) {
 func transport(t *testing.T, values []float64, precision float64, optimizer Optimizer, iterations int) {
 	b := newBuilder(autodiff.Options{})
 	x := b.variable(values, len(values))
-	moved, _ := b.step(optimizer, x, b.svgd(x, b.scaled(x, -precision), RBF{}))
+	moved, _ := b.move(mover{kernel: RBF{}, optimizer: optimizer}, x, b.scaled(x, -precision))
 	runner := b.runner(moved)
 	check(t, b.err)
 	for range iterations {
@@ -113,7 +113,7 @@ func TestAdamMatchesGorgoniasSolver(t *testing.T) {
 	ours, theirs := []float64{1, -2, 30}, []float64{1, -2, 30}
 	b := newBuilder(autodiff.Options{})
 	x := b.variable(ours, 3)
-	moved, _ := b.step(Adam{0.3}, x, b.scaled(x, -2))
+	moved, _ := b.move(mover{optimizer: Adam{0.3}}, x, b.scaled(x, -2))
 	runner := b.runner(moved)
 
 	g := gorgonia.NewGraph()

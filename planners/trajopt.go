@@ -2,6 +2,7 @@ package planners
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"math/rand/v2"
 
@@ -45,7 +46,11 @@ func NewTrajOpt(problem Problem, settings TrajOptSettings) (*TrajOpt, error) {
 	if err != nil {
 		return nil, err
 	}
+	if err := p.rollout.Differentiate(); err != nil {
+		return nil, fmt.Errorf("SV-TrajOpt needs gradients: %w", err)
+	}
 	p.particles, p.start = make([]float64, s.Particles*s.Horizon*problem.Dynamics.Controls), make([]float64, problem.Dynamics.States)
+	p.rollout.Previous = problem.rest()
 	p.best, p.bestPosterior = make([]float64, len(p.particles)), make([]float64, s.Particles)
 
 	b := newBuilder(s.Options)
@@ -53,8 +58,8 @@ func NewTrajOpt(problem Problem, settings TrajOptSettings) (*TrajOpt, error) {
 	p.cost = b.keep(p.rollout.Costs(θ, b.variable(p.start, len(p.start))))
 	p.posterior = b.sum(b.scaled(p.cost, -s.Alpha), b.logDensity(s.Prior, θ))
 	score := b.gradient(p.posterior, θ)
-	p.explore.moved, p.explore.reset = b.step(s.Step, θ, b.svgd(θ, score, s.Kernel))
-	p.refine.moved, p.refine.reset = b.step(s.RefineStep, θ, score)
+	p.explore.moved, p.explore.reset = b.move(mover{s.Kernel, s.Step, s.Scale}, θ, score)
+	p.refine.moved, p.refine.reset = b.move(mover{nil, s.RefineStep, s.Scale}, θ, score)
 
 	p.explore.runner = b.runner(p.posterior, p.explore.moved)
 	p.refine.runner = b.runner(p.posterior, p.refine.moved)
@@ -101,7 +106,7 @@ func (p *TrajOpt) initialise(start []float64) error {
 		}
 		p.bestPosterior[i] = math.Inf(-1)
 	}
-	p.problem.clamp(p.particles)
+	p.problem.clamp(p.particles, s.Particles, p.rollout.Previous)
 	copy(p.best, p.particles)
 	p.iteration, p.rollout.Key = 0, rng.Uint32()
 	return nil
@@ -119,7 +124,7 @@ func (p *TrajOpt) ascend(ctx context.Context, phase *phase, iterations int) erro
 		}
 		p.record(phase.runner.Values(p.posterior), phase == &p.refine)
 		moved := phase.runner.Values(phase.moved)
-		p.problem.clamp(moved)
+		p.problem.clamp(moved, p.settings.Particles, p.rollout.Previous)
 		change := floats.Distance(moved, p.particles, math.Inf(1))
 		copy(p.particles, moved)
 		if p.iteration++; change <= p.settings.Tolerance {

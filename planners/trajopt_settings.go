@@ -24,6 +24,9 @@ type TrajOptSettings struct {
 	RefineStep  Optimizer // Adam at 0.01
 	Tolerance   float64   // either phase ends once no control moves by more than this
 
+	// Scale is the typical size of each control, if they differ. Step sizes then apply to the largest.
+	Scale []float64
+
 	// Initial holds control sequences, as [step][dimension], to use in place of the first draws from the prior.
 	Initial [][]float64
 
@@ -57,6 +60,11 @@ func (s TrajOptSettings) resolved(problem Problem) (TrajOptSettings, error) {
 	}
 	if size := s.Horizon * problem.Dynamics.Controls; slices.ContainsFunc(s.Initial, func(u []float64) bool { return len(u) != size || !allFinite(u) }) {
 		return s, fmt.Errorf("each initial particle needs %d finite values", size)
+	}
+	if s.Scale != nil {
+		if err := problem.checkDeviations("the scale", s.Scale); err != nil {
+			return s, err
+		}
 	}
 	return s, checkPositive("alpha", s.Alpha)
 }

@@ -15,8 +15,15 @@ func All(scene scenarios.Scene, r *scenarios.Result) ([]*Figure, error) {
 			figures = append(figures, f)
 		}
 	}
-	add(Particles(scene, r))
-	add(Convergence(r))
+	if r != nil && len(r.Particles) > 0 {
+		add(Particles(scene, r))
+		add(Convergence(r))
+	} else {
+		add(Frames(scene, r))
+		add(States(scene, r))
+		add(Costs(r))
+		add(Weights(r))
+	}
 	add(Controls(scene, r))
 	return figures, errors.Join(errs...)
 }

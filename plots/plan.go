@@ -66,7 +66,7 @@ func Particles(scene scenarios.Scene, r *scenarios.Result) (*Figure, error) {
 // Convergence shows how far each particle's log posterior is below the highest that any reached.
 func Convergence(r *scenarios.Result) (*Figure, error) {
 	if r == nil || r.History == nil || len(r.History.Scores) == 0 {
-		return nil, errors.New("the result has no history: set Task.Record before solving")
+		return nil, errNoHistory
 	}
 	scores := r.History.Scores
 	highest := floats.Max(slices.Concat(scores...))

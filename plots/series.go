@@ -1,6 +1,8 @@
 package plots
 
 import (
+	"slices"
+
 	"github.com/steinmpc/steinmpc/scenarios"
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
@@ -74,4 +76,58 @@ func Controls(scene scenarios.Scene, r *scenarios.Result) (*Figure, error) {
 		panels = append(panels, chart("time (s)", label(control), curves...))
 	}
 	return stack("controls", panels, legend...), nil
+}
+
+// States shows each state over time.
+func States(scene scenarios.Scene, r *scenarios.Result) (*Figure, error) {
+	if err := checkResult(scene, r); err != nil {
+		return nil, err
+	}
+	var panels []*plot.Plot
+	for k, state := range scene.States[:min(len(scene.States), mostCharts)] {
+		panels = append(panels, chart("time (s)", label(state), curve{overTime(r.States, k, r.Dt), seriesPen(0)}))
+	}
+	return stack("states", panels), nil
+}
+
+func valuesOverTime(values []float64, dt float64) []point {
+	return overTime(slices.Collect(slices.Chunk(values, 1)), 0, dt)
+}
+
+// Costs shows each term of the running cost over time.
+func Costs(r *scenarios.Result) (*Figure, error) {
+	if r == nil || r.History == nil {
+		return nil, errNoHistory
+	}
+	var curves []curve
+	var legend []key
+	for i, term := range r.History.Terms[:min(len(r.History.Terms), mostCharts)] {
+		curves = append(curves, curve{valuesOverTime(term.Values, r.Dt), seriesPen(i)})
+		legend = append(legend, key{term.Name, curves[i]})
+	}
+	return stack("costs", []*plot.Plot{chart("time (s)", "running cost of a step", curves...)}, legend...), nil
+}
+
+// Weights shows the particles' weights over an episode, stacked, and the effective sample size.
+func Weights(r *scenarios.Result) (*Figure, error) {
+	if r == nil || r.History == nil {
+		return nil, errNoHistory
+	}
+	h := r.History
+	effective := chart("time (s)", "effective samples", curve{valuesOverTime(h.EffectiveSamples, r.Dt), seriesPen(0)})
+	if effective.Y.Min = 0; len(h.Scores) == 0 || len(h.Scores[0]) == 1 {
+		return stack("weights", []*plot.Plot{effective}), nil
+	}
+	weights := newPlot("", "time (s)", "weight, by particle")
+	below := make([]float64, len(h.Scores))
+	for particle := range h.Scores[0] {
+		lower := held(valuesOverTime(below, r.Dt), r.Dt)
+		for step, row := range h.Scores {
+			below[step] += row[particle]
+		}
+		slices.Reverse(lower)
+		weights.Add(patch{append(held(valuesOverTime(below, r.Dt), r.Dt), lower...), palette[particle%len(palette)]})
+	}
+	extent{low: point{effective.X.Min, 0}, high: point{effective.X.Max, 1}}.frame(weights)
+	return stack("weights", []*plot.Plot{weights, effective}), nil
 }

@@ -42,7 +42,7 @@ func compileFunction(g *graph.Graph, inputs, outputs graph.Vec, options autodiff
 // charge fills in a result's cost.
 func (a *accountant) charge(r *Result) error {
 	var steps [][]float64
-	previous := make([]float64, len(r.ControlNames))
+	previous := a.robot.rest()
 	for i, control := range r.Controls {
 		steps = append(steps, slices.Concat([]float64{float64(i) * r.Dt}, r.States[i], previous, control, r.States[i+1]))
 		previous = control

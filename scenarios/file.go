@@ -14,6 +14,7 @@ type file struct {
 	Dt          float64             `yaml:"dt,omitempty" is:"positive"`
 	Steps       int                 `yaml:"steps,omitempty" is:"min=1 max=1000000"`
 	Robot       robotKeys           `yaml:"robot" is:"required"`
+	Plant       *robotKeys          `yaml:"plant,omitempty"`
 	Start       []float64           `yaml:"start,flow" is:"required"`
 	Goal        *goalKeys           `yaml:"goal,omitempty"`
 	World       worldKeys           `yaml:"world,omitempty"`
@@ -24,7 +25,7 @@ type file struct {
 }
 
 type robotKeys struct {
-	Model         string             `yaml:"model" is:"required single-integrator|double-integrator|unicycle|bicycle|custom"`
+	Model         string             `yaml:"model,omitempty" is:"single-integrator|double-integrator|unicycle|bicycle|custom"`
 	Integrator    string             `yaml:"integrator,omitempty" is:"euler|rk4"`
 	Radius        float64            `yaml:"radius,omitempty" is:"min=0"`
 	Wheelbase     float64            `yaml:"wheelbase,omitempty" is:"positive"`
@@ -34,12 +35,19 @@ type robotKeys struct {
 	Parameters    map[string]float64 `yaml:"parameters,omitempty,flow"`
 	Derivative    document.Texts     `yaml:"derivative,omitempty"`
 	ControlLimits [][2]float64       `yaml:"control_limits,omitempty,flow" is:"infinite"`
+	StateLimits   [][2]float64       `yaml:"state_limits,omitempty,flow" is:"infinite"`
+	RateLimits    document.Numbers   `yaml:"rate_limits,omitempty,flow" is:"positive infinite"`
+	ControlNoise  document.Numbers   `yaml:"control_noise,omitempty,flow" is:"min=0"`
+	StateNoise    document.Numbers   `yaml:"state_noise,omitempty,flow" is:"min=0"`
 }
 
 type goalKeys struct {
 	Position  []float64 `yaml:"position,omitempty,flow"`
 	State     []float64 `yaml:"state,omitempty,flow"`
 	Tolerance float64   `yaml:"tolerance,omitempty" is:"positive"`
+	Condition string    `yaml:"condition,omitempty"`
+	Hold      float64   `yaml:"hold,omitempty" is:"min=0"`
+	Stop      *bool     `yaml:"stop,omitempty"`
 }
 
 type worldKeys struct {
@@ -47,6 +55,7 @@ type worldKeys struct {
 	Gaussians []gaussianKeys `yaml:"gaussians,omitempty"`
 	Bounds    *[2][2]float64 `yaml:"bounds,omitempty,flow"`
 	Collision string         `yaml:"collision,omitempty" is:"swept|states"`
+	Crash     string         `yaml:"crash,omitempty" is:"end|freeze"`
 }
 
 type obstacleKeys struct {
@@ -84,18 +93,42 @@ type costKeys struct {
 
 // settings are the keys of every planner. Those for which 0 is a value are pointers.
 type settings struct {
-	Name           string           `yaml:"name,omitempty" is:"svtrajopt|svmpc|svmpc-nonparametric|mppi|cem"`
-	Horizon        int              `yaml:"horizon,omitempty" is:"min=1 max=100000"`
-	Particles      int              `yaml:"particles,omitempty" is:"min=1 max=4096"`
-	Iterations     *int             `yaml:"iterations,omitempty" is:"min=0 max=1000000"`
-	Alpha          float64          `yaml:"alpha,omitempty" is:"positive"`
-	Prior          string           `yaml:"prior,omitempty" is:"smoothness|uniform"`
+	Name       string  `yaml:"name,omitempty" is:"svtrajopt|svmpc|svmpc-nonparametric|mppi|cem"`
+	Horizon    int     `yaml:"horizon,omitempty" is:"min=1 max=100000"`
+	Particles  int     `yaml:"particles,omitempty" is:"min=1 max=4096"`
+	Samples    int     `yaml:"samples,omitempty" is:"min=1"`
+	Iterations *int    `yaml:"iterations,omitempty" is:"min=0 max=1000000"`
+	Warmup     *int    `yaml:"warmup,omitempty" is:"min=0 max=1000000"`
+	BudgetMS   float64 `yaml:"budget_ms,omitempty" is:"min=0 max=1e9"`
+
+	Likelihood       string  `yaml:"likelihood,omitempty" is:"eu|plc"`
+	Alpha            float64 `yaml:"alpha,omitempty" is:"positive"`
+	EffectiveSamples float64 `yaml:"effective_samples,omitempty" is:"min=0 max=0.99"`
+	EliteFraction    float64 `yaml:"elite_fraction,omitempty" is:"positive max=1"`
+	Gradient         string  `yaml:"gradient,omitempty" is:"pathwise|score"`
+
+	Noise       document.Numbers `yaml:"noise,omitempty,flow" is:"min=0"`
+	Correlation *float64         `yaml:"correlation,omitempty" is:"min=0 max=1"`
+	Average     string           `yaml:"average,omitempty" is:"unclamped|clamped"`
+	KeepMean    *bool            `yaml:"keep_mean,omitempty"`
+	Initial     document.Numbers `yaml:"initial,omitempty,flow"`
+	Shift       string           `yaml:"shift,omitempty" is:"repeat|zero"`
+	Choose      string           `yaml:"choose,omitempty" is:"best|draw"`
+	Execute     string           `yaml:"execute,omitempty" is:"mean|sample"`
+
+	Prior          string           `yaml:"prior,omitempty" is:"smoothness|mixture|uniform"`
+	PriorStd       document.Numbers `yaml:"prior_std,omitempty,flow" is:"min=0"`
 	Smoothness     document.Numbers `yaml:"smoothness,omitempty,flow" is:"positive"`
 	Kernel         string           `yaml:"kernel,omitempty" is:"rbf|factored-sum|factored-mean"`
 	Cliques        [][]int          `yaml:"cliques,omitempty,flow" is:"min=0"`
+	ShareGradients *bool            `yaml:"share_gradients,omitempty"`
+	Restarts       *int             `yaml:"restarts,omitempty" is:"min=0"`
 	Optimizer      string           `yaml:"optimizer,omitempty" is:"adam|sgd"`
 	StepSize       float64          `yaml:"step_size,omitempty" is:"positive"`
 	Refinements    *int             `yaml:"refinements,omitempty" is:"min=0 max=1000000"`
 	RefineStepSize float64          `yaml:"refine_step_size,omitempty" is:"positive"`
 	Tolerance      float64          `yaml:"tolerance,omitempty" is:"min=0"`
+
+	Avoidance *float64 `yaml:"avoidance,omitempty" is:"min=0"`
+	Margin    float64  `yaml:"margin,omitempty" is:"positive"`
 }

@@ -59,7 +59,7 @@ func (t *Task) scope(r *robot, s graph.Step) expression.Scope {
 	let("pi", graph.Const(math.Pi))
 	letEach("previous_", r.controls, s.Previous)
 	letEach("next_", r.states, s.Next)
-	if t.goal != nil {
+	if t.goal != nil && t.goal.target != nil {
 		letEach("goal_", t.goal.quantities, s.Param(t.goal.target))
 	}
 	t.world.provide(scope, s)

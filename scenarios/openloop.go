@@ -3,7 +3,6 @@ package scenarios
 import (
 	"cmp"
 	"context"
-	"errors"
 	"slices"
 	"time"
 
@@ -25,19 +24,17 @@ type openLoop struct {
 
 func (t *Task) newOpenLoop() (*openLoop, error) {
 	s, o := t.file.Planner, &openLoop{Task: t}
-	prior, priorErr := t.trajectoryPrior()
-	kernel, kernelErr := t.kernel()
-	err := cmp.Or(t.checkSize(1), priorErr, kernelErr)
+	prior, err := t.trajectoryPrior()
 	if err != nil {
 		return nil, err
 	}
 	const none = -1
 	o.planner, err = planners.NewTrajOpt(t.Problem(), planners.TrajOptSettings{
-		Horizon: s.Horizon, Particles: s.Particles, Alpha: s.Alpha, Prior: prior, Kernel: kernel,
+		Horizon: s.Horizon, Particles: s.Particles, Alpha: s.Alpha, Prior: prior, Kernel: s.kernel(),
 		Iterations: cmp.Or(*s.Iterations, none), Step: s.optimizer(s.StepSize),
 		Refinements: cmp.Or(*s.Refinements, none), RefineStep: s.optimizer(s.RefineStepSize), Tolerance: s.Tolerance,
 		Feasible: func(path planners.Trajectory) bool { return t.judge(path.States).succeeded() },
-		Observer: o.observe, Options: t.options,
+		Scale:    s.Smoothness, Observer: o.observe, Options: t.options,
 	})
 	return o, err
 }
@@ -46,28 +43,11 @@ func (t *Task) trajectoryPrior() (priors.Prior, error) {
 	if t.file.Planner.Prior == "uniform" {
 		uniform := priors.Uniform{Limits: t.robot.ControlLimits}
 		if err := uniform.Sample(nil, len(t.robot.controls), nil); err != nil {
-			return nil, t.settingError("prior", "%w; set robot.control_limits", err)
+			return nil, t.doc.Errorf(t.setting("prior"), "%w; set robot.control_limits", err)
 		}
 		return uniform, nil
 	}
-	deviations, err := t.perControl("smoothness", t.file.Planner.Smoothness)
-	return priors.RandomWalk(squares(deviations)...), err
-}
-
-// judge is the exact check of a plan.
-func (t *Task) judge(states [][]float64) Outcome {
-	for i := range states[1:] {
-		if t.world.collides(states[i], states[i+1]) {
-			return Collided
-		}
-	}
-	switch {
-	case t.goal == nil:
-		return Completed
-	case t.goal.holds(states[len(states)-1]):
-		return Reached
-	}
-	return Missed
+	return priors.RandomWalk(squares(t.file.Planner.Smoothness)...), nil
 }
 
 func (o *openLoop) engine() autodiff.Engine { return o.planner.Engine() }
@@ -97,16 +77,14 @@ func (o *openLoop) solve(ctx context.Context, result *Result) error {
 	o.times, o.resumed, o.err = o.times[:0], time.Now(), nil
 	o.planner.Reseed(result.Seed)
 	plan, err := o.planner.Plan(ctx, o.file.Start)
-	if errors.Is(err, planners.ErrNoFiniteCost) {
-		return o.doc.Errorf("cost", "%w: look for a division by zero, or a root or logarithm of a negative number", err)
-	}
 	if plan == nil || o.err != nil {
-		return cmp.Or(o.err, err)
+		return o.explain(cmp.Or(o.err, err))
 	}
 	result.Timing.measure(o.times, time.Since(o.resumed))
 
 	best := plan.Particles[plan.Best]
 	result.States, result.Controls, result.Outcome, result.Iterations = best.States, best.Controls, o.judge(best.States), plan.Iterations
+	result.Rollouts = (3*plan.Iterations + 2) * len(plan.Particles)
 	for _, p := range plan.Particles {
 		if !allFinite(append(slices.Concat(p.States...), p.Cost, p.LogPosterior)) {
 			result.NonFinite++

@@ -36,9 +36,11 @@ type Result struct {
 	Dt           float64            `json:"dt"`
 	Success      bool               `json:"success"`
 	Outcome      Outcome            `json:"outcome"`
+	Stopped      string             `json:"stopped,omitempty"`
 	Cost         float64            `json:"cost"`
 	CostTerms    map[string]float64 `json:"cost_terms"`
 	Iterations   int                `json:"iterations"`
+	Rollouts     int                `json:"rollouts"`
 	NonFinite    int                `json:"non_finite"`
 	StateNames   []string           `json:"state_names"`
 	ControlNames []string           `json:"control_names"`
@@ -75,17 +77,19 @@ type Percentiles struct {
 
 // History is how a result came about.
 type History struct {
-	Frames         []Frame
-	Scores         [][]float64 // the log posterior of each particle, at each iteration
-	SVGDIterations int         // those before refinement
-	Terms          []Series    // the running cost at each step
+	Frames           []Frame
+	Scores           [][]float64 // each particle's log posterior at each iteration of a plan, or its weight at each step of an episode
+	SVGDIterations   int         // of a plan, before refinement
+	EffectiveSamples []float64   // at each step of an episode
+	Terms            []Series    // the running cost at each step
 }
 
-// Frame is the planner's trajectories at one iteration.
+// Frame is the planner's trajectories at one iteration of a plan, or its rollouts at one step of an episode.
 type Frame struct {
 	Number int
 	Paths  []planners.Trajectory
-	Scores []float64 // of each path; higher is better
+	Scores []float64           // of each particle, which owns an equal share of the paths; higher is better
+	Chosen planners.Trajectory // the plan that the control came from
 }
 
 // Series is a named value over time.

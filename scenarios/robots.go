@@ -11,6 +11,7 @@ import (
 	"github.com/steinmpc/steinmpc/graph/models"
 	"github.com/steinmpc/steinmpc/scenarios/internal/document"
 	"github.com/steinmpc/steinmpc/scenarios/internal/expression"
+	"gonum.org/v1/gonum/floats"
 )
 
 // Quantity names a state or a control.
@@ -41,6 +42,8 @@ func (t *Task) newRobot(field string, keys robotKeys) (*robot, error) {
 		return nil, err
 	}
 	switch r.Model {
+	case "":
+		return nil, t.doc.Errorf(field+".model", "it is missing")
 	case "single-integrator":
 		r.states, r.controls, r.ode = planarPosition, planarVelocity, models.SingleIntegrator(2)
 	case "double-integrator":
@@ -59,7 +62,9 @@ func (t *Task) newRobot(field string, keys robotKeys) (*robot, error) {
 	for _, name := range slices.Sorted(maps.Keys(r.Parameters)) {
 		r.parameters[name] = graph.NewParam(name, r.Parameters[name])
 	}
-	return r, cmp.Or(t.checkNames(r), t.applyUnits(r), t.checkLimits(field+".control_limits", r.ControlLimits, r.controls))
+	return r, cmp.Or(t.checkNames(r), t.applyUnits(r), t.checkLimits(field+".control_limits", r.ControlLimits, r.controls),
+		t.checkLimits(field+".state_limits", r.StateLimits, r.states), t.spread(field+".rate_limits", &r.RateLimits, r.controls),
+		t.spread(field+".control_noise", &r.ControlNoise, r.controls), t.spread(field+".state_noise", &r.StateNoise, r.states))
 }
 
 var keysOfOneModel = []struct{ key, model string }{{"state", "custom"}, {"control", "custom"}, {"derivative", "custom"}, {"wheelbase", "bicycle"}}
@@ -179,9 +184,51 @@ func checkLength(doc *document.Document, field string, got int, of []Quantity) e
 	return nil
 }
 
-func (r *robot) dynamics(dt float64) graph.Dynamics {
+// spread repeats a list of one number for each quantity.
+func (t *Task) spread(field string, values *document.Numbers, over []Quantity) error {
+	if len(*values) == 1 {
+		*values = slices.Repeat(*values, len(over))
+	}
+	if *values != nil && len(*values) != len(over) {
+		return t.doc.Errorf(field, "expected one number, or %d (%s), not %d", len(over), strings.Join(names(over), ", "), len(*values))
+	}
+	return nil
+}
+
+// noiseless returns the dynamics without their noise.
+func (r *robot) noiseless(dt float64) graph.Dynamics {
 	if r.Integrator == "rk4" {
 		return r.ode.RK4(dt)
 	}
 	return r.ode.Euler(dt)
+}
+
+func (r *robot) dynamics(dt float64) graph.Dynamics {
+	d := r.noiseless(dt)
+	if floats.Sum(r.ControlNoise) > 0 {
+		d = d.WithControlNoise(r.ControlNoise...)
+	}
+	if floats.Sum(r.StateNoise) > 0 {
+		d = d.WithStateNoise(r.StateNoise...)
+	}
+	return d
+}
+
+// allows reports whether a state is within its limits.
+func (r *robot) allows(state []float64) bool {
+	for i, limits := range r.StateLimits {
+		if !(limits[0] <= state[i] && state[i] <= limits[1]) {
+			return false
+		}
+	}
+	return true
+}
+
+// rest is the control before the first.
+func (r *robot) rest() []float64 {
+	control := make([]float64, len(r.controls))
+	for i, limits := range r.ControlLimits {
+		control[i] = min(max(0, limits[0]), limits[1])
+	}
+	return control
 }

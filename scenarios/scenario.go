@@ -98,8 +98,10 @@ func Parse(path string, data []byte, overrides ...string) (*Scenario, error) {
 		return nil, err
 	}
 	for _, name := range doc.Keys("planners") {
-		if !slices.Contains(plannerNames, name) {
-			return nil, doc.Errorf("planners."+name, "unknown planner; %s", document.Suggest(name, plannerNames))
+		if own, known := s.file.Planners[name].Name, slices.Contains(plannerNames, name); known && own != "" && own != name {
+			return nil, doc.Errorf("planners."+name+".name", "it must be %s; give a variant a key of its own", name)
+		} else if !known && (own == "" || strings.ContainsAny(name, ".[],")) {
+			return nil, doc.Errorf("planners."+name, "unknown planner; %s (a variant needs a name key, and no dot or comma)", document.Suggest(name, plannerNames))
 		}
 	}
 	s.file.Version = Version
@@ -120,7 +122,7 @@ func (s *Scenario) override(overrides []string) error {
 		keys := s.doc.Keys("planner")
 		for _, key := range keys { // What is set for every planner beats each one's own.
 			if path == "planner" || strings.HasPrefix(path+".", "planner."+key+".") {
-				for _, planner := range plannerNames {
+				for _, planner := range s.doc.Keys("planners") {
 					s.doc.Remove("planners."+planner, key)
 				}
 			}
@@ -134,6 +136,12 @@ func (s *Scenario) Name() string { return s.file.Name }
 
 // Description returns the scenario's description key.
 func (s *Scenario) Description() string { return s.file.Description }
+
+// Controller returns the planner for closed-loop runs: planner.name, or else SV-MPC.
+func (s *Scenario) Controller() string { return cmp.Or(s.file.Planner.Name, SVMPC) }
+
+// Planners lists the planners and variants that have settings of their own.
+func (s *Scenario) Planners() []string { return s.doc.Keys("planners") }
 
 // Seed returns the scenario's seed key, or else 1.
 func (s *Scenario) Seed() uint64 { return *cmp.Or(s.file.Seed, new(uint64(1))) }

@@ -6,13 +6,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"maps"
 	"slices"
 	"time"
 
 	"github.com/steinmpc/steinmpc/autodiff"
 	"github.com/steinmpc/steinmpc/costs"
-	"github.com/steinmpc/steinmpc/planners"
 	"github.com/steinmpc/steinmpc/scenarios/internal/document"
 	"go.yaml.in/yaml/v3"
 )
@@ -30,7 +28,9 @@ type Task struct {
 	folder  string
 	options autodiff.Options
 
+	label       string // the planner, or the variant of one
 	robot       *robot
+	plantRobot  *robot // the robot, unless the plant differs
 	world       *world
 	goal        *goal // nil if there is none
 	definitions []formula
@@ -71,21 +71,25 @@ func (t *Task) located(err error) error {
 
 // choose merges the settings of one planner.
 func (t *Task) choose(planner string) error {
-	if !slices.Contains(plannerNames, planner) {
-		return &InputError{Cause: fmt.Errorf("the planner %q is unknown; %s", planner, document.Suggest(planner, plannerNames))}
+	name := cmp.Or(t.file.Planners[planner].Name, planner)
+	if !slices.Contains(plannerNames, name) {
+		known := slices.Concat(plannerNames, t.doc.Keys("planners"))
+		slices.Sort(known)
+		return &InputError{Cause: fmt.Errorf("the planner %q is unknown; %s", planner, document.Suggest(planner, slices.Compact(known)))}
 	}
-	err := t.doc.Decode("planners."+planner, &t.file.Planner)
-	t.file.Planner.Name, t.file.Planners = planner, maps.Clone(t.file.Planners)
-	delete(t.file.Planners, planner)
+	err := cmp.Or(t.doc.Decode("planners."+name, &t.file.Planner), t.doc.Decode("planners."+planner, &t.file.Planner))
+	t.label, t.file.Planner.Name, t.file.Planners = planner, name, nil
 	return err
 }
 
-// settingError returns an error about a setting, wherever it was given.
-func (t *Task) settingError(key, format string, args ...any) error {
-	if own := "planners." + t.file.Planner.Name + "." + key; t.doc.Has(own) {
-		return t.doc.Errorf(own, format, args...)
+// setting returns the field that gave one of the planner's keys.
+func (t *Task) setting(key string) string {
+	for _, name := range []string{t.label, t.file.Planner.Name} {
+		if own := "planners." + name + "." + key; t.doc.Has(own) {
+			return own
+		}
 	}
-	return t.doc.Errorf("planner."+key, format, args...)
+	return "planner." + key
 }
 
 // describe builds the robot, its world and its goal.
@@ -93,7 +97,7 @@ func (t *Task) describe() (err error) {
 	if t.robot, err = t.newRobot("robot", t.file.Robot); err != nil {
 		return err
 	}
-	t.file.Robot = t.robot.robotKeys
+	t.file.Robot, t.plantRobot = t.robot.robotKeys, t.robot
 	if t.definitions, err = t.parseAll("define", t.file.Define); err != nil {
 		return err
 	}
@@ -106,8 +110,11 @@ func (t *Task) describe() (err error) {
 	if t.world.collides(t.file.Start, t.file.Start) {
 		return t.doc.Errorf("start", "the start is inside an obstacle or outside the bounds, or nearer to them than the robot's radius")
 	}
+	if !t.robot.allows(t.file.Start) {
+		return t.doc.Errorf("start", "the start is outside robot.state_limits")
+	}
 	if t.file.Goal != nil {
-		if t.goal, err = t.newGoal(t.doc, *t.file.Goal); err != nil {
+		if t.goal, err = t.newGoal(*t.file.Goal); err != nil {
 			return err
 		}
 		t.file.Goal = &t.goal.goalKeys
@@ -119,26 +126,31 @@ func (t *Task) compile() (err error) {
 	if t.cost, err = t.newCost("cost", t.file.Cost); err != nil {
 		return err
 	}
+	if err := t.compileCondition(); err != nil {
+		return err
+	}
 	if t.accountant, err = t.newAccountant(); err != nil {
 		return err
 	}
-	t.solver, err = t.newOpenLoop()
+	if t.OpenLoop() {
+		t.solver, err = t.newOpenLoop()
+	} else {
+		t.solver, err = t.newClosedLoop()
+	}
 	return err
 }
 
-// Problem returns the dynamics, cost and limits, for use with a planner of your own.
-func (t *Task) Problem() planners.Problem {
-	return planners.Problem{Dynamics: t.robot.dynamics(t.file.Dt), Cost: t.cost, Limits: t.robot.ControlLimits}
-}
+// OpenLoop reports whether the task is to plan once, not to run an episode.
+func (t *Task) OpenLoop() bool { return t.file.Planner.Name == SVTrajOpt }
 
 // Engine tells what runs the rollouts.
 func (t *Task) Engine() autodiff.Engine { return t.solver.engine() }
 
-// Solve plans once. A task that fails is not an error: the result says so.
+// Solve plans, or runs one episode. A task that fails is not an error: the result says so.
 // If ctx ends first, Solve returns the result so far together with the context's error.
 func (t *Task) Solve(ctx context.Context, seed uint64) (*Result, error) {
 	result := &Result{
-		Version: Version, Scenario: t.file.Name, Planner: t.file.Planner.Name, Seed: seed,
+		Version: Version, Scenario: t.file.Name, Planner: t.label, Seed: seed,
 		Backend: string(t.Engine().Backend), Dt: t.file.Dt,
 		StateNames: names(t.robot.states), ControlNames: names(t.robot.controls),
 		Timing: Timing{CompileMS: milliseconds(t.compileTime)},

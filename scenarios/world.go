@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"sync"
 
 	"github.com/steinmpc/steinmpc/costs"
 	"github.com/steinmpc/steinmpc/graph"
@@ -18,12 +17,14 @@ type world struct {
 	gaussians *costs.GaussianMap
 	radius    float64
 	swept     bool
+
+	gaps map[[4]graph.Expr]graph.Expr // A graph does not share equal loops, so terms share them here.
 }
 
 func (t *Task) newWorld() (*world, error) {
 	keys := &t.file.World
-	keys.Collision = cmp.Or(keys.Collision, "swept")
-	w := &world{radius: t.robot.Radius, swept: keys.Collision == "swept"}
+	keys.Collision, keys.Crash = cmp.Or(keys.Collision, "swept"), cmp.Or(keys.Crash, "end")
+	w := &world{radius: t.robot.Radius, swept: keys.Collision == "swept", gaps: map[[4]graph.Expr]graph.Expr{}}
 	if len(t.robot.states) < 2 {
 		if keys.Obstacles != nil || keys.Gaussians != nil || keys.Bounds != nil {
 			return nil, t.doc.Errorf("world", "a robot in a world needs two states or more; the first two are its position")
@@ -83,17 +84,23 @@ func (w *world) provide(scope expression.Scope, s graph.Step) {
 	if w == nil || w.solids == nil {
 		return
 	}
-	scope.Values["clearance"] = sync.OnceValue(func() graph.Expr {
-		from, to := s.State[:2], s.State[:2]
-		if w.swept && s.Next != nil {
-			to = s.Next[:2]
-		}
-		return w.solids.Gap(s.Graph, from, to).Sub(w.radius)
-	})
+	scope.Values["clearance"] = func() graph.Expr { return w.clearance(s) }
 	scope.Functions["distance"] = expression.Function{Arity: 2, Build: func(p graph.Vec) graph.Expr { return w.solids.Gap(s.Graph, p, p) }}
 	if w.gaussians != nil {
 		scope.Functions["gaussians"] = expression.Function{Arity: 2, Build: func(p graph.Vec) graph.Expr { return w.gaussians.Density(s.Graph, p) }}
 	}
+}
+
+// clearance is how far the robot is from anything solid, along the step if that is checked.
+func (w *world) clearance(s graph.Step) graph.Expr {
+	ends := [4]graph.Expr{s.State[0], s.State[1], s.State[0], s.State[1]}
+	if w.swept && s.Next != nil {
+		copy(ends[2:], s.Next)
+	}
+	if _, ok := w.gaps[ends]; !ok {
+		w.gaps[ends] = w.solids.Gap(s.Graph, ends[:2], ends[2:]).Sub(w.radius)
+	}
+	return w.gaps[ends]
 }
 
 // collides is the exact check of one step.

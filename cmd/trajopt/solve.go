@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"io"
 	"maps"
 	"slices"
 	"strings"
@@ -29,23 +30,54 @@ func planCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		return f.solve(scenario, scenarios.SVTrajOpt)
+		task, err := f.task(scenario, scenarios.SVTrajOpt)
+		if err != nil {
+			return err
+		}
+		return f.solve(task, scenario.Name())
 	}
 	return command
 }
 
+func runCommand() *cobra.Command {
+	command := &cobra.Command{
+		Use:     "run SCENARIO",
+		Short:   "Run one closed-loop episode",
+		Example: "  trajopt run planar-nav\n  trajopt run planar-nav --planner mppi --set planner.samples=256",
+		Args:    cobra.ExactArgs(1),
+	}
+	f := addFlags(command)
+	command.RunE = func(_ *cobra.Command, args []string) error {
+		scenario, task, err := f.controller(args[0])
+		if err != nil {
+			return err
+		}
+		return f.solve(task, scenario.Name())
+	}
+	return command
+}
+
+// controller compiles a scenario for closed-loop control.
+func (f *flags) controller(nameOrPath string) (*scenarios.Scenario, *scenarios.Task, error) {
+	scenario, err := f.load(nameOrPath)
+	if err != nil {
+		return nil, nil, err
+	}
+	task, err := f.task(scenario, cmp.Or(f.planner, scenario.Controller()))
+	if err == nil && task.OpenLoop() {
+		err = badFlag("planner", "%s is no controller: use trajopt plan, or choose svmpc, svmpc-nonparametric, mppi or cem", scenarios.SVTrajOpt)
+	}
+	return scenario, task, err
+}
+
 // solve runs a scenario once, writes its files and prints its result. If interrupted, it does so for what there is.
-func (f *flags) solve(scenario *scenarios.Scenario, planner string) error {
-	task, err := f.task(scenario, planner)
-	if err != nil {
-		return err
-	}
+func (f *flags) solve(task *scenarios.Task, name string) error {
 	files := scenarios.ResultFiles()
-	folder, err := f.folder(scenario.Name(), files...)
+	folder, err := f.folder(name, files...)
 	if err != nil {
 		return err
 	}
-	report, erase := progress(planner)
+	report, erase := progress("solving")
 	task.Record, task.Progress = !f.noPlots, report
 	result, err := task.Solve(f.command.Context(), f.seed)
 	if erase(); result == nil {
@@ -56,6 +88,10 @@ func (f *flags) solve(scenario *scenarios.Scenario, planner string) error {
 		figures, figuresErr := plots.All(task.Scene(), result)
 		pictures, drawErr := f.draw(folder, figures...)
 		files, err = append(files, pictures...), errors.Join(err, figuresErr, drawErr)
+	}
+	if !f.noPlots && !task.OpenLoop() {
+		animate := func(w io.Writer) error { return plots.WriteAnimation(w, task.Scene(), result) }
+		files, err = append(files, "animation.gif"), errors.Join(err, folder.Write("animation.gif", animate))
 	}
 	if f.json {
 		err = errors.Join(err, result.WriteJSON(f.command.OutOrStdout()))
@@ -80,6 +116,9 @@ func (f *flags) summarise(r *scenarios.Result) {
 	if len(r.Particles) > 0 {
 		feasible := slices.DeleteFunc(slices.Clone(r.Particles), func(p scenarios.Particle) bool { return !p.Feasible })
 		f.printf("  particles  %d of %d feasible, after %d iterations\n", len(feasible), len(r.Particles), r.Iterations)
+	}
+	if r.Stopped != "" {
+		f.printf("  stopped    %s\n", r.Stopped)
 	}
 	if r.NonFinite > 0 {
 		f.printf("  ignored    %d rollouts whose cost was not finite\n", r.NonFinite)

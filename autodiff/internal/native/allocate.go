@@ -130,7 +130,7 @@ func (a *allocator) copyOf(v program.Value) int {
 
 // result returns the register for an instruction's output, which may be that of an input.
 func (a *allocator) result(in program.Instr) int {
-	r := none
+	var r int
 	if k := slices.IndexFunc(in.In, a.expendable); k >= 0 {
 		r = a.registers[in.In[k]]
 	} else {

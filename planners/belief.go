@@ -1,0 +1,66 @@
+package planners
+
+import (
+	"math"
+	"math/rand/v2"
+
+	"github.com/steinmpc/steinmpc/autodiff"
+)
+
+// Algorithm is how a [Controller] improves its plans. The controller does the rest: the warm start,
+// the limits, the choice of a control, and the shift.
+type Algorithm interface {
+	// Build calls [Belief.NewSampler], and returns one iteration, which updates the particles and their weights.
+	Build(b *Belief) (improve func() error, err error)
+}
+
+// Belief is a controller's weighted particles, as its algorithm sees them. Its slices stay in place.
+type Belief struct {
+	Problem  Problem
+	Settings Settings
+	Rand     *rand.Rand
+
+	State     []float64 // to plan from
+	Iteration int       // within this control step, from 0
+	Particles []float64 // [particle][step][control]
+	Weights   []float64
+
+	// The particles and weights as this step began, after the shift. At the first step the means are zero.
+	PriorMeans, PriorWeights []float64
+
+	time       float64
+	previous   []float64    // the last control
+	scatter    bool         // whether the particles start apart
+	conclude   func() error // if set, it follows a step's last iteration
+	sampler    *Sampler
+	leastCosts []float64 // of each particle's samples, in the last step
+	stats      Stats
+}
+
+// Particle returns one of the particles.
+func (b *Belief) Particle(i int) []float64 { return part(b.Particles, i, len(b.Weights)) }
+
+func (b *Belief) clamp() { b.Problem.clamp(b.Particles, len(b.Weights), b.previous) }
+
+// perturb adds the sampling noise to sequences.
+func (b *Belief) perturb(sequences []float64) {
+	s := &b.Settings
+	for k, deviation := range s.Noise {
+		var z float64
+		for t := 0; t*len(s.Noise) < len(sequences); t++ {
+			if fresh := b.Rand.NormFloat64(); t%s.Horizon == 0 {
+				z = fresh
+			} else {
+				z = s.Correlation*z + math.Sqrt(1-s.Correlation*s.Correlation)*fresh
+			}
+			sequences[t*len(s.Noise)+k] += deviation * z
+		}
+	}
+}
+
+func (b *Belief) rolloutConfig(samples int, policy autodiff.Policy) autodiff.RolloutConfig {
+	return autodiff.RolloutConfig{
+		Dynamics: b.Problem.Dynamics, Cost: b.Problem.Cost, Policy: policy,
+		Horizon: b.Settings.Horizon, Particles: len(b.Weights), Samples: samples, Options: b.Settings.Options,
+	}
+}

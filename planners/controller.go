@@ -1,0 +1,200 @@
+package planners
+
+import (
+	"cmp"
+	"errors"
+	"math/rand/v2"
+	"slices"
+	"time"
+
+	"github.com/steinmpc/steinmpc/autodiff"
+	"gonum.org/v1/gonum/floats"
+)
+
+// Controller is model-predictive control: a state in, a control out. Between steps, the parameters and tables
+// that its problem reads may change freely.
+type Controller struct {
+	belief  *Belief
+	improve func() error
+	memory  // carried from step to step
+	saved   memory
+	control []float64
+	plans   *autodiff.Rollout
+}
+
+// memory is all that a step changes, so that one which fails can be undone.
+type memory struct {
+	particles, weights, previous []float64
+	source                       rand.PCG
+	steps                        int
+}
+
+func (m *memory) copyFrom(other *memory) {
+	m.particles, m.weights = append(m.particles[:0], other.particles...), append(m.weights[:0], other.weights...)
+	m.previous, m.source, m.steps = append(m.previous[:0], other.previous...), other.source, other.steps
+}
+
+// NewController compiles a controller.
+func NewController(problem Problem, algorithm Algorithm, settings Settings) (*Controller, error) {
+	if algorithm == nil {
+		return nil, errors.New("a controller needs an algorithm")
+	}
+	settings, err := settings.resolved(problem)
+	if err != nil {
+		return nil, err
+	}
+	c := &Controller{control: make([]float64, problem.Dynamics.Controls)}
+	c.belief = &Belief{Problem: problem, Settings: settings, State: make([]float64, problem.Dynamics.States), Rand: rand.New(&c.source), previous: problem.rest()}
+	if c.improve, err = algorithm.Build(c.belief); err != nil {
+		return nil, err
+	}
+	if c.belief.sampler == nil {
+		return nil, errors.New("the algorithm did not call Belief.NewSampler")
+	}
+	c.particles, c.weights, c.previous = c.belief.Particles, c.belief.Weights, c.belief.previous
+	c.Reset(settings.Seed)
+	c.saved.copyFrom(&c.memory)
+	return c, nil
+}
+
+// Reset makes the controller as it would be if it were new, with the given seed.
+func (c *Controller) Reset(seed uint64) {
+	b := c.belief
+	c.source.Seed(seed, 1)
+	c.steps, b.stats = 0, Stats{}
+	copy(c.previous, b.Problem.rest())
+	for i := range c.weights {
+		c.weights[i] = 1 / float64(len(c.weights))
+	}
+	for i := range c.particles {
+		c.particles[i] = b.Settings.Initial[i%len(b.Settings.Initial)]
+	}
+	if b.scatter {
+		b.perturb(c.particles)
+	}
+	b.clamp()
+}
+
+// Step plans from a state, and returns the control to apply, which the next step overwrites.
+// It allocates nothing. After an error the controller is as it was.
+func (c *Controller) Step(state []float64) ([]float64, error) {
+	b, s := c.belief, &c.belief.Settings
+	if err := b.Problem.checkState(state); err != nil {
+		return nil, err
+	}
+	began, iterations := time.Now(), s.Iterations
+	c.saved.copyFrom(&c.memory)
+	copy(b.State, state)
+	b.stats, b.time = Stats{}, float64(c.steps)*b.Problem.Dynamics.Dt
+	if c.steps == 0 {
+		iterations += s.Warmup
+		clear(b.PriorMeans)
+	} else {
+		copy(c.previous, c.control)
+		c.shift()
+		copy(b.PriorMeans, c.particles)
+	}
+	copy(b.PriorWeights, c.weights)
+
+	if err := c.iterate(iterations, began); err != nil {
+		c.copyFrom(&c.saved)
+		return nil, err
+	}
+	c.choose()
+	c.steps++
+	return c.control, nil
+}
+
+func (c *Controller) iterate(iterations int, began time.Time) error {
+	b, budget := c.belief, c.belief.Settings.Budget
+	for b.Iteration = 0; b.Iteration < iterations; b.Iteration++ {
+		if elapsed := time.Since(began); budget > 0 && b.Iteration > 0 && elapsed+elapsed/time.Duration(b.Iteration) > budget {
+			break
+		}
+		if err := c.improve(); err != nil {
+			return err
+		}
+		b.clamp()
+	}
+	if b.conclude != nil {
+		if err := b.conclude(); err != nil {
+			return err
+		}
+	}
+	for i := range b.leastCosts {
+		b.leastCosts[i] = floats.Min(part(b.sampler.Costs, i, len(c.weights)))
+	}
+	return nil
+}
+
+// shift drops the control that was executed from each particle.
+func (c *Controller) shift() {
+	b := c.belief
+	for i := range c.weights {
+		b.Settings.Shift(b.Particle(i), b.Problem.Dynamics.Controls)
+	}
+	b.clamp()
+}
+
+func (c *Controller) choose() {
+	b, s := c.belief, &c.belief.Settings
+	chosen := floats.MaxIdx(c.weights)
+	if s.DrawParticle {
+		left := b.Rand.Float64()
+		for i, weight := range c.weights {
+			if left -= weight; left < 0 {
+				chosen = i
+				break
+			}
+		}
+	}
+	copy(c.control, b.Particle(chosen))
+	if s.DrawControl {
+		b.perturb(c.control)
+	}
+	b.Problem.clamp(c.control, 1, c.previous)
+	b.stats.Iterations, b.stats.Chosen, b.stats.Weights = b.Iteration, chosen, c.weights
+}
+
+// Stats describe the last step.
+type Stats struct {
+	Iterations       int
+	Rollouts         int       // a backward pass counts as two
+	NonFinite        int       // rollouts that got no weight because their cost was NaN or infinite
+	EffectiveSamples float64   // in the last iteration: 1/Σw² over all samples
+	Weights          []float64 // of the particles; the next step overwrites them
+	Chosen           int       // the particle that gave the control
+}
+
+// Stats describes the last step.
+func (c *Controller) Stats() Stats { return c.belief.stats }
+
+// Engine tells what runs the rollouts.
+func (c *Controller) Engine() autodiff.Engine { return c.belief.sampler.rollout.Engine() }
+
+var errNoStep = errors.New("the controller has not taken a step yet")
+
+// Samples returns the rollouts of the last iteration, particle by particle.
+func (c *Controller) Samples() ([]Trajectory, error) {
+	if b := c.belief; c.steps > 0 {
+		return traced(b.sampler.rollout, b.Problem.Dynamics, len(b.sampler.Costs), b.Settings.Horizon)
+	}
+	return nil, errNoStep
+}
+
+// Plans returns where each particle leads from the last state, with no sampling noise.
+func (c *Controller) Plans() (plans []Trajectory, err error) {
+	b := c.belief
+	if c.steps == 0 {
+		return nil, errNoStep
+	}
+	if c.plans == nil {
+		if c.plans, err = autodiff.NewRollout(b.rolloutConfig(1, autodiff.Policy{})); err != nil {
+			return nil, err
+		}
+	}
+	c.plans.Time, c.plans.Previous = b.time, slices.Clone(c.previous)
+	forwardErr := c.plans.Forward(nil, autodiff.RolloutInputs{Particles: c.particles, Start: b.State})
+	plans, err = traced(c.plans, b.Problem.Dynamics, len(c.weights), b.Settings.Horizon)
+	return plans, cmp.Or(forwardErr, err)
+}

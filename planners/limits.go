@@ -1,0 +1,42 @@
+package planners
+
+import "github.com/steinmpc/steinmpc/graph"
+
+// clamp keeps count sequences within the limits and the rate limits, each starting after the given control.
+func (p Problem) clamp(sequences []float64, count int, previous []float64) {
+	dims := p.Dynamics.Controls
+	for i := range count {
+		sequence := part(sequences, i, count)
+		for k, limits := range p.Limits {
+			for t := k; t < len(sequence); t += dims {
+				sequence[t] = min(max(sequence[t], limits[0]), limits[1])
+			}
+		}
+		for k, rate := range p.RateLimits {
+			for t, last := k, previous[k]; t < len(sequence); t += dims {
+				last = min(max(sequence[t], last-rate*p.Dynamics.Dt), last+rate*p.Dynamics.Dt)
+				sequence[t] = last
+			}
+		}
+	}
+}
+
+// clamped is one step of clamp, inside a rollout.
+func (p Problem) clamped(control, previous graph.Vec) graph.Vec {
+	control = append(graph.Vec{}, control...)
+	for k, limits := range p.Limits {
+		control[k] = graph.Clamp(control[k], limits[0], limits[1])
+	}
+	for k, rate := range p.RateLimits {
+		control[k] = graph.Clamp(control[k], previous[k].Sub(rate*p.Dynamics.Dt), previous[k].Add(rate*p.Dynamics.Dt))
+	}
+	return control
+}
+
+// rest is the control nearest to zero that the limits allow.
+func (p Problem) rest() []float64 {
+	control := make([]float64, p.Dynamics.Controls)
+	p.RateLimits = nil
+	p.clamp(control, 1, nil)
+	return control
+}

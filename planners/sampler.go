@@ -1,0 +1,142 @@
+package planners
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/steinmpc/steinmpc/autodiff"
+	"github.com/steinmpc/steinmpc/graph"
+	"gonum.org/v1/gonum/floats"
+	"gorgonia.org/gorgonia"
+)
+
+// Sampler rolls out samples around a belief's particles, and weighs them.
+type Sampler struct {
+	Costs          []float64 // [particle][sample]; +Inf where not finite
+	Weights        []float64 // of the same; each particle's add up to 1, or are all 0
+	LogLikelihoods []float64 // of each particle: the log of the mean likelihood of its samples
+
+	belief  *Belief
+	rollout *autodiff.Rollout
+
+	// A likelihood that ranks samples must do so within a particle for its gradient, and over all for its weight.
+	within, overall LikelihoodFunc
+	pooled          []float64
+}
+
+// maxParticles keeps a mistaken size from taking all memory.
+const maxParticles = 1 << 16
+
+// gaussians draws a policy's noise. The golden tests put their own in its place.
+var gaussians = autodiff.Decision.Gaussians
+
+// NewSampler allocates the belief's particles, and compiles rollouts of a Gaussian policy around each.
+func (b *Belief) NewSampler(particles, samples int, likelihood Likelihood) (*Sampler, error) {
+	return b.newSampler(particles, samples, likelihood, b.gaussianPolicy(samples))
+}
+
+// gaussianPolicy records how far each sample is from its particle.
+func (b *Belief) gaussianPolicy(samples int) autodiff.Policy {
+	s, dims := b.Settings, b.Problem.Dynamics.Controls
+	return autodiff.Policy{Width: dims, Memory: dims, Act: func(d autodiff.Decision) autodiff.Action {
+		z := gaussians(d, dims)
+		if rho := s.Correlation; rho > 0 {
+			z = d.Memory.Scale(rho).Add(z.Scale(graph.Select(d.Index.Equal(0), 1, math.Sqrt(1-rho*rho))))
+		}
+		deviation := graph.Consts(s.Noise...)
+		if s.KeepMean {
+			first := graph.Floor(d.Sample.Div(samples)).Mul(samples).Equal(d.Sample)
+			deviation = graph.SelectVec(first, graph.Fill(dims, 0), deviation)
+		}
+		offset := z.Mul(deviation)
+		control := b.Problem.clamped(d.Particle.Add(offset), d.Previous)
+		if s.AverageClamped {
+			offset = control.Sub(d.Particle)
+		}
+		return autodiff.Action{Control: control, Memory: z, Record: offset}
+	}}
+}
+
+func (b *Belief) newSampler(particles, samples int, likelihood Likelihood, policy autodiff.Policy) (s *Sampler, err error) {
+	if particles < 1 || particles > maxParticles || samples < 1 || likelihood == nil {
+		return nil, fmt.Errorf("got %d particles of %d samples; need a likelihood, a sample or more, and from 1 to %d particles", particles, samples, maxParticles)
+	}
+	b.Weights, b.PriorWeights, b.leastCosts = make([]float64, particles), make([]float64, particles), make([]float64, particles)
+	s = &Sampler{belief: b, LogLikelihoods: make([]float64, particles)}
+	if s.rollout, err = autodiff.NewRollout(b.rolloutConfig(samples, policy)); err != nil {
+		return nil, err
+	}
+	if s.within, err = likelihood.Prepare(samples); err != nil {
+		return nil, err
+	}
+	if s.overall, err = likelihood.Prepare(particles * samples); err != nil {
+		return nil, err
+	}
+	size := particles * b.Settings.Horizon * b.Problem.Dynamics.Controls
+	b.Particles, b.PriorMeans, b.sampler = make([]float64, size), make([]float64, size), s
+	s.Costs, s.Weights, s.pooled = make([]float64, particles*samples), make([]float64, particles*samples), make([]float64, particles*samples)
+	s.rollout.Previous = b.previous
+	floats.AddConst(1/float64(particles), b.PriorWeights)
+	return s, nil
+}
+
+// Sample draws fresh noise, rolls it out from the belief's state, and fills in the sampler's fields.
+// It returns [ErrNoFiniteCost] if no sample has any weight.
+func (s *Sampler) Sample() error {
+	b, m := s.belief, len(s.LogLikelihoods)
+	s.rollout.Time, s.rollout.Key = b.time, b.Rand.Uint32()
+	if err := s.rollout.Forward(s.Costs, autodiff.RolloutInputs{Particles: b.Particles, Start: b.State}); err != nil {
+		return err
+	}
+	b.stats.Rollouts += len(s.Costs)
+	for i, cost := range s.Costs {
+		if notFinite(cost) {
+			s.Costs[i] = math.Inf(1)
+			b.stats.NonFinite++
+		}
+	}
+	s.overall.logs(s.pooled, s.Costs)
+	copy(s.Weights, s.pooled)
+	for i := range m {
+		weights := part(s.Weights, i, m)
+		if s.LogLikelihoods[i] = normalise(weights); m > 1 {
+			s.within.logs(weights, part(s.Costs, i, m))
+			normalise(weights)
+		}
+	}
+	if m == 1 {
+		copy(s.pooled, s.Weights)
+	} else {
+		normalise(s.pooled)
+	}
+	if b.stats.EffectiveSamples = 1 / floats.Dot(s.pooled, s.pooled); notFinite(b.stats.EffectiveSamples) {
+		return ErrNoFiniteCost
+	}
+	return nil
+}
+
+// MeanOffsets writes, for each particle, the weighted mean of its samples less the particle itself.
+func (s *Sampler) MeanOffsets(offsets []float64) error {
+	return s.rollout.SumRecords(offsets, s.Weights)
+}
+
+// logLikelihood adds the particles' log-likelihoods to a graph. gradient gives theirs, for the last samples.
+func (s *Sampler) logLikelihood(b *builder, particles *gorgonia.Node, gradient func(out []float64) error) (node *gorgonia.Node) {
+	backward := autodiff.Op{Name: "likelihood gradient", Shape: particles.Shape(), Do: func(out []float64, in [][]float64) error {
+		err := gradient(out)
+		for i, outer := range in[0] {
+			floats.Scale(outer, part(out, i, len(in[0])))
+		}
+		return err
+	}}
+	node = b.keep(autodiff.Op{
+		Name: "likelihood", Shape: []int{len(s.LogLikelihoods)},
+		Do: func(out []float64, _ [][]float64) error {
+			err := s.Sample()
+			copy(out, s.LogLikelihoods)
+			return err
+		},
+		Gradient: func(_ int, outer *gorgonia.Node) (*gorgonia.Node, error) { return backward.Apply(outer, node) },
+	}.Apply(particles))
+	return node
+}

@@ -1,0 +1,64 @@
+package planners
+
+import (
+	"cmp"
+	"fmt"
+	"time"
+
+	"github.com/steinmpc/steinmpc/autodiff"
+)
+
+// Settings are those that every algorithm of a [Controller] shares. Horizon and Noise are required.
+type Settings struct {
+	Horizon    int
+	Iterations int           // at each step; 0 means 1
+	Warmup     int           // more iterations, at the first step
+	Budget     time.Duration // if set, a step starts no iteration, after its first, that it expects to end later
+
+	Noise          []float64 // the standard deviation of each control about a particle
+	Correlation    float64   // of the noise from one step to the next, from 0 up to 1
+	AverageClamped bool      // learn from the samples as they were clamped, not as they were drawn
+	KeepMean       bool      // give one sample of each particle no noise, so that a good plan is not lost
+
+	Initial      []float64 // the first guess: one control, or a whole sequence; nil for zero
+	Shift        Shift     // nil for RepeatLast
+	DrawParticle bool      // act on a particle drawn by weight, not the heaviest
+	DrawControl  bool      // act on a sample of its policy, not the mean
+
+	Seed    uint64
+	Options autodiff.Options
+}
+
+// Shift moves a sequence, which has dims values for each step, on by one step.
+type Shift func(sequence []float64, dims int)
+
+// RepeatLast is the [Shift] that keeps the last control.
+func RepeatLast(sequence []float64, dims int) { copy(sequence, sequence[dims:]) }
+
+// ZeroLast is the [Shift] that ends with a control of zero.
+func ZeroLast(sequence []float64, dims int) {
+	RepeatLast(sequence, dims)
+	clear(sequence[len(sequence)-dims:])
+}
+
+func (s Settings) resolved(problem Problem) (Settings, error) {
+	if err := cmp.Or(problem.validate(), s.Options.Validate()); err != nil {
+		return s, err
+	}
+	dims := problem.Dynamics.Controls
+	if s.Iterations = cmp.Or(s.Iterations, 1); s.Shift == nil {
+		s.Shift = RepeatLast
+	}
+	if s.Initial == nil {
+		s.Initial = make([]float64, dims)
+	}
+	switch {
+	case s.Horizon < 1 || s.Iterations < 0 || s.Warmup < 0:
+		return s, fmt.Errorf("the horizon is %d, the iterations %d and the warm-up %d; the least are 1, 1 and 0", s.Horizon, s.Iterations, s.Warmup)
+	case !(s.Correlation >= 0 && s.Correlation <= 1):
+		return s, fmt.Errorf("the correlation is %v; it must be from 0 to 1", s.Correlation)
+	case len(s.Initial) != dims && len(s.Initial) != dims*s.Horizon || !allFinite(s.Initial):
+		return s, fmt.Errorf("the initial guess needs %d or %d finite values", dims, dims*s.Horizon)
+	}
+	return s, problem.checkDeviations("the noise", s.Noise)
+}

@@ -1,0 +1,169 @@
+package scenarios
+
+import (
+	"encoding/csv"
+	"encoding/json"
+	"fmt"
+	"io"
+	"maps"
+	"math"
+	"slices"
+	"strings"
+	"text/tabwriter"
+
+	"gonum.org/v1/gonum/stat"
+)
+
+// Table is the result of a [Bench].
+type Table struct {
+	Version int   `json:"version"`
+	Rows    []Row `json:"rows"`
+}
+
+// Row is one planner on one scenario. Costs and the duration are means over the successes, and null if there are none.
+type Row struct {
+	Scenario        string             `json:"scenario"`
+	Planner         string             `json:"planner"`
+	Trials          int                `json:"trials"`
+	Successes       int                `json:"successes"`
+	SuccessInterval [2]float64         `json:"success_interval"` // Wilson's, at 95 %, as shares
+	Cost            *float64           `json:"cost"`
+	CostError       *float64           `json:"cost_error"` // the standard error; null below two successes
+	CostTerms       map[string]float64 `json:"cost_terms"`
+	Duration        *float64           `json:"duration"`
+	Rollouts        float64            `json:"rollouts"` // in a trial, on average
+	Timing          Timing             `json:"timing"`   // medians over the trials; the longest step of all
+	Runs            []Trial            `json:"runs"`
+}
+
+// Trial is one seed of a row.
+type Trial struct {
+	Seed      uint64             `json:"seed"`
+	Outcome   Outcome            `json:"outcome"`
+	Cost      float64            `json:"cost"`
+	CostTerms map[string]float64 `json:"cost_terms"`
+	Duration  float64            `json:"duration"` // of the motion, in seconds
+	Rollouts  int                `json:"rollouts"`
+	Timing    Timing             `json:"timing"`
+}
+
+func column(trials []Trial, value func(Trial) float64) []float64 {
+	values := make([]float64, len(trials))
+	for i, trial := range trials {
+		values[i] = value(trial)
+	}
+	return values
+}
+
+func summarise(scenario, planner string, trials []Trial) Row {
+	successes := slices.DeleteFunc(slices.Clone(trials), func(t Trial) bool { return !t.Outcome.succeeded() })
+	row := Row{
+		Scenario: scenario, Planner: planner, Trials: len(trials), Successes: len(successes),
+		SuccessInterval: wilson(len(successes), len(trials)), CostTerms: map[string]float64{}, Runs: append([]Trial{}, trials...),
+	}
+	if len(trials) == 0 {
+		return row
+	}
+	quantile := func(p float64, value func(Trial) float64) float64 {
+		return stat.Quantile(p, stat.Empirical, slices.Sorted(slices.Values(column(trials, value))), nil)
+	}
+	row.Rollouts = stat.Mean(column(trials, func(t Trial) float64 { return float64(t.Rollouts) }), nil)
+	row.Timing = Timing{
+		CompileMS: quantile(0.5, func(t Trial) float64 { return t.Timing.CompileMS }),
+		SolveMS:   quantile(0.5, func(t Trial) float64 { return t.Timing.SolveMS }),
+		StepMS: Percentiles{
+			P50: quantile(0.5, func(t Trial) float64 { return t.Timing.StepMS.P50 }),
+			P99: quantile(0.5, func(t Trial) float64 { return t.Timing.StepMS.P99 }),
+			Max: quantile(1, func(t Trial) float64 { return t.Timing.StepMS.Max }),
+		},
+	}
+	if len(successes) == 0 {
+		return row
+	}
+	mean, deviation := stat.MeanStdDev(column(successes, func(t Trial) float64 { return t.Cost }), nil)
+	row.Cost, row.Duration = &mean, new(stat.Mean(column(successes, func(t Trial) float64 { return t.Duration }), nil))
+	if allFinite([]float64{deviation}) {
+		row.CostError = new(stat.StdErr(deviation, float64(len(successes))))
+	}
+	for name := range successes[0].CostTerms {
+		row.CostTerms[name] = stat.Mean(column(successes, func(t Trial) float64 { return t.CostTerms[name] }), nil)
+	}
+	return row
+}
+
+func wilson(successes, trials int) [2]float64 {
+	const z = 1.959964
+	k, n := float64(successes), float64(trials)
+	centre, half := (k+z*z/2)/(n+z*z), z/(n+z*z)*math.Sqrt(k*(n-k)/max(n, 1)+z*z/4)
+	return [2]float64{max(0, centre-half), min(1, centre+half)}
+}
+
+func (t *Table) termNames() []string {
+	all := map[string]float64{}
+	for _, row := range t.Rows {
+		maps.Copy(all, row.CostTerms)
+	}
+	return slices.Sorted(maps.Keys(all))
+}
+
+func (r Row) term(name string) *float64 {
+	if value, ok := r.CostTerms[name]; ok {
+		return &value
+	}
+	return nil
+}
+
+// WriteJSON writes the table, with every trial, on one line.
+func (t *Table) WriteJSON(w io.Writer) error { return json.NewEncoder(w).Encode(t) }
+
+// WriteCSV writes a line for each row.
+func (t *Table) WriteCSV(w io.Writer) error {
+	header := strings.Fields("scenario planner trials successes success_low success_high cost cost_error duration rollouts solve_ms step_ms_p50 step_ms_p99")
+	for _, name := range t.termNames() {
+		header = append(header, "cost_"+name)
+	}
+	records := [][]string{header}
+	for _, r := range t.Rows {
+		values := []*float64{
+			new(float64(r.Trials)), new(float64(r.Successes)), &r.SuccessInterval[0], &r.SuccessInterval[1],
+			r.Cost, r.CostError, r.Duration, &r.Rollouts, &r.Timing.SolveMS, &r.Timing.StepMS.P50, &r.Timing.StepMS.P99,
+		}
+		for _, name := range t.termNames() {
+			values = append(values, r.term(name))
+		}
+		record := []string{textCell(r.Scenario), textCell(r.Planner)}
+		for _, value := range values {
+			if record = append(record, ""); value != nil {
+				record[len(record)-1] = numberCell(*value)
+			}
+		}
+		records = append(records, record)
+	}
+	return csv.NewWriter(w).WriteAll(records)
+}
+
+// String lays the table out for a terminal.
+func (t *Table) String() string {
+	brief := func(x *float64) string {
+		switch {
+		case x == nil:
+			return "-"
+		case math.Abs(*x) >= 1000 && math.Abs(*x) < 1e9:
+			return fmt.Sprintf("%.0f", *x)
+		}
+		return fmt.Sprintf("%.4g", *x)
+	}
+	lines := []string{"scenario\tplanner\tsuccess\t95 % interval\tcost\t" + strings.Join(append(t.termNames(), "duration (s)"), "\t") + "\trollouts\tstep (ms)\n"}
+	for _, r := range t.Rows {
+		line := fmt.Sprintf("%s\t%s\t%d/%d\t%.0f to %.0f %%\t%s", r.Scenario, r.Planner, r.Successes, r.Trials, 100*r.SuccessInterval[0], 100*r.SuccessInterval[1], brief(r.Cost))
+		for _, name := range t.termNames() {
+			line += "\t" + brief(r.term(name))
+		}
+		lines = append(lines, fmt.Sprintf("%s\t%s\t%s\t%.3g\n", line, brief(r.Duration), brief(&r.Rollouts), r.Timing.StepMS.P50))
+	}
+	var text strings.Builder
+	columns := tabwriter.NewWriter(&text, 0, 0, 2, ' ', 0)
+	_, _ = io.WriteString(columns, strings.Join(lines, "")) // A builder cannot fail.
+	_ = columns.Flush()
+	return text.String()
+}

@@ -24,6 +24,7 @@ func (t *Task) resolve() error {
 	}
 	f.Dt = cmp.Or(f.Dt, 0.1)
 	s.Avoidance, s.Margin = cmp.Or(s.Avoidance, new(0.0)), cmp.Or(s.Margin, 0.3)
+	s.CrashCost = cmp.Or(s.CrashCost, new(0.0))
 	s.ShareGradients, s.Restarts = cmp.Or(s.ShareGradients, new(true)), cmp.Or(s.Restarts, new(0))
 	s.Horizon, s.Particles, s.Alpha = cmp.Or(s.Horizon, f.Steps, 32), cmp.Or(s.Particles, 24), cmp.Or(s.Alpha, 1)
 	s.Kernel, s.Optimizer = cmp.Or(s.Kernel, "factored-mean"), cmp.Or(s.Optimizer, "adam")

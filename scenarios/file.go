@@ -130,5 +130,6 @@ type settings struct {
 	Tolerance      float64          `yaml:"tolerance,omitempty" is:"min=0"`
 
 	Avoidance *float64 `yaml:"avoidance,omitempty" is:"min=0"`
+	CrashCost *float64 `yaml:"crash_cost,omitempty" is:"min=0"`
 	Margin    float64  `yaml:"margin,omitempty" is:"positive"`
 }

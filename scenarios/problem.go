@@ -26,6 +26,9 @@ func (t *Task) Problem() planners.Problem {
 	if weight := *s.Avoidance; weight > 0 {
 		cost = append(cost, costs.Term{Name: "avoidance", Running: func(step graph.Step) graph.Expr { return t.trespass(step).Mul(weight) }})
 	}
+	if weight := *s.CrashCost; weight > 0 && t.world.solids != nil {
+		cost = append(cost, costs.Term{Name: "crash", Running: func(step graph.Step) graph.Expr { return t.world.clearance(step).LessEq(0).Mul(weight) }})
+	}
 	p.Cost = cost
 	return p
 }

@@ -11,9 +11,17 @@ import (
 
 // World is what is solid in the plane. Its obstacles can change between runs, with no recompiling.
 type World struct {
+	// Probes is the number of points along a segment at which [World.Gap] reads a map's signed distance field.
+	// They should be no further apart than half the robot's radius, or a cell. 0 means 1.
+	Probes int
+
 	shapes                []Shape
 	bounds                *[2][2]float64
 	circles, boxes, edges *graph.Table
+
+	grid      *Map
+	distances field
+	nodes     lattice // of the distances
 }
 
 // NewWorld returns a world with the given obstacles. Bounds, if not nil, are walls at the lowest and highest x, then y.
@@ -55,6 +63,20 @@ func (w *World) SetObstacles(obstacles ...Shape) error {
 	return errors.Join(w.circles.Set(circles), w.boxes.Set(boxes), w.edges.Set(edges))
 }
 
+// SetMap makes a map's occupied and unknown cells solid, and everything outside it. The world keeps the map.
+// Call it before building any cost.
+func (w *World) SetMap(m *Map) error {
+	if err := m.validate(); err != nil {
+		return err
+	}
+	nodes, values := m.signedDistances()
+	w.grid, w.distances, w.nodes = m, newField("distances"), nodes
+	return w.distances.set(nodes, values)
+}
+
+// Map returns the world's map, or nil.
+func (w *World) Map() *Map { return w.grid }
+
 // Obstacles returns the obstacles, which the caller must not change.
 func (w *World) Obstacles() []Shape { return w.shapes }
 
@@ -74,7 +96,8 @@ func (w *World) Collides(from, to [2]float64, radius float64) bool {
 			}
 		}
 	}
-	return slices.ContainsFunc(w.shapes, func(s Shape) bool { return s.distance(vec(from), vec(to)) <= radius })
+	return w.grid != nil && w.grid.collides(from, to, radius) ||
+		slices.ContainsFunc(w.shapes, func(s Shape) bool { return s.distance(vec(from), vec(to)) <= radius })
 }
 
 // Gap returns the distance from a segment to the nearest solid, which is negative if they overlap,
@@ -103,6 +126,15 @@ func (w *World) gap(g *graph.Graph, s segment, boxGap func(segment, graph.Vec) g
 				gap = graph.Min(gap, graph.Min(x.Sub(limits[0]), graph.Const(limits[1]).Sub(x)))
 			}
 		}
+	}
+	probes := max(1, w.Probes)
+	for i := probes; w.grid != nil && i > 0 && (i == probes || !s.isPoint()); i-- { // The first end is the last of the step before.
+		point := s.to
+		if i < probes {
+			point = s.from.Add(s.to.Sub(s.from).Scale(float64(i) / float64(probes)))
+		}
+		distance, beyond := w.distances.interpolate(g, point)
+		gap = graph.Min(gap, distance.Sub(beyond))
 	}
 	return gap
 }

@@ -1,6 +1,8 @@
 package planners
 
 import (
+	"cmp"
+	"math"
 	"slices"
 
 	"github.com/steinmpc/steinmpc/autodiff"
@@ -53,28 +55,75 @@ func traced(rollout *autodiff.Rollout, d graph.Dynamics, samples, horizon int) (
 	return all, nil
 }
 
+// records holds the highest posterior that each particle has had, and where.
+type records struct{ particles, posteriors []float64 }
+
+func (r *records) reset(particles []float64, count int) {
+	r.particles, r.posteriors = slices.Clone(particles), slices.Repeat([]float64{math.Inf(-1)}, count)
+}
+
+func (r *records) isBeaten(i int, posterior float64) bool {
+	return posterior > r.posteriors[i] && !notFinite(posterior)
+}
+
+func (r *records) set(i int, posterior float64, particles []float64) {
+	r.posteriors[i] = posterior
+	copy(part(r.particles, i, len(r.posteriors)), part(particles, i, len(r.posteriors)))
+}
+
+// record keeps each particle's best so far, and tells the observer.
+func (p *TrajOpt) record(posteriors []float64, refining bool) error {
+	for i, posterior := range posteriors {
+		if p.best.isBeaten(i, posterior) {
+			p.best.set(i, posterior, p.particles)
+		}
+	}
+	if p.settings.Observer != nil {
+		p.settings.Observer(Iteration{Number: p.iteration, Refining: refining, LogPosteriors: posteriors, planner: p})
+	}
+	if every := p.settings.CheckEvery; every > 0 && p.iteration%every == 0 {
+		return p.check(posteriors)
+	}
+	return nil
+}
+
+// check keeps the particles of the last rollout that are feasible, and better than any that was.
+func (p *TrajOpt) check(posteriors []float64) error {
+	trajectories, err := p.trajectories()
+	for i, trajectory := range trajectories {
+		if p.passed.isBeaten(i, posteriors[i]) && (p.settings.Feasible == nil || p.settings.Feasible(trajectory)) {
+			p.passed.set(i, posteriors[i], p.particles)
+		}
+	}
+	return err
+}
+
 func (p *TrajOpt) result() (*Plan, error) {
-	if err := p.evaluate.Run(); err != nil {
+	if err := cmp.Or(p.evaluate.Run(), p.record(p.evaluate.Values(p.posterior), true)); err != nil {
 		return nil, err
 	}
-	p.record(p.evaluate.Values(p.posterior), true)
-	if !slices.ContainsFunc(p.bestPosterior, func(x float64) bool { return !notFinite(x) }) {
+	if notFinite(slices.Max(p.best.posteriors)) {
 		return nil, ErrNoFiniteCost
 	}
-	copy(p.particles, p.best)
-	if err := p.evaluate.Run(); err != nil {
+	copy(p.particles, p.best.particles)
+	if err := cmp.Or(p.evaluate.Run(), p.check(p.best.posteriors)); err != nil {
 		return nil, err
 	}
+	for i, posterior := range p.passed.posteriors {
+		if !notFinite(posterior) {
+			p.best.set(i, posterior, p.passed.particles)
+		}
+	}
+	copy(p.particles, p.best.particles)
+	runErr := p.evaluate.Run()
 	trajectories, err := p.trajectories()
-	if err != nil {
+	if err = cmp.Or(runErr, err); err != nil {
 		return nil, err
 	}
 	plan := &Plan{Iterations: p.iteration}
 	for i, trajectory := range trajectories {
-		particle := Particle{Trajectory: trajectory, Cost: p.evaluate.Values(p.cost)[i], LogPosterior: p.bestPosterior[i]}
-		particle.Feasible = !notFinite(particle.LogPosterior) && (p.settings.Feasible == nil || p.settings.Feasible(trajectory))
-		plan.Particles = append(plan.Particles, particle)
-		if particle.beats(plan.Particles[plan.Best]) {
+		particle := Particle{trajectory, p.evaluate.Values(p.cost)[i], p.best.posteriors[i], !notFinite(p.passed.posteriors[i])}
+		if plan.Particles = append(plan.Particles, particle); particle.beats(plan.Particles[plan.Best]) {
 			plan.Best = i
 		}
 	}

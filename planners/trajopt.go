@@ -22,8 +22,8 @@ type TrajOpt struct {
 	explore, refine  phase
 	evaluate         *autodiff.Runner
 
-	best, bestPosterior []float64 // of each particle, so far
-	iteration           int
+	best, passed records // of each particle so far, and of those that were checked and feasible
+	iteration    int
 }
 
 // phase is one way of moving the particles.
@@ -51,7 +51,6 @@ func NewTrajOpt(problem Problem, settings TrajOptSettings) (*TrajOpt, error) {
 	}
 	p.particles, p.start = make([]float64, s.Particles*s.Horizon*problem.Dynamics.Controls), make([]float64, problem.Dynamics.States)
 	p.rollout.Previous = problem.rest()
-	p.best, p.bestPosterior = make([]float64, len(p.particles)), make([]float64, s.Particles)
 
 	b := newBuilder(s.Options)
 	θ := b.variable(p.particles, s.Particles, s.Horizon, problem.Dynamics.Controls)
@@ -71,9 +70,10 @@ func NewTrajOpt(problem Problem, settings TrajOptSettings) (*TrajOpt, error) {
 }
 
 // Plan returns each particle at the highest posterior that it reached, and marks the best feasible one.
+// Any guesses, each a sequence of [step][control], take the place of the first draws from the prior.
 // If ctx ends first, it returns those so far together with the context's error.
-func (p *TrajOpt) Plan(ctx context.Context, start []float64) (*Plan, error) {
-	if err := p.initialise(start); err != nil {
+func (p *TrajOpt) Plan(ctx context.Context, start []float64, guesses ...[]float64) (*Plan, error) {
+	if err := p.initialise(start, guesses...); err != nil {
 		return nil, err
 	}
 	if err := p.ascend(ctx, &p.explore, p.settings.Iterations); err != nil {
@@ -90,7 +90,7 @@ func (p *TrajOpt) Plan(ctx context.Context, start []float64) (*Plan, error) {
 }
 
 // initialise draws the particles from the prior.
-func (p *TrajOpt) initialise(start []float64) error {
+func (p *TrajOpt) initialise(start []float64, guesses ...[]float64) error {
 	if err := p.problem.checkState(start); err != nil {
 		return err
 	}
@@ -99,15 +99,17 @@ func (p *TrajOpt) initialise(start []float64) error {
 	rng := rand.New(rand.NewPCG(s.Seed, 0))
 	for i := range s.Particles {
 		particle := part(p.particles, i, s.Particles)
-		if i < len(s.Initial) {
-			copy(particle, s.Initial[i])
+		if i < len(guesses) {
+			if copy(particle, guesses[i]); len(guesses[i]) != len(particle) || !allFinite(particle) {
+				return fmt.Errorf("each guess needs %d finite values", len(particle))
+			}
 		} else if err := s.Prior.Sample(particle, p.problem.Dynamics.Controls, rng); err != nil {
 			return err
 		}
-		p.bestPosterior[i] = math.Inf(-1)
 	}
 	p.problem.clamp(p.particles, s.Particles, p.rollout.Previous)
-	copy(p.best, p.particles)
+	p.best.reset(p.particles, s.Particles)
+	p.passed.reset(p.particles, s.Particles)
 	p.iteration, p.rollout.Key = 0, rng.Uint32()
 	return nil
 }
@@ -122,7 +124,9 @@ func (p *TrajOpt) ascend(ctx context.Context, phase *phase, iterations int) erro
 		if err := phase.runner.Run(); err != nil {
 			return err
 		}
-		p.record(phase.runner.Values(p.posterior), phase == &p.refine)
+		if err := p.record(phase.runner.Values(p.posterior), phase == &p.refine); err != nil {
+			return err
+		}
 		moved := phase.runner.Values(phase.moved)
 		p.problem.clamp(moved, p.settings.Particles, p.rollout.Previous)
 		change := floats.Distance(moved, p.particles, math.Inf(1))
@@ -132,19 +136,6 @@ func (p *TrajOpt) ascend(ctx context.Context, phase *phase, iterations int) erro
 		}
 	}
 	return nil
-}
-
-// record keeps each particle's best so far, and tells the observer.
-func (p *TrajOpt) record(posteriors []float64, refining bool) {
-	for i, posterior := range posteriors {
-		if posterior > p.bestPosterior[i] && !notFinite(posterior) {
-			p.bestPosterior[i] = posterior
-			copy(part(p.best, i, len(posteriors)), part(p.particles, i, len(posteriors)))
-		}
-	}
-	if p.settings.Observer != nil {
-		p.settings.Observer(Iteration{Number: p.iteration, Refining: refining, LogPosteriors: posteriors, planner: p})
-	}
 }
 
 // Engine tells what runs the rollouts.

@@ -2,7 +2,6 @@ package planners
 
 import (
 	"cmp"
-	"fmt"
 	"slices"
 
 	"github.com/steinmpc/steinmpc/autodiff"
@@ -27,11 +26,12 @@ type TrajOptSettings struct {
 	// Scale is the typical size of each control, if they differ. Step sizes then apply to the largest.
 	Scale []float64
 
-	// Initial holds control sequences, as [step][dimension], to use in place of the first draws from the prior.
-	Initial [][]float64
-
 	// Feasible is the exact check of a trajectory. If it is nil, any with a finite cost is feasible.
 	Feasible func(Trajectory) bool
+
+	// CheckEvery, if set, is the number of iterations between checks on the way, starting with the first.
+	// A particle that ends infeasible then goes back to the best that passed. These checks allocate.
+	CheckEvery int
 
 	// Observer is called before each move of the particles, and after the last.
 	Observer func(Iteration)
@@ -57,9 +57,6 @@ func (s TrajOptSettings) resolved(problem Problem) (TrajOptSettings, error) {
 	}
 	if s.RefineStep == nil {
 		s.RefineStep = Adam{0.01}
-	}
-	if size := s.Horizon * problem.Dynamics.Controls; slices.ContainsFunc(s.Initial, func(u []float64) bool { return len(u) != size || !allFinite(u) }) {
-		return s, fmt.Errorf("each initial particle needs %d finite values", size)
 	}
 	if s.Scale != nil {
 		if err := problem.checkDeviations("the scale", s.Scale); err != nil {

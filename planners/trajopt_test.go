@@ -41,10 +41,10 @@ func TestGoldenTrajOpt(t *testing.T) {
 		problem, u, horizon := twoGaussians(in.number("dt")), in.values("u"), in.shape("u")[0]
 		settings := TrajOptSettings{
 			Horizon: horizon, Particles: 1, Alpha: in.number("alpha"), Iterations: -1, Refinements: -1,
-			RefineStep: SGD{1}, Initial: [][]float64{u}, Options: options,
+			RefineStep: SGD{1}, Options: options,
 		}
 		planner := must(NewTrajOpt(problem, settings))
-		particle := must(planner.Plan(t.Context(), in.values("start"))).Particles[0]
+		particle := must(planner.Plan(t.Context(), in.values("start"), u)).Particles[0]
 		wantClose(t, "states", particle.States, want["states"], golden)
 		wantClose(t, "cost", particle.Cost, want["cost"], golden)
 		wantClose(t, "log posterior", particle.LogPosterior, want["log_posterior"], golden)
@@ -159,7 +159,6 @@ func TestTrajOptRefusesBadInput(t *testing.T) {
 		"huge horizon":    func(_ *Problem, s *TrajOptSettings) { s.Horizon = 1 << 40 },
 		"NaN alpha":       func(_ *Problem, s *TrajOptSettings) { s.Alpha = math.NaN() },
 		"negative step":   func(_ *Problem, s *TrajOptSettings) { s.Step = SGD{-1} },
-		"short particle":  func(_ *Problem, s *TrajOptSettings) { s.Initial = [][]float64{{1}} },
 		"back end":        func(_ *Problem, s *TrajOptSettings) { s.Options.Backend = "gpu" },
 		"reversed limits": func(p *Problem, _ *TrajOptSettings) { p.Limits = [][2]float64{{1, 0}, {0, 1}} },
 		"no cost":         func(p *Problem, _ *TrajOptSettings) { p.Cost = nil },

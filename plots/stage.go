@@ -73,6 +73,9 @@ func (s *stage) frameWorld() {
 		s.view.add(shape.Outline()...)
 	}
 	border := 0.07
+	if m := world.Map(); m != nil {
+		s.view, border = knownPart(m), 0.015
+	}
 	if bounds := world.Bounds(); bounds != nil {
 		s.view, border = extent{point{bounds[0][0], bounds[1][0]}, point{bounds[0][1], bounds[1][1]}, true}, 0.015
 	}
@@ -85,6 +88,9 @@ func (s *stage) frameWorld() {
 
 func (s *stage) addSolids() {
 	world := s.scene.World
+	if world.Map() != nil {
+		s.addMap(world.Map())
+	}
 	for _, shape := range world.Obstacles() {
 		s.below = append(s.below, patch{shape.Outline(), solidGrey})
 	}
@@ -92,7 +98,7 @@ func (s *stage) addSolids() {
 		walls := []point{{b[0][0], b[1][0]}, {b[0][1], b[1][0]}, {b[0][1], b[1][1]}, {b[0][0], b[1][1]}}
 		s.below = append(s.below, curve{append(walls, walls[:2]...), pen(solidGrey, 1.5)})
 	}
-	if len(world.Obstacles()) > 0 {
+	if len(world.Obstacles()) > 0 || world.Map() != nil {
 		s.legend = append(s.legend, key{"obstacle", patch{fill: solidGrey}})
 	}
 }
@@ -121,9 +127,49 @@ func (s *stage) shade() error {
 	for i, value := range values {
 		picture.Pix[i] = 255 - uint8(darkest*math.Sqrt(max(0, value/highest))) // The root shows the tails, which paths avoid too.
 	}
-	s.below = append(s.below, plotter.NewImage(picture, s.view.low[0], s.view.low[1], s.view.high[0], s.view.high[1]))
+	s.addPicture(picture)
 	s.legend = append(s.legend, key{s.scene.Shading.Name, patch{fill: color.Gray{Y: 255 - darkest*3/4}}})
 	return nil
+}
+
+// knownPart is the box around the cells that are not unknown. Many maps are mostly a blank border.
+func knownPart(m *costs.Map) (view extent) {
+	corners := m.Corners()
+	for i, cell := range m.Cells {
+		column := i % m.Width
+		if cell != costs.Unknown && (column == 0 || column == m.Width-1 || m.Cells[i-1] == costs.Unknown || m.Cells[i+1] == costs.Unknown) {
+			across, up := (float64(column)+0.5)/float64(m.Width), (float64(i/m.Width)+0.5)/float64(m.Height)
+			along := func(axis int) float64 {
+				return corners[0][axis] + across*(corners[1][axis]-corners[0][axis]) + up*(corners[3][axis]-corners[0][axis])
+			}
+			view.add(point{along(0), along(1)})
+		}
+	}
+	return view
+}
+
+func (s *stage) addMap(m *costs.Map) {
+	xs, ys, size := s.raster()
+	picture, quarter, unknown := image.NewNRGBA(size), s.view.size(0)/float64(size.Dx())/4, false
+	for i, x := range xs {
+		var shade color.NRGBA
+		for _, offset := range []point{{-1, -1}, {1, -1}, {-1, 1}, {1, 1}} { // A wall thinner than a pixel should still show.
+			switch cell := m.At(point{x + quarter*offset[0], ys[i] + quarter*offset[1]}); {
+			case cell >= 1:
+				shade = solidGrey
+			case cell == costs.Unknown && shade != solidGrey:
+				shade, unknown = faintGrey, true
+			}
+		}
+		picture.SetNRGBA(i%size.Dx(), i/size.Dx(), shade)
+	}
+	if s.addPicture(picture); unknown {
+		s.legend = append(s.legend, key{"unknown", patch{fill: faintGrey}})
+	}
+}
+
+func (s *stage) addPicture(picture image.Image) {
+	s.below = append(s.below, plotter.NewImage(picture, s.view.low[0], s.view.low[1], s.view.high[0], s.view.high[1]))
 }
 
 // panel draws marks on the stage.

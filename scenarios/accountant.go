@@ -20,6 +20,11 @@ func (t *Task) newAccountant() (*accountant, error) {
 	end := graph.Step{Graph: g, Time: g.Input("t"), State: g.Inputs("x", n), Previous: g.Inputs("previous", m)}
 	step := end
 	step.Control, step.Next = g.Inputs("u", m), g.Inputs("next", n)
+	for _, definition := range t.definitions { // One that nothing uses is still checked.
+		if err := t.scope(t.robot, step).Values[definition.name]().Err(); err != nil {
+			return nil, err
+		}
+	}
 	compile := func(s graph.Step, terms graph.Vec) (*autodiff.Program, error) {
 		return compileFunction(g, slices.Concat(graph.Vec{s.Time}, s.State, s.Previous, s.Control, s.Next), terms, t.options)
 	}

@@ -52,6 +52,9 @@ type goalKeys struct {
 
 type worldKeys struct {
 	Obstacles []obstacleKeys `yaml:"obstacles,omitempty"`
+	Map       string         `yaml:"map,omitempty"`
+	Unknown   string         `yaml:"unknown,omitempty" is:"blocked|free"`
+	Costmap   string         `yaml:"costmap,omitempty"`
 	Gaussians []gaussianKeys `yaml:"gaussians,omitempty"`
 	Bounds    *[2][2]float64 `yaml:"bounds,omitempty,flow"`
 	Collision string         `yaml:"collision,omitempty" is:"swept|states"`
@@ -131,5 +134,7 @@ type settings struct {
 
 	Avoidance *float64 `yaml:"avoidance,omitempty" is:"min=0"`
 	CrashCost *float64 `yaml:"crash_cost,omitempty" is:"min=0"`
+	Guidance  *float64 `yaml:"guidance,omitempty" is:"min=0"`
+	Routes    *int     `yaml:"routes,omitempty" is:"min=0 max=8"`
 	Margin    float64  `yaml:"margin,omitempty" is:"positive"`
 }

@@ -43,8 +43,8 @@ func (t *Task) goalValues(doc *document.Document, keys goalKeys, quantities []Qu
 	if err := checkLength(doc, field, len(values), quantities); err != nil {
 		return nil, err
 	}
-	if t.world.collides(values, values) {
-		return nil, doc.Errorf(field, "the goal is inside an obstacle or outside the bounds, or nearer to them than the robot's radius")
+	if solids := t.world.solids; solids != nil && solids.Collides([2]float64(values), [2]float64(values), max(0, t.robot.Radius-keys.Tolerance)) {
+		return nil, doc.Errorf(field, "the goal is inside an obstacle or outside the world, or nearer to them than the robot's radius")
 	}
 	return values, nil
 }

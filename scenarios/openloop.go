@@ -29,12 +29,16 @@ func (t *Task) newOpenLoop() (*openLoop, error) {
 		return nil, err
 	}
 	const none = -1
+	checkEvery := 0
+	if t.hasPenalties() || t.seeded() {
+		checkEvery = 10
+	}
 	o.planner, err = planners.NewTrajOpt(t.Problem(), planners.TrajOptSettings{
 		Horizon: s.Horizon, Particles: s.Particles, Alpha: s.Alpha, Prior: prior, Kernel: s.kernel(),
 		Iterations: cmp.Or(*s.Iterations, none), Step: s.optimizer(s.StepSize),
 		Refinements: cmp.Or(*s.Refinements, none), RefineStep: s.optimizer(s.RefineStepSize), Tolerance: s.Tolerance,
-		Feasible: func(path planners.Trajectory) bool { return t.judge(path.States).succeeded() },
-		Scale:    s.Smoothness, Observer: o.observe, Options: t.options,
+		Feasible:   func(path planners.Trajectory) bool { return t.judge(path.States).succeeded() },
+		CheckEvery: checkEvery, Scale: s.Smoothness, Observer: o.observe, Options: t.options,
 	})
 	return o, err
 }
@@ -75,22 +79,32 @@ func (o *openLoop) solve(ctx context.Context, result *Result) error {
 		o.history.SVGDIterations = -1
 	}
 	o.times, o.resumed, o.err = o.times[:0], time.Now(), nil
+	var guesses [][]float64
+	if o.seeded() {
+		var err error
+		if guesses, err = o.guesses(ctx, result.Seed); err != nil {
+			return err
+		}
+	}
+	seeding := time.Since(o.resumed)
+	o.resumed = time.Now()
 	o.planner.Reseed(result.Seed)
-	plan, err := o.planner.Plan(ctx, o.file.Start)
+	plan, err := o.planner.Plan(ctx, o.file.Start, guesses...)
 	if plan == nil || o.err != nil {
 		return o.explain(cmp.Or(o.err, err))
 	}
-	result.Timing.measure(o.times, time.Since(o.resumed))
+	result.Timing.measure(o.times, o.planningTime+seeding+time.Since(o.resumed))
 
 	best := plan.Particles[plan.Best]
 	result.States, result.Controls, result.Outcome, result.Iterations = best.States, best.Controls, o.judge(best.States), plan.Iterations
 	result.Rollouts = (3*plan.Iterations + 2) * len(plan.Particles)
 	for _, p := range plan.Particles {
-		if !allFinite(append(slices.Concat(p.States...), p.Cost, p.LogPosterior)) {
+		own := Result{Dt: result.Dt, States: p.States, Controls: p.Controls} // without the planner's own penalties
+		if !allFinite(append(slices.Concat(p.States...), p.LogPosterior)) || o.accountant.charge(&own) != nil {
 			result.NonFinite++
 			continue
 		}
-		result.Particles = append(result.Particles, Particle{p.LogPosterior, p.Cost, p.Feasible, p.States, p.Controls})
+		result.Particles = append(result.Particles, Particle{p.LogPosterior, own.Cost, p.Feasible, p.States, p.Controls})
 	}
 	return nil
 }

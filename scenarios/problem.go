@@ -26,8 +26,11 @@ func (t *Task) Problem() planners.Problem {
 	if weight := *s.Avoidance; weight > 0 {
 		cost = append(cost, costs.Term{Name: "avoidance", Running: func(step graph.Step) graph.Expr { return t.trespass(step).Mul(weight) }})
 	}
-	if weight := *s.CrashCost; weight > 0 && t.world.solids != nil {
-		cost = append(cost, costs.Term{Name: "crash", Running: func(step graph.Step) graph.Expr { return t.world.clearance(step).LessEq(0).Mul(weight) }})
+	if weight := *s.CrashCost; weight > 0 {
+		cost = append(cost, costs.Term{Name: "crash", Running: func(step graph.Step) graph.Expr { return t.crashes(step).Mul(weight) }})
+	}
+	if s.Guidance != nil && *s.Guidance > 0 && t.navigates() {
+		cost = append(cost, costs.Term{Name: "guidance", Running: func(step graph.Step) graph.Expr { return t.togo(step, step.Next[:2]).Mul(*s.Guidance) }})
 	}
 	p.Cost = cost
 	return p
@@ -38,8 +41,22 @@ func (s settings) usesGradients() bool { return s.Name == SVTrajOpt || s.Name ==
 // trespass is 0 well clear of obstacles and state limits, and 1 on reaching either.
 func (t *Task) trespass(s graph.Step) graph.Expr {
 	var sum graph.Expr
-	if t.world.solids != nil {
-		sum = costs.Intrusion(t.world.clearance(s), t.file.Planner.Margin)
+	for _, room := range t.rooms(s) {
+		sum = sum.Add(costs.Intrusion(room, 1))
+	}
+	return sum
+}
+
+// crashes counts the obstacles and limits that a step touches, or comes within a tenth of a margin of.
+// That tenth covers the error of a map's distance field.
+func (t *Task) crashes(s graph.Step) graph.Expr {
+	return t.rooms(s).Map(func(room graph.Scalar) graph.Expr { return graph.Const(0.1).GreaterEq(room) }).Sum()
+}
+
+// rooms lists how far a step is from the obstacles and from each state's limits, in margins.
+func (t *Task) rooms(s graph.Step) (rooms graph.Vec) {
+	if t.inPlane() {
+		rooms = graph.Vec{t.world.clearance(s).Mul(1 / t.file.Planner.Margin)}
 	}
 	for i, limits := range t.robot.StateLimits {
 		size := limits[1] - limits[0]
@@ -48,8 +65,8 @@ func (t *Task) trespass(s graph.Step) graph.Expr {
 		}
 		if !math.IsInf(size, 0) {
 			room := graph.Min(s.Next[i].Sub(limits[0]), graph.Const(limits[1]).Sub(s.Next[i]))
-			sum = sum.Add(costs.Intrusion(room, cmp.Or(size, 1)/10))
+			rooms = append(rooms, room.Mul(10/cmp.Or(size, 1)))
 		}
 	}
-	return sum
+	return rooms
 }

@@ -52,6 +52,9 @@ func (t *Task) Scene() Scene {
 	if t.world.gaussians != nil {
 		scene.Shading = &Shading{"obstacle density", t.world.gaussians.Density}
 	}
+	if t.world.costmap != nil {
+		scene.Shading = &Shading{"cost map", t.world.costmap.At}
+	}
 	return scene
 }
 
@@ -60,6 +63,6 @@ func (t *Task) inPlane() bool {
 	if t.world.solids == nil {
 		return false
 	}
-	w, first := t.file.World, t.robot.states[0].Name+" "+t.robot.states[1].Name
-	return first == "x y" || first == "x z" || w.Obstacles != nil || w.Gaussians != nil || w.Bounds != nil || t.goal != nil && t.goal.Position != nil
+	first := t.robot.states[0].Name + " " + t.robot.states[1].Name
+	return first == "x y" || first == "x z" || t.file.World.given() || t.goal != nil && t.goal.Position != nil
 }

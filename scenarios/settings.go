@@ -13,19 +13,25 @@ import (
 // maxRolloutSteps bounds particles × samples × horizon.
 const maxRolloutSteps = 20_000_000
 
-// checkSettings finds the resolved settings that do not fit together.
-func (t *Task) checkSettings() error {
+func (t *Task) checkSize() error {
 	s := t.file.Planner
-	particles, samples := s.Particles, s.Samples
+	particles, samples := max(1, s.Particles), max(1, s.Samples)
 	switch s.Name {
 	case MPPI, CEM:
 		particles = 1
 	case SVTrajOpt:
 		samples = 1
 	}
-	switch {
-	case float64(particles)*float64(samples)*float64(s.Horizon) > maxRolloutSteps:
+	if float64(particles)*float64(samples)*float64(s.Horizon) > maxRolloutSteps {
 		return t.doc.Errorf("planner", "%d particles × %d samples × a horizon of %d is past the limit of %d", particles, samples, s.Horizon, maxRolloutSteps)
+	}
+	return nil
+}
+
+// checkSettings finds the resolved settings that do not fit together.
+func (t *Task) checkSettings() error {
+	s := t.file.Planner
+	switch {
 	case !t.OpenLoop() && *s.Iterations == 0:
 		return t.doc.Errorf(t.setting("iterations"), "a controller needs at least 1")
 	case t.OpenLoop() && s.Prior == "mixture":

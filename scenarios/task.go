@@ -35,9 +35,17 @@ type Task struct {
 	goal        *goal // nil if there is none
 	definitions []formula
 	cost        costs.Sum
-	solver      solver
-	accountant  *accountant
-	compileTime time.Duration
+	scales      scales
+	serving     bool // if so, obstacles may come later
+
+	guide  *costs.Guide // these three are nil where they are not needed
+	routes []costs.Route
+	driver *driver
+
+	solver       solver
+	accountant   *accountant
+	compileTime  time.Duration
+	planningTime time.Duration // spent in finding the horizon
 }
 
 // solver is a planner at work on a task.
@@ -48,8 +56,12 @@ type solver interface {
 
 // Task checks the scenario, fills in its defaults, and compiles it. Every error is an [*InputError].
 func (s *Scenario) Task(planner string, options autodiff.Options) (*Task, error) {
+	return s.task(planner, options, false)
+}
+
+func (s *Scenario) task(planner string, options autodiff.Options, serving bool) (*Task, error) {
 	began := time.Now()
-	t := &Task{file: s.file, doc: s.doc, folder: s.folder, options: options}
+	t := &Task{serving: serving, file: s.file, doc: s.doc, folder: s.folder, options: options}
 	if err := options.Validate(); err != nil {
 		return nil, &InputError{Cause: err}
 	}
@@ -58,7 +70,7 @@ func (s *Scenario) Task(planner string, options autodiff.Options) (*Task, error)
 			return nil, t.located(err)
 		}
 	}
-	t.compileTime = time.Since(began)
+	t.compileTime = time.Since(began) - t.planningTime
 	return t, nil
 }
 
@@ -108,7 +120,7 @@ func (t *Task) describe() (err error) {
 		return err
 	}
 	if t.world.collides(t.file.Start, t.file.Start) {
-		return t.doc.Errorf("start", "the start is inside an obstacle or outside the bounds, or nearer to them than the robot's radius")
+		return t.doc.Errorf("start", "the start is inside an obstacle or outside the world, or nearer to them than the robot's radius")
 	}
 	if !t.robot.allows(t.file.Start) {
 		return t.doc.Errorf("start", "the start is outside robot.state_limits")
@@ -123,9 +135,6 @@ func (t *Task) describe() (err error) {
 }
 
 func (t *Task) compile() (err error) {
-	if t.cost, err = t.newCost("cost", t.file.Cost); err != nil {
-		return err
-	}
 	if err := t.compileCondition(); err != nil {
 		return err
 	}

@@ -68,21 +68,21 @@ func (t *Task) knobs() (knobs []knob) {
 			knobs = append(knobs, k)
 		}
 	}
-	odds := func(share, factor float64) float64 { return share * factor / (1 - share + share*factor) }
+	odds := func(share, factor float64) float64 { return tidy(share * factor / (1 - share + share*factor)) }
 	elites, stein := s.Name == CEM || s.Name == SVMPC && s.Likelihood == "plc", s.Name != MPPI && s.Name != CEM
 	adaptive := !elites && !s.usesGradients() && s.EffectiveSamples > 0
 
-	add(!t.OpenLoop(), func(s *settings, f float64) { s.Noise = scaled(s.Noise, f) })
+	add(!t.OpenLoop(), func(s *settings, f float64) { s.Noise = tidied(s.Noise, f) })
 	add(!t.OpenLoop(), func(s *settings, f float64) { s.Correlation = new(odds(min(max(*s.Correlation, 0.2), 0.99), f*f)) })
 	add(elites, func(s *settings, f float64) { s.EliteFraction = odds(s.EliteFraction, f) })
 	add(adaptive, func(s *settings, f float64) { s.EffectiveSamples = min(odds(s.EffectiveSamples, f), 0.99) })
-	add(!elites && !adaptive, func(s *settings, f float64) { s.Alpha *= f * f })
-	add(stein, func(s *settings, f float64) { s.StepSize *= f })
-	add(t.OpenLoop(), func(s *settings, f float64) { s.RefineStepSize *= f })
-	add(stein && s.Prior == "mixture", func(s *settings, f float64) { s.PriorStd = scaled(s.PriorStd, f) })
-	add(s.usesGradients() && s.Smoothness != nil, func(s *settings, f float64) { s.Smoothness = scaled(s.Smoothness, f) })
-	add(*s.Avoidance > 0, func(s *settings, f float64) { s.Avoidance = new(*s.Avoidance * f * f) })
-	add(*s.Avoidance > 0 && t.world.solids != nil, func(s *settings, f float64) { s.Margin *= f })
+	add(!elites && !adaptive, func(s *settings, f float64) { s.Alpha = tidy(s.Alpha * f * f) })
+	add(stein, func(s *settings, f float64) { s.StepSize = tidy(s.StepSize * f) })
+	add(t.OpenLoop(), func(s *settings, f float64) { s.RefineStepSize = tidy(s.RefineStepSize * f) })
+	add(stein && s.Prior == "mixture", func(s *settings, f float64) { s.PriorStd = tidied(s.PriorStd, f) })
+	add(s.usesGradients() && s.Smoothness != nil, func(s *settings, f float64) { s.Smoothness = tidied(s.Smoothness, f) })
+	add(*s.Avoidance > 0, func(s *settings, f float64) { s.Avoidance = new(tidy(*s.Avoidance * f * f)) })
+	add(*s.Avoidance+*s.CrashCost > 0 && t.inPlane(), func(s *settings, f float64) { s.Margin = tidy(s.Margin * f) })
 	return knobs
 }
 

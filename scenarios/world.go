@@ -9,12 +9,14 @@ import (
 	"github.com/steinmpc/steinmpc/graph"
 	"github.com/steinmpc/steinmpc/scenarios/internal/document"
 	"github.com/steinmpc/steinmpc/scenarios/internal/expression"
+	"gonum.org/v1/gonum/floats"
 )
 
 // world is the keys under world, for a disc whose centre is the first two states.
 type world struct {
 	solids    *costs.World // nil if the robot has no place in the plane
 	gaussians *costs.GaussianMap
+	costmap   *costs.Costmap
 	radius    float64
 	swept     bool
 
@@ -26,7 +28,7 @@ func (t *Task) newWorld() (*world, error) {
 	keys.Collision, keys.Crash = cmp.Or(keys.Collision, "swept"), cmp.Or(keys.Crash, "end")
 	w := &world{radius: t.robot.Radius, swept: keys.Collision == "swept", gaps: map[[4]graph.Expr]graph.Expr{}}
 	if len(t.robot.states) < 2 {
-		if keys.Obstacles != nil || keys.Gaussians != nil || keys.Bounds != nil {
+		if keys.given() {
 			return nil, t.doc.Errorf("world", "a robot in a world needs two states or more; the first two are its position")
 		}
 		return w, nil
@@ -50,7 +52,31 @@ func (t *Task) newWorld() (*world, error) {
 			return nil, t.doc.Errorf("world.gaussians", "%w", err)
 		}
 	}
-	return w, nil
+	return w, t.loadMaps(w)
+}
+
+func (k worldKeys) given() bool {
+	return k.Obstacles != nil || k.Gaussians != nil || k.Bounds != nil || k.Map != "" || k.Costmap != ""
+}
+
+// solid reports whether there is anything to hit, or may be later.
+func (w *world) solid(later bool) bool {
+	return w.solids != nil && (later || len(w.solids.Obstacles()) > 0 || w.solids.Bounds() != nil || w.solids.Map() != nil)
+}
+
+// size is the width of what matters for a robot with no size of its own: its way, or the room it is in.
+func (w *world) size(way float64) float64 {
+	if w.solids == nil {
+		return way
+	}
+	for _, shape := range w.solids.Obstacles() {
+		outline := shape.Outline()
+		way = max(way, floats.Distance(outline[0][:], outline[len(outline)/2][:], 2)/4)
+	}
+	if m := w.solids.Map(); m != nil {
+		return min(max(way, 40*m.Resolution), 160*m.Resolution)
+	}
+	return way
 }
 
 func planarShapes(doc *document.Document, field string, obstacles []obstacleKeys) ([]costs.Shape, error) {
@@ -86,6 +112,9 @@ func (w *world) provide(scope expression.Scope, s graph.Step) {
 	}
 	scope.Values["clearance"] = func() graph.Expr { return w.clearance(s) }
 	scope.Functions["distance"] = expression.Function{Arity: 2, Build: func(p graph.Vec) graph.Expr { return w.solids.Gap(s.Graph, p, p) }}
+	if w.costmap != nil {
+		scope.Functions["costmap"] = expression.Function{Arity: 2, Build: func(p graph.Vec) graph.Expr { return w.costmap.At(s.Graph, p) }}
+	}
 	if w.gaussians != nil {
 		scope.Functions["gaussians"] = expression.Function{Arity: 2, Build: func(p graph.Vec) graph.Expr { return w.gaussians.Density(s.Graph, p) }}
 	}

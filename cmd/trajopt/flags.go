@@ -66,10 +66,16 @@ func (f *flags) load(nameOrPath string) (*scenarios.Scenario, error) {
 
 func (f *flags) task(scenario *scenarios.Scenario, planner string) (*scenarios.Task, error) {
 	task, err := scenario.Task(planner, f.options)
-	if err == nil && task.Engine().Fallback != nil {
-		f.command.PrintErrln("trajopt: using the portable back end:", task.Engine().Fallback)
+	if err == nil {
+		f.mentionFallback(task.Engine())
 	}
 	return task, err
+}
+
+func (f *flags) mentionFallback(engine autodiff.Engine) {
+	if engine.Fallback != nil {
+		f.command.PrintErrln("trajopt: using the portable back end:", engine.Fallback)
+	}
 }
 
 func (f *flags) folder(name string, files ...string) (*scenarios.Folder, error) {

@@ -40,7 +40,7 @@ func run() int {
 		SilenceErrors:    true,
 		PersistentPreRun: func(*cobra.Command, []string) { understood = true },
 	}
-	root.AddCommand(planCommand(), runCommand(), benchCommand(), tuneCommand(), listCommand(), showCommand())
+	root.AddCommand(planCommand(), runCommand(), benchCommand(), tuneCommand(), serveCommand(), checkCommand(), listCommand(), showCommand())
 
 	err := root.ExecuteContext(ctx)
 	switch {

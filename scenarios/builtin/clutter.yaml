@@ -27,4 +27,14 @@ cost:
   terminal:
     goal: 20*((x - goal_x)^2 + (y - goal_y)^2)
 planners:
-  svtrajopt: {horizon: 48, particles: 32, smoothness: 0.5, iterations: 200, step_size: 0.3, refinements: 100}
+  svtrajopt:
+    routes: 0  # the particles are drawn from the prior, and find the routes themselves
+    avoidance: 0
+    horizon: 48
+    particles: 32
+    alpha: 1
+    smoothness: 0.5
+    iterations: 200
+    step_size: 0.3
+    refinements: 100
+    refine_step_size: 0.03

@@ -49,6 +49,8 @@ planner:
   keep_mean: false
   shift: repeat
   avoidance: 0
+  crash_cost: 0
+  guidance: 0
 planners:
   svmpc:
     particles: 32

@@ -1,0 +1,51 @@
+package main
+
+import (
+	"cmp"
+	"encoding/json"
+	"slices"
+
+	"github.com/spf13/cobra"
+	"github.com/steinmpc/steinmpc/scenarios"
+)
+
+func checkCommand() *cobra.Command {
+	command := &cobra.Command{
+		Use:     "check SCENARIO",
+		Short:   "Validate a scenario, and check its gradients against finite differences",
+		Example: "  trajopt check mine.yaml",
+		Args:    cobra.ExactArgs(1),
+	}
+	f := addFlags(command)
+	command.RunE = func(_ *cobra.Command, args []string) error {
+		scenario, err := f.load(args[0])
+		if err != nil {
+			return err
+		}
+		first := cmp.Or(f.planner, scenario.Controller())
+		task, err := f.task(scenario, first)
+		for _, planner := range slices.DeleteFunc(scenario.Planners(), func(name string) bool { return name == first }) {
+			if err == nil {
+				_, err = f.task(scenario, planner)
+			}
+		}
+		if err != nil {
+			return err
+		}
+		return f.verdict(scenario.Name(), task.CheckGradient())
+	}
+	return command
+}
+
+func (f *flags) verdict(name string, gradientErr error) (err error) {
+	report := map[string]any{"version": scenarios.Version, "scenario": name, "success": gradientErr == nil}
+	text := "its gradients agree with finite differences"
+	if gradientErr != nil {
+		report["error"], text, err = gradientErr.Error(), gradientErr.Error(), errTaskFailed
+	}
+	if f.json {
+		return cmp.Or(json.NewEncoder(f.command.OutOrStdout()).Encode(report), err)
+	}
+	f.printf("%s: the file is valid; %s\n", name, text)
+	return err
+}

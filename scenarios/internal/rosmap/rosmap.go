@@ -1,0 +1,139 @@
+// Package rosmap reads the maps of ROS's map_server.
+package rosmap
+
+import (
+	"bytes"
+	"cmp"
+	"errors"
+	"fmt"
+	"image"
+	"image/color"
+	_ "image/png" // for image.Decode
+	"math"
+	"path/filepath"
+	"strings"
+
+	"github.com/steinmpc/steinmpc/costs"
+	"github.com/steinmpc/steinmpc/scenarios/internal/document"
+	_ "golang.org/x/image/bmp" // for image.Decode
+)
+
+// The limits of a map's image.
+const (
+	MaxCells = 40_000_000
+	maxBytes = 256 << 20
+)
+
+type metadata struct {
+	Image      string     `yaml:"image" is:"required"`
+	Resolution float64    `yaml:"resolution" is:"required positive"`
+	Origin     [3]float64 `yaml:"origin" is:"required"`
+	Negate     bool       `yaml:"negate"`
+	Occupied   float64    `yaml:"occupied_thresh" is:"min=0 max=1"`
+	Free       float64    `yaml:"free_thresh" is:"min=0 max=1"`
+	Mode       string     `yaml:"mode"`
+}
+
+// Load reads a map's YAML file and its image. If the first cannot be read, the error is not a [document.Error].
+func Load(path string) (*costs.Map, error) {
+	data, err := document.ReadFile(path, document.MaxBytes)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	doc, err := document.Parse(path, data)
+	if err != nil {
+		return nil, err
+	}
+	meta := metadata{Occupied: 0.65, Free: 0.196}
+	if err := doc.Decode("", &meta, "open"); err != nil {
+		return nil, err
+	}
+	if meta.Mode = cmp.Or(strings.ToLower(meta.Mode), "trinary"); meta.Mode != "trinary" && meta.Mode != "scale" && meta.Mode != "raw" {
+		return nil, doc.Errorf("mode", "%q is unknown; use trinary, scale or raw", meta.Mode)
+	}
+	if meta.Free > meta.Occupied {
+		return nil, doc.Errorf("free_thresh", "it is above occupied_thresh")
+	}
+	if !filepath.IsAbs(meta.Image) {
+		meta.Image = filepath.Join(filepath.Dir(path), meta.Image)
+	}
+	picture, err := readImage(meta.Image)
+	if err != nil {
+		return nil, doc.Errorf("image", "%s: %w", meta.Image, err)
+	}
+	m := &costs.Map{Width: picture.width, Height: picture.height, Resolution: meta.Resolution, Origin: meta.Origin}
+	m.Cells = make([]float64, m.Width*m.Height)
+	for y := range m.Height {
+		for x := range m.Width {
+			m.Cells[(m.Height-1-y)*m.Width+x] = meta.cell(picture.at(x, y))
+		}
+	}
+	return m, nil
+}
+
+// cell applies map_server's rules to a shade from 0 for black to 1 for white.
+func (m *metadata) cell(shade float64, opaque bool) float64 {
+	occupancy := 1 - shade
+	if m.Negate {
+		occupancy = shade
+	}
+	const rounding = 1e-12 // A shade that is exactly on a threshold must not fall either side by chance.
+	switch percent := math.Round(255 * shade); {
+	case m.Mode == "raw" && percent <= 100:
+		return percent / 100
+	case m.Mode == "raw" || !opaque:
+		return costs.Unknown
+	case occupancy >= m.Occupied-rounding:
+		return 1
+	case occupancy <= m.Free+rounding:
+		return 0
+	case m.Mode == "scale":
+		return (occupancy - m.Free) / (m.Occupied - m.Free)
+	}
+	return costs.Unknown
+}
+
+// raster is an image whose first row is the top.
+type raster struct {
+	width, height int
+	at            func(x, y int) (shade float64, opaque bool)
+}
+
+func checkSize(width, height int) error {
+	if width < 1 || height < 1 {
+		return errors.New("the image is empty")
+	}
+	if float64(width)*float64(height) > MaxCells {
+		return fmt.Errorf("%d × %d is past the limit of %d cells", width, height, MaxCells)
+	}
+	return nil
+}
+
+func readImage(path string) (*raster, error) {
+	data, err := document.ReadFile(path, maxBytes)
+	if err != nil {
+		return nil, err
+	}
+	if bytes.HasPrefix(data, []byte("P2")) || bytes.HasPrefix(data, []byte("P5")) {
+		return decodePGM(data)
+	}
+	config, _, err := image.DecodeConfig(bytes.NewReader(data))
+	if err != nil {
+		return nil, fmt.Errorf("it is not a PGM, PNG or BMP image: %w", err)
+	}
+	if err := checkSize(config.Width, config.Height); err != nil {
+		return nil, err
+	}
+	picture, _, err := image.Decode(bytes.NewReader(data))
+	if err != nil {
+		return nil, err
+	}
+	pixel := func(x, y int) color.RGBA64 { return color.RGBA64Model.Convert(picture.At(x, y)).(color.RGBA64) }
+	if direct, ok := picture.(image.RGBA64Image); ok {
+		pixel = direct.RGBA64At
+	}
+	return &raster{config.Width, config.Height, func(x, y int) (float64, bool) {
+		c := pixel(x, y)
+		return (float64(c.R) + float64(c.G) + float64(c.B)) / (3 * float64(max(c.A, 1))), c.A == math.MaxUint16
+	}}, nil
+}

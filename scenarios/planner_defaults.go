@@ -1,0 +1,187 @@
+package scenarios
+
+import (
+	"cmp"
+	"math"
+	"slices"
+)
+
+// resolvePlanner fills in the planner's settings.
+func (t *Task) resolvePlanner(ownCost bool) (err error) {
+	f, s := &t.file, &t.file.Planner
+	if !t.OpenLoop() {
+		s.Horizon = cmp.Or(s.Horizon, t.lookAhead())
+		f.Steps = cmp.Or(f.Steps, t.episodeLength())
+	} else if s.Horizon, err = t.planLength(); err != nil {
+		return err
+	}
+	if err := t.checkSize(); err != nil {
+		return err
+	}
+	// unit is what it costs, at each step, to be one second behind.
+	unit := f.Dt
+	if ownCost && t.needsProbe() {
+		if unit, err = t.probe(); err != nil {
+			return err
+		}
+	}
+	t.resolvePenalties(unit, ownCost)
+	if s.usesGradients() {
+		s.Alpha = cmp.Or(s.Alpha, tidy(sharpness/unit))
+	}
+	switch s.Name {
+	case SVTrajOpt:
+		t.resolveTrajOpt()
+	case Nonparametric:
+		t.resolveController()
+		t.resolveNonparametric()
+	default:
+		t.resolveController()
+		t.resolveSampling()
+	}
+	return cmp.Or(t.checkSize(), t.checkSettings())
+}
+
+// sharpness is α in units of the cost's scale. At this value the cost, not the prior, shapes a plan.
+const sharpness = 100
+
+// lookAhead is the horizon of a controller: long enough for a vehicle to turn round, or a pendulum to swing.
+func (t *Task) lookAhead() int {
+	seconds := 2.5
+	if t.navigates() {
+		seconds = min(30*t.file.Dt, 3)
+		switch turn := t.scales.controls[min(1, len(t.scales.controls)-1)]; t.robot.Model {
+		case "unicycle":
+			seconds = max(seconds, 1.25*math.Pi/turn)
+		case "bicycle":
+			seconds = max(seconds, 1.5*math.Pi*t.robot.Wheelbase/math.Tan(min(turn, 1.5))/t.scales.speed)
+		case "double-integrator":
+			seconds = max(seconds, 1.5*t.scales.speed/turn)
+		case "custom":
+			seconds = max(seconds, 2)
+		}
+	}
+	return int(min(max(math.Round(seconds/t.file.Dt), 20), 100))
+}
+
+func (t *Task) episodeLength() int {
+	seconds := 10.0
+	if t.navigates() {
+		seconds += 4 * t.scales.distance / t.scales.speed
+	}
+	if t.goal != nil {
+		seconds += t.goal.Hold
+	}
+	return int(min(math.Ceil(seconds/t.file.Dt), 100_000))
+}
+
+func (t *Task) hasPenalties() bool {
+	return t.robot.StateLimits != nil || t.world.solid(t.serving) && t.inPlane()
+}
+
+func (t *Task) resolvePenalties(unit float64, ownCost bool) {
+	s := &t.file.Planner
+	var avoidance, crash, guidance float64
+	if t.hasPenalties() {
+		avoidance, crash = 2*unit, 1000*unit
+	}
+	if ownCost && len(t.routes) > 0 && !t.OpenLoop() {
+		const dominance = 3 // over the user's cost, which may pull towards a trap
+		guidance, avoidance, crash = dominance*unit/t.scales.speed, dominance*avoidance, dominance*crash
+	}
+	if s.usesGradients() { // They cannot feel the cost of a crash coming.
+		avoidance *= 10
+	}
+	s.Avoidance, s.CrashCost = cmp.Or(s.Avoidance, new(tidy(avoidance))), cmp.Or(s.CrashCost, new(tidy(crash)))
+	if !t.OpenLoop() {
+		s.Guidance = cmp.Or(s.Guidance, new(tidy(guidance)))
+	}
+}
+
+func orElse(given, derived []float64) []float64 {
+	if given != nil {
+		return given
+	}
+	return derived
+}
+
+func (t *Task) resolveTrajOpt() {
+	s, sizes := &t.file.Planner, t.scales.controls
+	particles, rate := 24, 0.2
+	if t.seeded() { // The particles start good, and the end of a long plan is sensitive to its first controls.
+		particles, rate = 4, 0.02*min(1, math.Pow(50/float64(s.Horizon), 1.5))
+	}
+	s.Particles, s.Iterations, s.Refinements = cmp.Or(s.Particles, particles), cmp.Or(s.Iterations, new(100)), cmp.Or(s.Refinements, new(200))
+	s.Prior, s.Kernel, s.Optimizer = cmp.Or(s.Prior, "smoothness"), cmp.Or(s.Kernel, "factored-mean"), cmp.Or(s.Optimizer, "adam")
+	s.ShareGradients = cmp.Or(s.ShareGradients, new(!t.seeded()))
+	s.Smoothness = orElse(s.Smoothness, positive(tidied(sizes, 0.2)))
+	s.StepSize = cmp.Or(s.StepSize, tidy(rate*slices.Max(positive(sizes))))
+	s.RefineStepSize = cmp.Or(s.RefineStepSize, tidy(s.StepSize/5))
+}
+
+// positive replaces the size 0 of a control whose limits are equal.
+func positive(sizes []float64) []float64 {
+	sizes = slices.Clone(sizes)
+	for i, size := range sizes {
+		sizes[i] = cmp.Or(size, slices.Max(sizes), 1)
+	}
+	return sizes
+}
+
+func (t *Task) resolveController() {
+	s := &t.file.Planner
+	s.Noise, s.Initial = orElse(s.Noise, tidied(t.scales.controls, 0.4)), orElse(s.Initial, t.robot.rest())
+	s.Correlation, s.Warmup = cmp.Or(s.Correlation, new(0.8)), cmp.Or(s.Warmup, new(30))
+	s.Shift, s.Choose, s.Execute = cmp.Or(s.Shift, "repeat"), cmp.Or(s.Choose, "best"), cmp.Or(s.Execute, "mean")
+	if s.Name == SVMPC || s.Name == Nonparametric {
+		s.Prior, s.Kernel = cmp.Or(s.Prior, "mixture"), cmp.Or(s.Kernel, "rbf")
+	}
+	if s.Prior == "mixture" {
+		s.PriorStd = orElse(s.PriorStd, tidied(s.Noise, 5))
+	}
+}
+
+func (t *Task) resolveNonparametric() {
+	s := &t.file.Planner
+	s.Particles, s.Iterations, s.Gradient = cmp.Or(s.Particles, 16), cmp.Or(s.Iterations, new(5)), cmp.Or(s.Gradient, "pathwise")
+	if t.robot.dynamics(t.file.Dt).Noise > 0 {
+		s.Samples = cmp.Or(s.Samples, 8)
+	}
+	s.Samples, s.Optimizer, s.StepSize = cmp.Or(s.Samples, 1), cmp.Or(s.Optimizer, "adam"), cmp.Or(s.StepSize, tidy(slices.Max(positive(s.Noise))/15))
+	s.ShareGradients, s.Restarts = cmp.Or(s.ShareGradients, new(false)), cmp.Or(s.Restarts, new(s.Particles/4))
+	s.Smoothness = orElse(s.Smoothness, positive(tidied(t.scales.controls, 0.5)))
+}
+
+func (t *Task) resolveSampling() {
+	const rollouts = 512
+	s := &t.file.Planner
+	s.Iterations, s.Average, s.KeepMean = cmp.Or(s.Iterations, new(2)), cmp.Or(s.Average, "unclamped"), cmp.Or(s.KeepMean, new(true))
+	if s.Name == SVMPC {
+		s.Particles, s.Likelihood = cmp.Or(s.Particles, 4), cmp.Or(s.Likelihood, "eu")
+		s.Samples = cmp.Or(s.Samples, max(8, rollouts/s.Particles))
+		s.ShareGradients, s.Restarts, s.Optimizer = cmp.Or(s.ShareGradients, new(false)), cmp.Or(s.Restarts, new(s.Particles/4)), cmp.Or(s.Optimizer, "sgd")
+		s.StepSize = cmp.Or(s.StepSize, tidy(s.fullStep()))
+	}
+	s.Samples = cmp.Or(s.Samples, rollouts)
+	if s.Name == CEM || s.Name == SVMPC && s.Likelihood == "plc" {
+		s.EliteFraction = cmp.Or(s.EliteFraction, 0.05)
+	} else if s.Alpha == 0 {
+		s.EffectiveSamples = cmp.Or(s.EffectiveSamples, 0.05)
+	}
+}
+
+// fullStep is the step size that takes a particle about as far as MPPI would.
+func (s settings) fullStep() float64 {
+	noise := slices.Max(positive(s.Noise))
+	step := noise * noise
+	switch {
+	case s.Optimizer == "adam":
+		return noise / 4
+	case !*s.ShareGradients:
+		return step
+	case s.Kernel == "factored-sum":
+		step /= float64(2*s.Horizon - 1)
+	}
+	m := float64(s.Particles)
+	return step * m / (2 - 1/m) // The median heuristic makes a row of the kernel add up to about 2 − 1/m.
+}

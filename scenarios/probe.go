@@ -1,0 +1,82 @@
+package scenarios
+
+import (
+	"cmp"
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/steinmpc/steinmpc/autodiff"
+	"gonum.org/v1/gonum/stat"
+)
+
+// needsProbe reports whether a default depends on the scale of the user's cost, or on that of unlimited controls.
+func (t *Task) needsProbe() bool {
+	s := t.file.Planner
+	penalties := t.hasPenalties() && (s.Avoidance == nil || s.CrashCost == nil || s.Guidance == nil && !t.OpenLoop())
+	sized := t.OpenLoop() && s.Smoothness != nil && s.StepSize > 0 || !t.OpenLoop() && s.Noise != nil
+	return penalties || s.usesGradients() && s.Alpha == 0 || t.robot.ControlLimits == nil && !sized
+}
+
+// probe rolls out random controls, and returns how much their costs differ in a step.
+// If the controls have no limits, it first finds the size at which they do the most good.
+func (t *Task) probe() (unit float64, err error) {
+	const samples = 64
+	horizon, r := min(t.file.Planner.Horizon, 100), t.robot
+	rollout, err := autodiff.NewRollout(autodiff.RolloutConfig{
+		Dynamics: r.noiseless(t.file.Dt), Cost: t.cost, Horizon: horizon, Particles: samples, Options: autodiff.Options{Workers: t.options.Workers},
+	})
+	if err != nil {
+		return 0, err
+	}
+	costsAt := func(factor float64) []float64 {
+		rng, costs := rand.New(rand.NewPCG(0, 4)), make([]float64, samples)
+		var controls []float64
+		for range samples {
+			controls = append(controls, t.wander(rng, horizon, factor)...)
+		}
+		err = cmp.Or(err, rollout.Forward(costs, autodiff.RolloutInputs{Particles: controls, Start: t.file.Start}))
+		costs = slices.DeleteFunc(costs, func(cost float64) bool { return math.IsNaN(cost - cost) })
+		return slices.Sorted(slices.Values(append(costs, slices.Repeat([]float64{math.MaxFloat64}, samples-len(costs))...)))
+	}
+	if r.ControlLimits == nil && !(t.navigates() && r.Model != "custom") {
+		best, least := 1.0, costsAt(1)[samples/16]
+		for power := -12; power <= 12; power++ {
+			factor := math.Pow(10, float64(power)/2)
+			if cost := costsAt(factor)[samples/16]; cost < least && cost < costsAt(0)[0] {
+				best, least = factor, cost
+			}
+		}
+		t.scales.controls = scaled(t.scales.controls, best)
+	}
+	costs := costsAt(1)
+	spread := stat.Quantile(0.5, stat.Empirical, costs, nil) - costs[0]
+	if !(spread > 1e-200 && spread < 1e200) {
+		return 1, err
+	}
+	return spread / float64(horizon), err
+}
+
+// wander returns smooth random controls within the limits, of about their usual size times a factor.
+func (t *Task) wander(rng *rand.Rand, horizon int, factor float64) (controls []float64) {
+	z := make([]float64, len(t.robot.controls))
+	for step := range horizon {
+		for k, size := range t.scales.controls {
+			const correlation = 0.95
+			if fresh := rng.NormFloat64(); step == 0 {
+				z[k] = fresh
+			} else {
+				z[k] = correlation*z[k] + math.Sqrt(1-correlation*correlation)*fresh
+			}
+			u := z[k] * size * factor / 2
+			if limits := t.robot.ControlLimits; limits != nil {
+				if middle := (limits[k][0] + limits[k][1]) / 2; !math.IsNaN(middle - middle) {
+					u += middle
+				}
+				u = min(max(u, limits[k][0]), limits[k][1])
+			}
+			controls = append(controls, u)
+		}
+	}
+	return controls
+}

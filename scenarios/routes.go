@@ -1,0 +1,142 @@
+package scenarios
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"math/rand/v2"
+	"slices"
+	"time"
+
+	"github.com/steinmpc/steinmpc/autodiff"
+	"github.com/steinmpc/steinmpc/costs"
+	"github.com/steinmpc/steinmpc/graph"
+)
+
+// needsRoutes reports whether the defaults or the planner use a cost-to-go.
+func (t *Task) needsRoutes() bool {
+	s := &t.file.Planner
+	if !t.navigates() {
+		return false
+	}
+	if t.OpenLoop() {
+		if s.Routes == nil {
+			if s.Routes = new(0); t.world.solid(false) || !t.hasOwnCost() {
+				*s.Routes = 4
+			}
+		}
+		return t.world.solid(false) && (*s.Routes > 0 || !t.hasOwnCost())
+	}
+	return t.world.solid(t.serving) && (s.Guidance == nil || *s.Guidance > 0 || !t.hasOwnCost())
+}
+
+func (t *Task) findRoutes() (err error) {
+	if t.routes != nil {
+		return nil
+	}
+	if t.guide, err = costs.NewGuide(t.world.solids, t.robot.Radius, t.file.Planner.Margin); err != nil {
+		return err
+	}
+	most := 1
+	if t.seeded() {
+		most = *t.file.Planner.Routes
+	}
+	t.routes, err = t.guide.Aim([2]float64(t.file.Start), [2]float64(t.goal.target.Values()), most)
+	if errors.Is(err, costs.ErrNoRoute) {
+		return t.doc.Errorf("goal", "the goal is enclosed, or the start is: %w", err)
+	}
+	return err
+}
+
+// togo is the length of the way from a point to the goal.
+func (t *Task) togo(s graph.Step, point graph.Vec) graph.Expr {
+	if !t.world.solid(t.serving) {
+		return point.Sub(s.Param(t.goal.target)[:2]).Norm()
+	}
+	if err := t.findRoutes(); err != nil {
+		return graph.Errorf("%w", err)
+	}
+	return t.guide.At(s.Graph, point)
+}
+
+// seeded reports whether a plan's particles start on routes, not as draws from the prior.
+func (t *Task) seeded() bool {
+	return t.OpenLoop() && t.navigates() && *t.file.Planner.Routes > 0
+}
+
+// driver turns routes into controls for any robot, by running a default controller along each.
+type driver struct{ *closedLoop }
+
+func (t *Task) newDriver() (d *driver, err error) {
+	inner, robot, goal := *t, *t.robot, *t.goal
+	robot.ControlNoise, robot.StateNoise = nil, nil
+	inner.robot, inner.plantRobot, inner.goal, inner.label, inner.Progress = &robot, &robot, &goal, SVMPC, nil
+	inner.file.Plant, inner.file.Cost, inner.file.World.Crash = nil, costKeys{}, "end"
+	inner.file.Steps, inner.file.Planner = cmp.Or(t.file.Planner.Horizon, t.file.Steps), settings{Name: SVMPC, Margin: t.file.Planner.Margin}
+	if t.options.Backend == autodiff.Gorgonia { // It is for checking the planner, and would take hours here.
+		inner.options.Backend = autodiff.Portable
+	}
+	if err := inner.resolve(); err != nil {
+		return nil, err
+	}
+	loop, err := inner.newClosedLoop()
+	return &driver{loop}, err
+}
+
+// drive follows one of the routes for some steps, or until it arrives.
+func (d *driver) drive(ctx context.Context, route int, seed uint64, steps int, stop bool) (r *Result, err error) {
+	if len(d.routes) > 0 {
+		if err := d.guide.Follow(d.routes[route]); err != nil {
+			return nil, err
+		}
+		defer func() { err = errors.Join(err, d.guide.Follow(d.routes[0])) }()
+	}
+	d.file.Steps, d.goal.Stop, r = steps, &stop, &Result{Seed: seed}
+	return r, d.solve(ctx, r)
+}
+
+// planLength is the horizon of a plan. By default it is what the driver needs on the longest route, and some more.
+func (t *Task) planLength() (horizon int, err error) {
+	horizon = cmp.Or(t.file.Planner.Horizon, t.file.Steps)
+	if !t.seeded() {
+		return cmp.Or(horizon, 2*t.lookAhead()), nil
+	}
+	if t.driver, err = t.newDriver(); err != nil || horizon > 0 {
+		return horizon, err
+	}
+	began, limit := time.Now(), t.driver.file.Steps
+	for attempt := 0; attempt < max(1, len(t.routes)) || horizon == 0 && attempt < 3; attempt++ {
+		r, err := t.driver.drive(context.Background(), attempt%max(1, len(t.routes)), uint64(attempt), limit, true)
+		if err != nil {
+			return 0, err
+		}
+		if r.Outcome == Reached {
+			horizon = max(horizon, len(r.Controls), 1)
+			limit = min(limit, 2*horizon)
+		}
+	}
+	t.planningTime = time.Since(began)
+	return cmp.Or(horizon, limit/3)*5/4 + 10, nil
+}
+
+// guesses returns a plan's first particles. Each of the first few is a drive of its own, and the rest are
+// near copies, which the kernel then spreads.
+func (t *Task) guesses(ctx context.Context, seed uint64) (guesses [][]float64, err error) {
+	const mostDrives = 8
+	s, rng := t.file.Planner, rand.New(rand.NewPCG(seed, 5))
+	for i := range min(s.Particles, mostDrives) {
+		r, err := t.driver.drive(ctx, i%max(1, len(t.routes)), rng.Uint64(), s.Horizon, false)
+		if err != nil {
+			return nil, err
+		}
+		guesses = append(guesses, append(slices.Concat(r.Controls...), slices.Repeat(t.robot.rest(), s.Horizon-len(r.Controls))...))
+	}
+	for i := len(guesses); i < s.Particles; i++ {
+		guess := slices.Clone(guesses[i%mostDrives])
+		for k := range guess {
+			guess[k] += s.StepSize * s.Smoothness[k%len(s.Smoothness)] / slices.Max(s.Smoothness) * rng.NormFloat64()
+		}
+		guesses = append(guesses, guess)
+	}
+	return guesses, nil
+}

@@ -18,6 +18,7 @@ type Guide struct {
 	radius, margin float64
 	field          field
 	distance       *autodiff.Program
+	best           Route
 }
 
 // Route is one way from a start to the goal.
@@ -55,7 +56,7 @@ func (g *Guide) At(in *graph.Graph, point graph.Vec) graph.Expr {
 }
 
 // Aim surveys the world as it is now, and returns up to the given number of routes that pass its solids
-// on different sides, the best first. The guide then follows that one. After an error it is as it was.
+// on different sides, the best first. After an error it is as it was.
 func (g *Guide) Aim(start, goal [2]float64, most int) ([]Route, error) {
 	if !finite(start[0], start[1], goal[0], goal[1]) {
 		return nil, errors.New("the start and the goal must be finite")
@@ -65,6 +66,7 @@ func (g *Guide) Aim(start, goal [2]float64, most int) ([]Route, error) {
 		return nil, err
 	}
 	var routes []Route
+	unslowed := slices.Clone(t.slowness)
 	for attempt := 0; attempt < 2*most && len(routes) < most || attempt == 0; attempt++ {
 		route, ok := t.route(g.near(t, start), g.near(t, goal), start, goal)
 		if !ok {
@@ -77,13 +79,26 @@ func (g *Guide) Aim(start, goal [2]float64, most int) ([]Route, error) {
 		if !slices.ContainsFunc(routes, func(other Route) bool { return !g.separates(route, other) }) {
 			routes = append(routes, route)
 		}
-		t.discourage(route, g.radius)
+		if len(routes) < most {
+			t.discourage(route, g.radius)
+		}
 	}
-	return routes, g.Follow(routes[0])
+	g.best = routes[0]
+	if t.slowness = unslowed; len(routes) > 1 { // Where routes tie, the first needs a slope towards itself too.
+		for _, other := range routes[1:] {
+			t.discourage(other, g.radius)
+		}
+		own, _ := t.route(g.near(t, start), g.near(t, goal), start, goal)
+		routes[0].toGo = own.toGo
+	}
+	return routes, g.Follow(nil)
 }
 
-// Follow makes the guide lead along a route, with no recompiling.
-func (g *Guide) Follow(r Route) error { return g.field.set(r.nodes, r.toGo) }
+// Follow makes the guide lead along a route, with no recompiling. With nil it leads the best way from anywhere.
+func (g *Guide) Follow(r *Route) error {
+	r = cmp.Or(r, &g.best)
+	return g.field.set(r.nodes, r.toGo)
+}
 
 // separates reports whether a solid stands between some point of a route and the nearest point of another.
 func (g *Guide) separates(a, b Route) bool {

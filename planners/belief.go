@@ -42,8 +42,8 @@ func (b *Belief) Particle(i int) []float64 { return part(b.Particles, i, len(b.W
 
 func (b *Belief) clamp() { b.Problem.clamp(b.Particles, len(b.Weights), b.previous) }
 
-// perturb adds the sampling noise to sequences.
-func (b *Belief) perturb(sequences []float64) {
+// perturb adds the sampling noise, times a factor, to sequences.
+func (b *Belief) perturb(sequences []float64, factor float64) {
 	s := &b.Settings
 	for k, deviation := range s.Noise {
 		var z float64
@@ -53,7 +53,7 @@ func (b *Belief) perturb(sequences []float64) {
 			} else {
 				z = s.Correlation*z + math.Sqrt(1-s.Correlation*s.Correlation)*fresh
 			}
-			sequences[t*len(s.Noise)+k] += deviation * z
+			sequences[t*len(s.Noise)+k] += factor * deviation * z
 		}
 	}
 }

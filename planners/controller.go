@@ -70,7 +70,7 @@ func (c *Controller) Reset(seed uint64) {
 		c.particles[i] = b.Settings.Initial[i%len(b.Settings.Initial)]
 	}
 	if b.scatter {
-		b.perturb(c.particles)
+		b.perturb(c.particles, 1)
 	}
 	b.clamp()
 }
@@ -150,7 +150,7 @@ func (c *Controller) choose() {
 	}
 	copy(c.control, b.Particle(chosen))
 	if s.DrawControl {
-		b.perturb(c.control)
+		b.perturb(c.control, 1)
 	}
 	b.Problem.clamp(c.control, 1, c.previous)
 	b.stats.Iterations, b.stats.Chosen, b.stats.Weights = b.Iteration, chosen, c.weights

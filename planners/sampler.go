@@ -43,12 +43,12 @@ func (b *Belief) gaussianPolicy(samples int) autodiff.Policy {
 		if rho := s.Correlation; rho > 0 {
 			z = d.Memory.Scale(rho).Add(z.Scale(graph.Select(d.Index.Equal(0), 1, math.Sqrt(1-rho*rho))))
 		}
-		deviation := graph.Consts(s.Noise...)
+		rank := d.Sample.Sub(graph.Floor(d.Sample.Div(samples)).Mul(samples)) // among its particle's samples
+		size := graph.Exp(rank.Mul(-math.Log(s.NoiseRange) / float64(samples)))
 		if s.KeepMean {
-			first := graph.Floor(d.Sample.Div(samples)).Mul(samples).Equal(d.Sample)
-			deviation = graph.SelectVec(first, graph.Fill(dims, 0), deviation)
+			size = graph.Select(rank, size, 0)
 		}
-		offset := z.Mul(deviation)
+		offset := z.Mul(graph.Consts(s.Noise...).Scale(size))
 		control := b.Problem.clamped(d.Particle.Add(offset), d.Previous)
 		if s.AverageClamped {
 			offset = control.Sub(d.Particle)

@@ -17,6 +17,7 @@ type Settings struct {
 
 	Noise          []float64 // the standard deviation of each control about a particle
 	Correlation    float64   // of the noise from one step to the next, from 0 up to 1
+	NoiseRange     float64   // if above 1, the samples' deviations run from Noise down to Noise/NoiseRange, to search and refine at once
 	AverageClamped bool      // learn from the samples as they were clamped, not as they were drawn
 	KeepMean       bool      // give one sample of each particle no noise, so that a good plan is not lost
 
@@ -49,12 +50,14 @@ func (s Settings) resolved(problem Problem) (Settings, error) {
 	if s.Iterations = cmp.Or(s.Iterations, 1); s.Shift == nil {
 		s.Shift = RepeatLast
 	}
-	if s.Initial == nil {
+	if s.NoiseRange = cmp.Or(s.NoiseRange, 1); s.Initial == nil {
 		s.Initial = make([]float64, dims)
 	}
 	switch {
 	case s.Horizon < 1 || s.Iterations < 0 || s.Warmup < 0:
 		return s, fmt.Errorf("the horizon is %d, the iterations %d and the warm-up %d; the least are 1, 1 and 0", s.Horizon, s.Iterations, s.Warmup)
+	case s.NoiseRange < 1 || notFinite(s.NoiseRange):
+		return s, fmt.Errorf("the noise range is %v; it must be finite, and at least 1", s.NoiseRange)
 	case !(s.Correlation >= 0 && s.Correlation <= 1):
 		return s, fmt.Errorf("the correlation is %v; it must be from 0 to 1", s.Correlation)
 	case len(s.Initial) != dims && len(s.Initial) != dims*s.Horizon || !allFinite(s.Initial):

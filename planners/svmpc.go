@@ -127,7 +127,7 @@ func (a Stein) restart(b *Belief, ranks []float64) {
 		worst := floats.MaxIdx(ranks)
 		ranks[worst] = math.Inf(-1)
 		copy(b.Particle(worst), b.Particle(best))
-		b.perturb(b.Particle(worst))
+		b.perturb(b.Particle(worst), math.Pow(b.Settings.NoiseRange, -b.Rand.Float64()))
 	}
 	b.clamp()
 }

@@ -53,6 +53,7 @@ func (t *Task) resolve() error {
 			return err
 		}
 	}
+	t.resolveGuess()
 	if err := t.measure(); err != nil {
 		return err
 	}

@@ -111,6 +111,7 @@ type settings struct {
 	Gradient         string  `yaml:"gradient,omitempty" is:"pathwise|score"`
 
 	Noise       document.Numbers `yaml:"noise,omitempty,flow" is:"min=0"`
+	NoiseRange  float64          `yaml:"noise_range,omitempty" is:"min=1"`
 	Correlation *float64         `yaml:"correlation,omitempty" is:"min=0 max=1"`
 	Average     string           `yaml:"average,omitempty" is:"unclamped|clamped"`
 	KeepMean    *bool            `yaml:"keep_mean,omitempty"`
@@ -135,6 +136,7 @@ type settings struct {
 	Avoidance *float64 `yaml:"avoidance,omitempty" is:"min=0"`
 	CrashCost *float64 `yaml:"crash_cost,omitempty" is:"min=0"`
 	Guidance  *float64 `yaml:"guidance,omitempty" is:"min=0"`
-	Routes    *int     `yaml:"routes,omitempty" is:"min=0 max=8"`
+	Guess     string   `yaml:"guess,omitempty" is:"prior|controller"`
+	Routes    int      `yaml:"routes,omitempty" is:"min=1 max=8"`
 	Margin    float64  `yaml:"margin,omitempty" is:"positive"`
 }

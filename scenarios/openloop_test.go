@@ -72,7 +72,7 @@ func TestAPlanReplaysToItsStatesAndCost(t *testing.T) {
 
 func TestOnlyTheExactCheckGivesSuccess(t *testing.T) {
 	// The cost knows nothing of the wall, so every particle goes straight through it.
-	wall := []string{"world.obstacles=[{box: {center: [0, 2], size: [40, 0.01]}}]", "planner.avoidance=0", "planner.crash_cost=0", "planner.routes=0"}
+	wall := []string{"world.obstacles=[{box: {center: [0, 2], size: [40, 0.01]}}]", "planner.avoidance=0", "planner.crash_cost=0", "planner.guess=prior"}
 	if r := solve(t, taskOf(t, SVTrajOpt, "two-gaussians", wall...), 1); r.Success || slices.ContainsFunc(r.Particles, func(p Particle) bool { return p.Feasible }) {
 		t.Errorf("through a wall, the outcome is %s", r.Outcome)
 	}

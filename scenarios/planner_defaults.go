@@ -4,6 +4,9 @@ import (
 	"cmp"
 	"math"
 	"slices"
+	"strings"
+
+	"github.com/steinmpc/steinmpc/scenarios/internal/document"
 )
 
 // resolvePlanner fills in the planner's settings.
@@ -57,8 +60,6 @@ func (t *Task) lookAhead() int {
 			seconds = max(seconds, 1.5*math.Pi*t.robot.Wheelbase/math.Tan(min(turn, 1.5))/t.scales.speed)
 		case "double-integrator":
 			seconds = max(seconds, 1.5*t.scales.speed/turn)
-		case "custom":
-			seconds = max(seconds, 2)
 		}
 	}
 	return int(min(max(math.Round(seconds/t.file.Dt), 20), 100))
@@ -85,7 +86,7 @@ func (t *Task) resolvePenalties(unit float64, ownCost bool) {
 	if t.hasPenalties() {
 		avoidance, crash = 2*unit, 1000*unit
 	}
-	if ownCost && len(t.routes) > 0 && !t.OpenLoop() {
+	if ownCost && len(t.routes) > 0 && !t.OpenLoop() && !t.costMentions("togo") {
 		const dominance = 3 // over the user's cost, which may pull towards a trap
 		guidance, avoidance, crash = dominance*unit/t.scales.speed, dominance*avoidance, dominance*crash
 	}
@@ -96,6 +97,11 @@ func (t *Task) resolvePenalties(unit float64, ownCost bool) {
 	if !t.OpenLoop() {
 		s.Guidance = cmp.Or(s.Guidance, new(tidy(guidance)))
 	}
+}
+
+func (t *Task) costMentions(name string) bool {
+	texts := slices.Concat(t.file.Cost.Running, t.file.Cost.Terminal, t.file.Define)
+	return slices.ContainsFunc(texts, func(e document.Entry) bool { return strings.Contains(e.Text, name) })
 }
 
 func orElse(given, derived []float64) []float64 {
@@ -130,8 +136,9 @@ func positive(sizes []float64) []float64 {
 
 func (t *Task) resolveController() {
 	s := &t.file.Planner
-	s.Noise, s.Initial = orElse(s.Noise, tidied(t.scales.controls, 0.4)), orElse(s.Initial, t.robot.rest())
-	s.Correlation, s.Warmup = cmp.Or(s.Correlation, new(0.8)), cmp.Or(s.Warmup, new(30))
+	s.Noise, s.Initial = orElse(s.Noise, tidied(t.scales.controls, 0.4)), orElse(s.Initial, t.firstGuess())
+	s.NoiseRange = cmp.Or(s.NoiseRange, 20)
+	s.Correlation, s.Warmup = cmp.Or(s.Correlation, new(0.9)), cmp.Or(s.Warmup, new(30))
 	s.Shift, s.Choose, s.Execute = cmp.Or(s.Shift, "repeat"), cmp.Or(s.Choose, "best"), cmp.Or(s.Execute, "mean")
 	if s.Name == SVMPC || s.Name == Nonparametric {
 		s.Prior, s.Kernel = cmp.Or(s.Prior, "mixture"), cmp.Or(s.Kernel, "rbf")
@@ -139,6 +146,17 @@ func (t *Task) resolveController() {
 	if s.Prior == "mixture" {
 		s.PriorStd = orElse(s.PriorStd, tidied(s.Noise, 5))
 	}
+}
+
+// firstGuess is zero. A custom control that cannot be negative, such as a thrust, starts in the middle of its range.
+func (t *Task) firstGuess() []float64 {
+	guess := t.robot.rest()
+	for k, limits := range t.robot.ControlLimits {
+		if t.robot.Model == "custom" && limits[0]*limits[1] >= 0 && !math.IsInf(limits[1]-limits[0], 0) {
+			guess[k] = (limits[0] + limits[1]) / 2
+		}
+	}
+	return guess
 }
 
 func (t *Task) resolveNonparametric() {

@@ -7,7 +7,6 @@ import (
 	"slices"
 
 	"github.com/steinmpc/steinmpc/autodiff"
-	"gonum.org/v1/gonum/stat"
 )
 
 // needsProbe reports whether a default depends on the scale of the user's cost, or on that of unlimited controls.
@@ -50,7 +49,7 @@ func (t *Task) probe() (unit float64, err error) {
 		t.scales.controls = scaled(t.scales.controls, best)
 	}
 	costs := costsAt(1)
-	spread := stat.Quantile(0.5, stat.Empirical, costs, nil) - costs[0]
+	spread := costs[samples/4] - costs[0] // The worst may have diverged.
 	if !(spread > 1e-200 && spread < 1e200) {
 		return 1, err
 	}

@@ -15,19 +15,18 @@ import (
 
 // needsRoutes reports whether the defaults or the planner use a cost-to-go.
 func (t *Task) needsRoutes() bool {
-	s := &t.file.Planner
-	if !t.navigates() {
-		return false
-	}
-	if t.OpenLoop() {
-		if s.Routes == nil {
-			if s.Routes = new(0); t.world.solid(false) || !t.hasOwnCost() {
-				*s.Routes = 4
-			}
+	guidance := t.file.Planner.Guidance
+	guided := t.seeded() || !t.OpenLoop() && (guidance == nil || *guidance > 0)
+	return t.navigates() && t.world.solid(t.serving) && (guided || !t.hasOwnCost())
+}
+
+// resolveGuess starts a plan from a controller's drives if there is a way to find, or no horizon to keep to.
+func (t *Task) resolveGuess() {
+	if s := &t.file.Planner; t.OpenLoop() && s.Guess == "" {
+		if s.Guess = "prior"; s.Horizon == 0 || t.navigates() && (t.world.solid(false) || !t.hasOwnCost()) {
+			s.Guess = "controller"
 		}
-		return t.world.solid(false) && (*s.Routes > 0 || !t.hasOwnCost())
 	}
-	return t.world.solid(t.serving) && (s.Guidance == nil || *s.Guidance > 0 || !t.hasOwnCost())
 }
 
 func (t *Task) findRoutes() (err error) {
@@ -39,7 +38,8 @@ func (t *Task) findRoutes() (err error) {
 	}
 	most := 1
 	if t.seeded() {
-		most = *t.file.Planner.Routes
+		t.file.Planner.Routes = cmp.Or(t.file.Planner.Routes, 4)
+		most = t.file.Planner.Routes
 	}
 	t.routes, err = t.guide.Aim([2]float64(t.file.Start), [2]float64(t.goal.target.Values()), most)
 	if errors.Is(err, costs.ErrNoRoute) {
@@ -59,19 +59,23 @@ func (t *Task) togo(s graph.Step, point graph.Vec) graph.Expr {
 	return t.guide.At(s.Graph, point)
 }
 
-// seeded reports whether a plan's particles start on routes, not as draws from the prior.
-func (t *Task) seeded() bool {
-	return t.OpenLoop() && t.navigates() && *t.file.Planner.Routes > 0
-}
+// seeded reports whether a plan's particles start as drives of a controller, not as draws from the prior.
+func (t *Task) seeded() bool { return t.OpenLoop() && t.file.Planner.Guess == "controller" }
 
 // driver turns routes into controls for any robot, by running a default controller along each.
 type driver struct{ *closedLoop }
 
 func (t *Task) newDriver() (d *driver, err error) {
-	inner, robot, goal := *t, *t.robot, *t.goal
+	inner, robot := *t, *t.robot
+	if t.goal != nil {
+		inner.goal = new(*t.goal)
+	}
 	robot.ControlNoise, robot.StateNoise = nil, nil
-	inner.robot, inner.plantRobot, inner.goal, inner.label, inner.Progress = &robot, &robot, &goal, SVMPC, nil
-	inner.file.Plant, inner.file.Cost, inner.file.World.Crash = nil, costKeys{}, "end"
+	inner.robot, inner.plantRobot, inner.label, inner.Progress = &robot, &robot, SVMPC, nil
+	inner.file.Plant, inner.file.World.Crash = nil, "end"
+	if t.navigates() && robot.Model != "custom" { // The default cost is sure to lead a known model there.
+		inner.file.Cost = costKeys{}
+	}
 	inner.file.Steps, inner.file.Planner = cmp.Or(t.file.Planner.Horizon, t.file.Steps), settings{Name: SVMPC, Margin: t.file.Planner.Margin}
 	if t.options.Backend == autodiff.Gorgonia { // It is for checking the planner, and would take hours here.
 		inner.options.Backend = autodiff.Portable
@@ -86,12 +90,14 @@ func (t *Task) newDriver() (d *driver, err error) {
 // drive follows one of the routes for some steps, or until it arrives.
 func (d *driver) drive(ctx context.Context, route int, seed uint64, steps int, stop bool) (r *Result, err error) {
 	if len(d.routes) > 0 {
-		if err := d.guide.Follow(d.routes[route]); err != nil {
+		if err := d.guide.Follow(&d.routes[route]); err != nil {
 			return nil, err
 		}
-		defer func() { err = errors.Join(err, d.guide.Follow(d.routes[0])) }()
+		defer func() { err = errors.Join(err, d.guide.Follow(nil)) }()
 	}
-	d.file.Steps, d.goal.Stop, r = steps, &stop, &Result{Seed: seed}
+	if d.file.Steps, r = steps, (&Result{Seed: seed}); d.goal != nil {
+		d.goal.Stop = &stop
+	}
 	return r, d.solve(ctx, r)
 }
 
@@ -99,10 +105,13 @@ func (d *driver) drive(ctx context.Context, route int, seed uint64, steps int, s
 func (t *Task) planLength() (horizon int, err error) {
 	horizon = cmp.Or(t.file.Planner.Horizon, t.file.Steps)
 	if !t.seeded() {
-		return cmp.Or(horizon, 2*t.lookAhead()), nil
+		return cmp.Or(horizon, t.lookAhead()), nil
 	}
-	if t.driver, err = t.newDriver(); err != nil || horizon > 0 {
-		return horizon, err
+	if t.driver, err = t.newDriver(); err != nil {
+		return 0, err
+	}
+	if horizon > 0 || t.goal == nil {
+		return t.driver.file.Steps, nil
 	}
 	began, limit := time.Now(), t.driver.file.Steps
 	for attempt := 0; attempt < max(1, len(t.routes)) || horizon == 0 && attempt < 3; attempt++ {

@@ -25,6 +25,7 @@ type Server struct {
 	seed       uint64
 	steps      int
 	state      []float64 // the last that was given
+	aimedFrom  []float64
 }
 
 // maxLine is the length of the longest request.
@@ -59,7 +60,7 @@ func NewServer(s *Scenario, planner string, seed uint64, options autodiff.Option
 		return nil, &InputError{Cause: fmt.Errorf("%s is no controller: choose svmpc, svmpc-nonparametric, mppi or cem", SVTrajOpt)}
 	}
 	loop.controller.Reset(seed)
-	return &Server{task: t, controller: loop.controller, seed: seed, state: t.file.Start}, nil
+	return &Server{task: t, controller: loop.controller, seed: seed, state: t.file.Start, aimedFrom: t.file.Start}, nil
 }
 
 // Engine tells what runs the rollouts.
@@ -163,9 +164,14 @@ func (s *Server) update(doc *document.Document, r request) (undo []func() error,
 		err = errors.Join(err, set(s.task.goal.target, values...))
 	}
 	if err == nil && s.task.guide != nil && (r.Goal != nil || r.Obstacles != nil) {
-		old := s.task.routes
-		undo = append(undo, func() error { s.task.routes = old; return s.task.guide.Follow(old[0]) })
-		s.task.routes, err = s.task.guide.Aim([2]float64(orElse(r.State, s.state)), [2]float64(s.task.goal.target.Values()), 1)
+		aim := func(from []float64) error {
+			_, err := s.task.guide.Aim([2]float64(from), [2]float64(s.task.goal.target.Values()), 1)
+			return err
+		}
+		if err = aim(orElse(r.State, s.state)); err == nil { // It is aimed back last, once the rest is restored.
+			from := s.aimedFrom
+			s.aimedFrom, undo = orElse(r.State, s.state), slices.Insert(undo, 0, func() error { s.aimedFrom = from; return aim(from) })
+		}
 	}
 	return undo, err
 }

@@ -109,7 +109,7 @@ func (t *Task) newController(problem planners.Problem, s settings) (*planners.Co
 	shifts := map[string]planners.Shift{"repeat": planners.RepeatLast, "zero": planners.ZeroLast}
 	return planners.NewController(problem, s.algorithm(), planners.Settings{
 		Horizon: s.Horizon, Iterations: *s.Iterations, Warmup: *s.Warmup, Budget: time.Duration(s.BudgetMS * float64(time.Millisecond)),
-		Noise: s.Noise, Correlation: *s.Correlation, AverageClamped: s.Average == "clamped", KeepMean: *cmp.Or(s.KeepMean, new(false)),
+		Noise: s.Noise, NoiseRange: s.NoiseRange, Correlation: *s.Correlation, AverageClamped: s.Average == "clamped", KeepMean: *cmp.Or(s.KeepMean, new(false)),
 		Initial: s.Initial, Shift: shifts[s.Shift], DrawParticle: s.Choose == "draw", DrawControl: s.Execute == "sample",
 		Options: t.options,
 	})

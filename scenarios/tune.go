@@ -74,6 +74,7 @@ func (t *Task) knobs() (knobs []knob) {
 
 	add(!t.OpenLoop(), func(s *settings, f float64) { s.Noise = tidied(s.Noise, f) })
 	add(!t.OpenLoop(), func(s *settings, f float64) { s.Correlation = new(odds(min(max(*s.Correlation, 0.2), 0.99), f*f)) })
+	add(s.NoiseRange > 1, func(s *settings, f float64) { s.NoiseRange = tidy(math.Pow(s.NoiseRange, min(f, 5))) })
 	add(elites, func(s *settings, f float64) { s.EliteFraction = odds(s.EliteFraction, f) })
 	add(adaptive, func(s *settings, f float64) { s.EffectiveSamples = min(odds(s.EffectiveSamples, f), 0.99) })
 	add(!elites && !adaptive, func(s *settings, f float64) { s.Alpha = tidy(s.Alpha * f * f) })

@@ -28,7 +28,7 @@ cost:
     goal: 20*((x - goal_x)^2 + (y - goal_y)^2)
 planners:
   svtrajopt:
-    routes: 0  # the particles are drawn from the prior, and find the routes themselves
+    guess: prior  # the particles are drawn from the prior, and find the routes themselves
     avoidance: 0
     horizon: 48
     particles: 32

@@ -44,6 +44,7 @@ planner:
   iterations: 1
   alpha: 1e-3
   noise: 10
+  noise_range: 1
   correlation: 0
   average: unclamped
   keep_mean: false

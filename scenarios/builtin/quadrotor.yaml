@@ -31,4 +31,4 @@ cost:
     distance: togo(x, z)
     level: 2*tilt^2 + 0.05*spin^2
     calm: 0.1*(vx^2 + vz^2)
-    effort: 0.01*((left - mass*g/2)^2 + (right - mass*g/2)^2)
+    effort: 0.05*((left - mass*g/2)^2 + (right - mass*g/2)^2)

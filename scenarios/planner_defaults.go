@@ -87,7 +87,7 @@ func (t *Task) resolvePenalties(unit float64, ownCost bool) {
 		avoidance, crash = 2*unit, 1000*unit
 	}
 	if ownCost && len(t.routes) > 0 && !t.OpenLoop() && !t.costMentions("togo") {
-		const dominance = 3 // over the user's cost, which may pull towards a trap
+		const dominance = 6 // over the user's cost, which may pull towards a trap
 		guidance, avoidance, crash = dominance*unit/t.scales.speed, dominance*avoidance, dominance*crash
 	}
 	if s.usesGradients() { // They cannot feel the cost of a crash coming.

@@ -49,7 +49,7 @@ func (t *Task) probe() (unit float64, err error) {
 		t.scales.controls = scaled(t.scales.controls, best)
 	}
 	costs := costsAt(1)
-	spread := costs[samples/4] - costs[0] // The worst may have diverged.
+	spread := costs[samples/2] - costs[0] // The worst may have diverged.
 	if !(spread > 1e-200 && spread < 1e200) {
 		return 1, err
 	}

@@ -38,30 +38,33 @@ cost:
   terminal:
     terminal: 1000*miss + 0.1*(vx^2 + vy^2)
 planner:
-  name: svmpc-nonparametric
+  name: svmpc
   horizon: 64
+  iterations: 1
+  warmup: 30
   shift: zero
+  keep_mean: true
+  crash_cost: 1e5
+  avoidance: 0
+  guidance: 0
+  margin: 0.1
 planners:
-  svmpc-nonparametric:
-    particles: 8
-    iterations: 10
-    warmup: 300
-    alpha: 1
-    noise: 15
-    correlation: 0.95
-    prior: uniform
-    kernel: rbf
-    share_gradients: false
-    restarts: 1
-    optimizer: adam
-    step_size: 1
-    avoidance: 3000
-    margin: 0.3
+  svmpc:
+    particles: 4
+    samples: 64
+    noise: 1.5
+    noise_range: 2
+    correlation: 0.87
+    effective_samples: 0.03
+    kernel: factored-mean
+    share_gradients: true
+    restarts: 0
+    prior: mixture
+    prior_std: 13
+    step_size: 4
   mppi:
     samples: 256
-    warmup: 30
-    noise: 4
-    correlation: 0.85
-    effective_samples: 0.05
-    keep_mean: true
-    avoidance: 0
+    noise: 1.36
+    noise_range: 1
+    correlation: 0.9
+    effective_samples: 0.023

@@ -84,7 +84,9 @@ func (t *Task) resolvePenalties(unit float64, ownCost bool) {
 	s := &t.file.Planner
 	var avoidance, crash, guidance float64
 	if t.hasPenalties() {
-		avoidance, crash = 2*unit, 1000*unit
+		if avoidance, crash = 2*unit, 1000*unit; t.navigates() { // Any steeper than the cost-to-go, and it would block narrow gaps.
+			avoidance = 3 * unit * s.Margin / t.scales.speed
+		}
 	}
 	if ownCost && len(t.routes) > 0 && !t.OpenLoop() && !t.costMentions("togo") {
 		const dominance = 6 // over the user's cost, which may pull towards a trap

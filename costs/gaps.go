@@ -56,7 +56,7 @@ func (s segment) boxSeparation(row graph.Vec) graph.Expr {
 func (s segment) boxGap(row graph.Vec) graph.Expr {
 	local, half := s.inBox(row)
 	outside := func(point graph.Vec) graph.Expr {
-		return point.Map(graph.Abs).Sub(half).Map(func(x graph.Scalar) graph.Expr { return graph.Max(x, 0) }).SquaredNorm()
+		return point.Map(graph.Abs).Sub(half).Map(positivePart).SquaredNorm()
 	}
 	nearest := outside(local.from)
 	if !s.isPoint() {

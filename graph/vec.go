@@ -1,5 +1,7 @@
 package graph
 
+import "math"
+
 // Vec is a small vector of expressions. Index and slice it as usual.
 type Vec []Expr
 
@@ -75,4 +77,16 @@ func (v Vec) Cross(w Vec) Vec {
 // SelectVec is [Select] for vectors.
 func SelectVec(condition Scalar, then, otherwise Vec) Vec {
 	return zip("SelectVec", then, otherwise, func(x Expr, y Scalar) Expr { return Select(condition, x, y) })
+}
+
+// Values returns the values of constants, and NaN for any element that is not one.
+// An operation on constants gives a constant, so a model with no loops can be evaluated this way, slowly.
+func (v Vec) Values() []float64 {
+	values := make([]float64, len(v))
+	for i, x := range v {
+		if values[i] = x.value; x.node != nil {
+			values[i] = math.NaN()
+		}
+	}
+	return values
 }

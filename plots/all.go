@@ -20,10 +20,13 @@ func All(scene scenarios.Scene, r *scenarios.Result) ([]*Figure, error) {
 		add(Convergence(r))
 	} else {
 		add(Frames(scene, r))
-		add(States(scene, r))
 		add(Costs(r))
 		add(Weights(r))
 	}
+	if scene.Arm != nil {
+		add(Views(scene, r))
+	}
+	add(States(scene, r))
 	add(Controls(scene, r))
 	return figures, errors.Join(errs...)
 }

@@ -7,6 +7,8 @@ import (
 	"slices"
 
 	"github.com/steinmpc/steinmpc/scenarios"
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
@@ -46,4 +48,72 @@ func Bench(table *scenarios.Table) (*Figure, error) {
 	success.Y.Tick.Marker, cost.Y.Tick.Marker = ticks, ticks
 	legend := []key{{"estimate", marker{shape: draw.CircleGlyph{}, color: blue}}, {"95 % interval", curve{style: pen(blue, 1.2)}}}
 	return sheet{panels: []*plot.Plot{success, cost}, columns: 2, width: pageWidth, height: 45 + 14*vg.Length(len(rows)), legend: legend}.figure("bench"), nil
+}
+
+// Progress shows each row's course over time, as the mean and one standard deviation of its trials:
+// the distance to the goal, or if there is none, the reward so far, which is minus the running cost.
+func Progress(table *scenarios.Table) (*Figure, error) {
+	if table == nil || len(table.Rows) == 0 {
+		return nil, errors.New("the table has no rows")
+	}
+	var panels []*plot.Plot
+	var legend []key
+	for first := 0; first < len(table.Rows); {
+		name, quantity := table.Rows[first].Scenario, "distance to the goal"
+		var curves []curve
+		var bands []patch
+		for ; first < len(table.Rows) && table.Rows[first].Scenario == name; first++ {
+			row := table.Rows[first]
+			series := slices.IndexFunc(legend, func(k key) bool { return k.text == row.Planner })
+			if series < 0 {
+				series, legend = len(legend), append(legend, key{row.Planner, curve{style: seriesPen(len(legend))}})
+			}
+			mean, band := course(row.Runs)
+			if len(row.Runs) > 0 && row.Runs[0].Distances == nil {
+				quantity = "cumulative reward"
+			}
+			curves = append(curves, curve{mean, seriesPen(series)}, curve{points: band})
+			bands = append(bands, patch{band, faded(palette[series%len(palette)], 0.15)})
+		}
+		p := chart("time (s)", quantity, curves...)
+		for _, band := range bands {
+			p.Add(band)
+		}
+		if p.Title.Text = name; quantity != "cumulative reward" {
+			p.Y.Min = 0
+		}
+		panels = append(panels, p)
+	}
+	s := sheet{panels: panels[:min(len(panels), mostCharts)], columns: min(len(panels), 2), width: pageWidth, height: 0.36 * pageWidth, legend: legend}
+	if len(panels) == 1 {
+		s.width *= 0.62
+	}
+	return s.figure("progress"), nil
+}
+
+// course averages trials step by step. One that has ended keeps its last value.
+func course(trials []scenarios.Trial) (mean, band []point) {
+	var courses [][]float64
+	steps, dt := 0, 0.0
+	for _, trial := range trials {
+		values := trial.Distances
+		if values == nil {
+			values = floats.ScaleTo(slices.Clone(trial.Spent), -1, trial.Spent)
+		}
+		if len(values) > 1 {
+			courses, steps, dt = append(courses, values), max(steps, len(values)), trial.Duration/float64(len(values)-1)
+		}
+	}
+	var lower []point
+	for step := range steps {
+		var values []float64
+		for _, c := range courses {
+			values = append(values, c[min(step, len(c)-1)])
+		}
+		middle, deviation := stat.PopMeanStdDev(values, nil)
+		time := float64(step) * dt
+		mean, band, lower = append(mean, point{time, middle}), append(band, point{time, middle + deviation}), append(lower, point{time, middle - deviation})
+	}
+	slices.Reverse(lower)
+	return mean, append(band, lower...)
 }

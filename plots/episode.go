@@ -10,6 +10,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/steinmpc/steinmpc/planners"
 	"github.com/steinmpc/steinmpc/scenarios"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/plot"
@@ -47,6 +48,9 @@ func (e *episode) last() scenarios.Frame { return scenarios.Frame{Number: len(e.
 
 func (e *episode) panel(frame scenarios.Frame) *plot.Plot {
 	var marks []plot.Plotter
+	if e.camera != nil {
+		marks = e.posture(e.result.States[min(frame.Number, len(e.result.Controls))], 1)
+	}
 	opacity := min(0.9, max(0.4, 12/float64(len(frame.Paths)+1)))
 	for i, path := range frame.Paths {
 		owner := i * len(frame.Scores) / len(frame.Paths)
@@ -59,7 +63,7 @@ func (e *episode) panel(frame scenarios.Frame) *plot.Plot {
 	}
 	marks = append(marks, curve{e.points(frame.Chosen.States, frame.Number), chosenPen}, curve{driven, drivenPen})
 	title := fmt.Sprintf("t = %.2f s", float64(frame.Number)*e.dt)
-	if frame.Paths == nil {
+	if frame.Number == len(e.result.Controls) {
 		title += ": " + string(e.result.Outcome)
 	}
 	p := e.stage.panel(title, marks...)
@@ -72,7 +76,11 @@ func (e *episode) keys() []key {
 	if frames := e.result.History.Frames; len(frames) == 0 || len(frames[0].Scores) == 1 {
 		rollouts = key{"rollouts", curve{style: particlePen}}
 	}
-	return []key{rollouts, {"plan", curve{style: chosenPen}}, {"driven", curve{style: drivenPen}}, {"robot", marker{shape: draw.CircleGlyph{}, color: vermillion}}}
+	keys := []key{rollouts, {"plan", curve{style: chosenPen}}, {"driven", curve{style: drivenPen}}, {"now", marker{shape: draw.CircleGlyph{}, color: vermillion}}}
+	if len(e.result.Particles) > 0 {
+		return keys[1:]
+	}
+	return keys
 }
 
 // rainbow is the legend's mark for lines in many colours.
@@ -106,13 +114,20 @@ func Frames(scene scenarios.Scene, r *scenarios.Result) (*Figure, error) {
 	return e.strip("frames", append(panels, e.panel(e.last())), e.keys()...), nil
 }
 
-// WriteAnimation writes an episode as a GIF, at its true speed unless that would take more than 15 seconds.
+// WriteAnimation writes an episode or a plan as a GIF, at its true speed unless that would take more than 15 seconds.
 func WriteAnimation(w io.Writer, scene scenarios.Scene, r *scenarios.Result) error {
 	e, err := newEpisode(scene, r)
 	if err != nil {
 		return err
 	}
-	frames := append(slices.Clone(r.History.Frames), e.last())
+	frames := slices.Clone(r.History.Frames)
+	if len(r.Particles) > 0 { // A plan's own frames are iterations.
+		frames = nil
+		for step := 0; step < len(r.Controls); step += 1 + len(r.Controls)/100 {
+			frames = append(frames, scenarios.Frame{Number: step, Chosen: planners.Trajectory{States: r.States[step:]}})
+		}
+	}
+	frames = append(frames, e.last())
 	const longest, pause, resolution = 15.0, 150, 110
 	delay := max(3, int(math.Round(100*min(longest, float64(len(r.Controls))*r.Dt)/float64(len(frames)))))
 	var movie gif.GIF

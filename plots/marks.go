@@ -33,7 +33,7 @@ type curve struct {
 }
 
 func (l curve) Plot(c draw.Canvas, p *plot.Plot) {
-	if points := onCanvas(c, p, l.points); len(points) > 1 {
+	if points := onCanvas(c, p, l.points); len(points) > 1 && l.style.Width > 0 {
 		c.StrokeLines(l.style, c.ClipLinesXY(points)...)
 	}
 }

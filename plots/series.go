@@ -62,32 +62,35 @@ func Controls(scene scenarios.Scene, r *scenarios.Result) (*Figure, error) {
 	if err := checkResult(scene, r); err != nil {
 		return nil, err
 	}
-	var panels []*plot.Plot
-	var legend []key
-	for k, control := range scene.Controls[:min(len(scene.Controls), mostCharts)] {
-		var curves []curve
-		if scene.Limits != nil {
-			for _, limit := range scene.Limits[k] {
-				curves = append(curves, curve{[]point{{0, limit}, {float64(len(r.Controls)) * r.Dt, limit}}, limitPen})
-			}
-			legend = []key{{"control", curve{style: seriesPen(0)}}, {"limit", curves[0]}}
-		}
-		curves = append(curves, curve{held(overTime(r.Controls, k, r.Dt), r.Dt), seriesPen(0)})
-		panels = append(panels, chart("time (s)", label(control), curves...))
-	}
-	return stack("controls", panels, legend...), nil
+	return quantities("controls", scene.Controls, scene.Limits, r, func(k int) []point { return held(overTime(r.Controls, k, r.Dt), r.Dt) }), nil
 }
 
-// States shows each state over time.
+// States shows each state over time, between its limits.
 func States(scene scenarios.Scene, r *scenarios.Result) (*Figure, error) {
 	if err := checkResult(scene, r); err != nil {
 		return nil, err
 	}
+	return quantities("states", scene.States, scene.StateLimits, r, func(k int) []point { return overTime(r.States, k, r.Dt) }), nil
+}
+
+func quantities(name string, all []scenarios.Quantity, limits [][2]float64, r *scenarios.Result, values func(k int) []point) *Figure {
 	var panels []*plot.Plot
-	for k, state := range scene.States[:min(len(scene.States), mostCharts)] {
-		panels = append(panels, chart("time (s)", label(state), curve{overTime(r.States, k, r.Dt), seriesPen(0)}))
+	var legend []key
+	for k, q := range all[:min(len(all), mostCharts)] {
+		var curves []curve
+		if limits != nil {
+			for _, limit := range limits[k] {
+				curves = append(curves, curve{[]point{{0, limit}, {float64(len(r.Controls)) * r.Dt, limit}}, limitPen})
+			}
+			legend = []key{{"limit", curves[0]}}
+		}
+		p := chart("time (s)", label(q), append(curves, curve{values(k), seriesPen(0)})...)
+		if len(label(q)) > 18 { // It would not fit along the axis.
+			p.Title.Text, p.Y.Label.Text = q.Name, q.Unit
+		}
+		panels = append(panels, p)
 	}
-	return stack("states", panels), nil
+	return stack(name, panels, legend...)
 }
 
 func valuesOverTime(values []float64, dt float64) []point {

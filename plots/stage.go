@@ -13,10 +13,11 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 )
 
-// stage is the backdrop that trajectories are drawn on: the plane, or else the first state against time.
+// stage is the backdrop that trajectories are drawn on: the plane, a view of an arm, or else the first state against time.
 type stage struct {
 	scene        scenarios.Scene
 	dt           float64
+	camera       *camera // for an arm
 	view         extent
 	below, above []plot.Plotter // the trajectories
 	legend       []key
@@ -24,6 +25,9 @@ type stage struct {
 
 // newStage frames the given state sequences, the first of which begins at the start.
 func newStage(scene scenarios.Scene, dt float64, shown ...[][]float64) (*stage, error) {
+	if scene.Arm != nil {
+		return newArmStage(scene, dt, obliqueView, shown...), nil
+	}
 	s := &stage{scene: scene, dt: dt}
 	for _, states := range shown {
 		s.view.add(s.points(states, 0)...)
@@ -39,13 +43,7 @@ func newStage(scene scenarios.Scene, dt float64, shown ...[][]float64) (*stage, 
 		}
 	}
 	s.addSolids()
-	start := marker{point(shown[0][0]), draw.CircleGlyph{}, black}
-	s.above, s.legend = append(s.above, start), append(s.legend, key{"start", start})
-	if scene.Goal != nil {
-		goal := marker{point(scene.Goal), draw.BoxGlyph{}, green}
-		s.below = append(s.below, patch{disc(goal.at, scene.Tolerance), faded(green, 0.25)})
-		s.above, s.legend = append(s.above, goal), append(s.legend, key{"goal", goal})
-	}
+	s.addEnds(point(shown[0][0]))
 	return s, nil
 }
 
@@ -55,6 +53,9 @@ func disc(centre point, radius float64) []point {
 
 // points places states whose first is at the given step.
 func (s *stage) points(states [][]float64, first int) []point {
+	if s.camera != nil {
+		return s.tips(states)
+	}
 	points := make([]point, len(states))
 	for i, state := range states {
 		if points[i] = (point{float64(first+i) * s.dt, state[0]}); s.scene.World != nil {
@@ -178,6 +179,9 @@ func (s *stage) panel(title string, marks ...plot.Plotter) *plot.Plot {
 	if s.scene.World != nil {
 		p.X.Label.Text, p.Y.Label.Text = label(s.scene.States[0]), label(s.scene.States[1])
 	}
+	if s.camera != nil {
+		p.X.Label.Text, p.Y.Label.Text = s.camera.across, s.camera.upward
+	}
 	p.Add(slices.Concat(s.below, marks, s.above)...)
 	s.view.frame(p)
 	return p
@@ -185,14 +189,15 @@ func (s *stage) panel(title string, marks ...plot.Plotter) *plot.Plot {
 
 // strip sets panels side by side, or two by two if they are wide.
 func (s *stage) strip(name string, panels []*plot.Plot, legend ...key) *Figure {
+	overTime := s.scene.World == nil && s.camera == nil
 	sheet := sheet{panels: panels, columns: len(panels), width: pageWidth, legend: append(legend, s.legend...)}
-	if len(panels) > 2 && (s.scene.World == nil || s.view.size(0) > 1.15*s.view.size(1)) {
+	if len(panels) > 2 && (overTime || s.view.size(0) > 1.15*s.view.size(1)) {
 		sheet.columns = 2
 	}
 	if len(panels) == 1 {
 		sheet.width = 0.7 * pageWidth
 	}
-	if s.scene.World == nil {
+	if overTime {
 		sheet.height = pageWidth / 3.5
 	}
 	for i, p := range panels {
@@ -201,4 +206,19 @@ func (s *stage) strip(name string, panels []*plot.Plot, legend ...key) *Figure {
 		}
 	}
 	return sheet.figure(name)
+}
+
+// addEnds marks the start, and the goal if there is one.
+func (s *stage) addEnds(at point) {
+	start := marker{at, draw.CircleGlyph{}, black}
+	s.above, s.legend = append(s.above, start), append(s.legend, key{"start", start})
+	if s.scene.Goal == nil {
+		return
+	}
+	goal := marker{point(s.scene.Goal), draw.BoxGlyph{}, green}
+	if s.camera != nil {
+		goal.at = s.camera.project(s.scene.Goal)
+	}
+	s.below = append(s.below, patch{disc(goal.at, s.scene.Tolerance), faded(green, 0.25)})
+	s.above, s.legend = append(s.above, goal), append(s.legend, key{"goal", goal})
 }

@@ -31,6 +31,9 @@ type entry struct {
 // maxTrials bounds those of one row.
 const maxTrials = 1_000_000
 
+// drawnTrials is the number of each row whose course over time is kept.
+const drawnTrials = 200
+
 // NewBench checks and compiles each planner on each scenario. With no planners given, it takes those that
 // a scenario has settings for, or else its controller. Trials, not rollouts, are shared among the workers.
 func NewBench(scenarios []*Scenario, planners []string, trials int, options autodiff.Options) (*Bench, error) {
@@ -59,6 +62,14 @@ func NewBench(scenarios []*Scenario, planners []string, trials int, options auto
 		}
 	}
 	return b, nil
+}
+
+// Tasks returns each row's task, for its warnings and its engine.
+func (b *Bench) Tasks() (tasks []*Task) {
+	for _, e := range b.entries {
+		tasks = append(tasks, e.task)
+	}
+	return tasks
 }
 
 func (b *Bench) compile(e entry) (*Task, error) {
@@ -94,6 +105,9 @@ func (b *Bench) Run(ctx context.Context, first uint64) (*Table, error) {
 					fail(err)
 					return
 				}
+				if seed-first >= drawnTrials {
+					trial.Distances, trial.Spent = nil, nil
+				}
 				mutex.Lock()
 				if finished[row], done = append(finished[row], trial), done+1; b.Progress != nil {
 					b.Progress(done, total)
@@ -125,5 +139,8 @@ func (b *Bench) try(ctx context.Context, e entry, task **Task, worker int, seed 
 		return trial, err
 	}
 	steps := len(r.Controls)
-	return Trial{Seed: seed, Outcome: r.Outcome, Cost: r.Cost, CostTerms: r.CostTerms, Duration: float64(steps) * r.Dt, Rollouts: r.Rollouts, Timing: r.Timing}, nil
+	return Trial{
+		Seed: seed, Outcome: r.Outcome, Cost: r.Cost, CostTerms: r.CostTerms, Duration: float64(steps) * r.Dt, Rollouts: r.Rollouts, Timing: r.Timing,
+		Distances: r.distances, Spent: r.spent,
+	}, nil
 }

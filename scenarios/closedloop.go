@@ -58,6 +58,9 @@ func (c *closedLoop) solve(ctx context.Context, result *Result) error {
 			result.Stopped = "the plant's state is no longer finite"
 			break
 		}
+		if c.file.World.Crash == "block" && referee.forbids(state) {
+			state = referee.last
+		}
 		result.States, result.Controls, previous = append(result.States, state), append(result.Controls, control), control
 		referee.see(state)
 		c.progress(step+1, c.file.Steps)

@@ -88,6 +88,10 @@ func (t *Task) measure() error {
 		sizes.distance = floats.Distance(f.Start[:2], t.goal.target.Values()[:2], 2)
 	}
 	sizes.length = cmp.Or(t.robot.Radius, t.world.size(sizes.distance)/40, 1)
+	if t.robot.arm != nil {
+		sizes.length = t.armLength() / 100
+		f.Planner.Margin = cmp.Or(f.Planner.Margin, tidy(2*sizes.length))
+	}
 	sizes.distance = cmp.Or(sizes.distance, sizes.length)
 	if t.goal != nil && t.goal.target != nil {
 		t.goal.Tolerance = cmp.Or(t.goal.Tolerance, tidy(sizes.length))
@@ -157,6 +161,12 @@ func (t *Task) defaultCost() document.Texts {
 	if t.navigates() {
 		cost, others = document.Texts{{Key: "progress", Text: fmt.Sprintf("%v*togo(%s, %s)", tidy(dt/sizes.speed), others[0].Name, others[1].Name)}}, others[2:]
 	}
+	if t.goal.tipMiss != nil {
+		others = nil
+		if misses = []string{"tip_x - goal_x", "tip_y - goal_y", "tip_z - goal_z"}; t.goal.orientation != nil {
+			misses = append(misses, fmt.Sprint(tidy(20*sizes.length), "*tip_angle"))
+		}
+	}
 	for _, q := range others {
 		if miss := q.Name + " - goal_" + q.Name; q.Name == "yaw" {
 			misses = append(misses, "wrap("+miss+")")
@@ -164,7 +174,7 @@ func (t *Task) defaultCost() document.Texts {
 			misses = append(misses, miss)
 		}
 	}
-	if len(misses) > 0 {
+	if len(misses) > 0 && !t.reaches() { // A plan for an arm ends at its goal by construction.
 		weight := dt / sizes.distance
 		if t.navigates() {
 			weight = dt * 0.2 / map[bool]float64{true: 1, false: sizes.speed}[others[0].Name == "yaw"]
@@ -177,6 +187,9 @@ func (t *Task) defaultCost() document.Texts {
 			squares = append(squares, fmt.Sprintf(format, t.robot.controls[k].Name, tidy(size)))
 		}
 		return document.Entry{Key: name, Text: fmt.Sprintf("%v*(%s)", tidy(weight), strings.Join(squares, " + "))}
+	}
+	if t.reaches() {
+		return document.Texts{overControls("effort", "(%s/%v)^2", dt)}
 	}
 	cost = append(cost, overControls("effort", "(%s/%v)^2", 0.02*dt), overControls("smoothness", "((%[1]s - previous_%[1]s)/%v)^2", 0.3*dt))
 	if t.world.costmap != nil {

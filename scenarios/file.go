@@ -25,29 +25,36 @@ type file struct {
 }
 
 type robotKeys struct {
-	Model         string             `yaml:"model,omitempty" is:"single-integrator|double-integrator|unicycle|bicycle|custom"`
-	Integrator    string             `yaml:"integrator,omitempty" is:"euler|rk4"`
-	Radius        float64            `yaml:"radius,omitempty" is:"min=0"`
-	Wheelbase     float64            `yaml:"wheelbase,omitempty" is:"positive"`
-	State         []string           `yaml:"state,omitempty,flow"`
-	Control       []string           `yaml:"control,omitempty,flow"`
-	Units         map[string]string  `yaml:"units,omitempty,flow"`
-	Parameters    map[string]float64 `yaml:"parameters,omitempty,flow"`
-	Derivative    document.Texts     `yaml:"derivative,omitempty"`
-	ControlLimits [][2]float64       `yaml:"control_limits,omitempty,flow" is:"infinite"`
-	StateLimits   [][2]float64       `yaml:"state_limits,omitempty,flow" is:"infinite"`
-	RateLimits    document.Numbers   `yaml:"rate_limits,omitempty,flow" is:"positive infinite"`
-	ControlNoise  document.Numbers   `yaml:"control_noise,omitempty,flow" is:"min=0"`
-	StateNoise    document.Numbers   `yaml:"state_noise,omitempty,flow" is:"min=0"`
+	Model         string                  `yaml:"model,omitempty" is:"single-integrator|double-integrator|unicycle|bicycle|arm|custom"`
+	Integrator    string                  `yaml:"integrator,omitempty" is:"euler|rk4"`
+	Radius        float64                 `yaml:"radius,omitempty" is:"min=0"`
+	Wheelbase     float64                 `yaml:"wheelbase,omitempty" is:"positive"`
+	URDF          string                  `yaml:"urdf,omitempty"`
+	SRDF          string                  `yaml:"srdf,omitempty"`
+	Tip           string                  `yaml:"tip,omitempty"`
+	Joints        map[string]float64      `yaml:"joints,omitempty,flow"`
+	Spheres       map[string][]sphereKeys `yaml:"spheres,omitempty,flow"`
+	State         []string                `yaml:"state,omitempty,flow"`
+	Control       []string                `yaml:"control,omitempty,flow"`
+	Units         map[string]string       `yaml:"units,omitempty,flow"`
+	Parameters    map[string]float64      `yaml:"parameters,omitempty,flow"`
+	Derivative    document.Texts          `yaml:"derivative,omitempty"`
+	ControlLimits [][2]float64            `yaml:"control_limits,omitempty,flow" is:"infinite"`
+	StateLimits   [][2]float64            `yaml:"state_limits,omitempty,flow" is:"infinite"`
+	RateLimits    document.Numbers        `yaml:"rate_limits,omitempty,flow" is:"positive infinite"`
+	ControlNoise  document.Numbers        `yaml:"control_noise,omitempty,flow" is:"min=0"`
+	StateNoise    document.Numbers        `yaml:"state_noise,omitempty,flow" is:"min=0"`
 }
 
 type goalKeys struct {
-	Position  []float64 `yaml:"position,omitempty,flow"`
-	State     []float64 `yaml:"state,omitempty,flow"`
-	Tolerance float64   `yaml:"tolerance,omitempty" is:"positive"`
-	Condition string    `yaml:"condition,omitempty"`
-	Hold      float64   `yaml:"hold,omitempty" is:"min=0"`
-	Stop      *bool     `yaml:"stop,omitempty"`
+	Position       []float64   `yaml:"position,omitempty,flow"`
+	State          []float64   `yaml:"state,omitempty,flow"`
+	Tolerance      float64     `yaml:"tolerance,omitempty" is:"positive"`
+	Quaternion     *[4]float64 `yaml:"quat_xyzw,omitempty,flow"`
+	AngleTolerance float64     `yaml:"angle_tolerance,omitempty" is:"positive"`
+	Condition      string      `yaml:"condition,omitempty"`
+	Hold           float64     `yaml:"hold,omitempty" is:"min=0"`
+	Stop           *bool       `yaml:"stop,omitempty"`
 }
 
 type worldKeys struct {
@@ -58,14 +65,15 @@ type worldKeys struct {
 	Gaussians []gaussianKeys `yaml:"gaussians,omitempty"`
 	Bounds    *[2][2]float64 `yaml:"bounds,omitempty,flow"`
 	Collision string         `yaml:"collision,omitempty" is:"swept|states"`
-	Crash     string         `yaml:"crash,omitempty" is:"end|freeze"`
+	Crash     string         `yaml:"crash,omitempty" is:"end|freeze|block"`
 }
 
 type obstacleKeys struct {
-	Circle  *ballKeys    `yaml:"circle,omitempty,flow"`
-	Sphere  *ballKeys    `yaml:"sphere,omitempty,flow"`
-	Box     *boxKeys     `yaml:"box,omitempty,flow"`
-	Polygon *polygonKeys `yaml:"polygon,omitempty,flow"`
+	Circle   *ballKeys     `yaml:"circle,omitempty,flow"`
+	Sphere   *ballKeys     `yaml:"sphere,omitempty,flow"`
+	Box      *boxKeys      `yaml:"box,omitempty,flow"`
+	Cylinder *cylinderKeys `yaml:"cylinder,omitempty,flow"`
+	Polygon  *polygonKeys  `yaml:"polygon,omitempty,flow"`
 }
 
 type ballKeys struct {
@@ -74,9 +82,22 @@ type ballKeys struct {
 }
 
 type boxKeys struct {
-	Center []float64 `yaml:"center" is:"required"`
-	Size   []float64 `yaml:"size" is:"required positive"`
-	Yaw    float64   `yaml:"yaw,omitempty"`
+	Center     []float64   `yaml:"center" is:"required"`
+	Size       []float64   `yaml:"size" is:"required positive"`
+	Yaw        float64     `yaml:"yaw,omitempty"`
+	Quaternion *[4]float64 `yaml:"quat_xyzw,omitempty"`
+}
+
+type sphereKeys struct {
+	Center [3]float64 `yaml:"center"`
+	Radius float64    `yaml:"radius" is:"required positive"`
+}
+
+type cylinderKeys struct {
+	Center     [3]float64  `yaml:"center" is:"required"`
+	Radius     float64     `yaml:"radius" is:"required positive"`
+	Height     float64     `yaml:"height" is:"required positive"`
+	Quaternion *[4]float64 `yaml:"quat_xyzw,omitempty"`
 }
 
 type polygonKeys struct {
@@ -127,7 +148,7 @@ type settings struct {
 	Cliques        [][]int          `yaml:"cliques,omitempty,flow" is:"min=0"`
 	ShareGradients *bool            `yaml:"share_gradients,omitempty"`
 	Restarts       *int             `yaml:"restarts,omitempty" is:"min=0"`
-	Optimizer      string           `yaml:"optimizer,omitempty" is:"adam|sgd"`
+	Optimizer      string           `yaml:"optimizer,omitempty" is:"adam|sgd|bridge"`
 	StepSize       float64          `yaml:"step_size,omitempty" is:"positive"`
 	Refinements    *int             `yaml:"refinements,omitempty" is:"min=0 max=1000000"`
 	RefineStepSize float64          `yaml:"refine_step_size,omitempty" is:"positive"`
@@ -136,7 +157,7 @@ type settings struct {
 	Avoidance *float64 `yaml:"avoidance,omitempty" is:"min=0"`
 	CrashCost *float64 `yaml:"crash_cost,omitempty" is:"min=0"`
 	Guidance  *float64 `yaml:"guidance,omitempty" is:"min=0"`
-	Guess     string   `yaml:"guess,omitempty" is:"prior|controller"`
+	Guess     string   `yaml:"guess,omitempty" is:"prior|controller|search"`
 	Routes    int      `yaml:"routes,omitempty" is:"min=1 max=8"`
 	Margin    float64  `yaml:"margin,omitempty" is:"positive"`
 }

@@ -63,6 +63,9 @@ func (t *Task) scope(r *robot, s graph.Step) expression.Scope {
 		letEach("goal_", t.goal.quantities, s.Param(t.goal.target))
 	}
 	t.world.provide(scope, s)
+	if t.robot.arm != nil {
+		t.provideTip(scope, s)
+	}
 	if t.navigates() {
 		scope.Functions["togo"] = expression.Function{Arity: 2, Build: func(p graph.Vec) graph.Expr { return t.togo(s, p) }}
 	}

@@ -16,13 +16,25 @@ type goal struct {
 	quantities []Quantity   // that the target gives values for
 	target     *graph.Param // nil if there is only a condition
 	condition  *autodiff.Program
+
+	// For an arm's tip: the quaternion to reach, if any, and what gives its distance and angle from the goal.
+	orientation *graph.Param
+	tipMiss     *autodiff.Program
 }
 
 func (t *Task) newGoal(keys goalKeys) (*goal, error) {
 	g := &goal{goalKeys: keys, quantities: t.robot.states}
 	g.Stop = cmp.Or(g.Stop, new(g.Hold == 0))
 	if keys.Position != nil {
-		g.quantities = g.quantities[:min(2, len(g.quantities))]
+		if g.quantities = g.quantities[:min(2, len(g.quantities))]; t.robot.arm != nil {
+			g.quantities = spatialPosition
+		}
+	}
+	if q := keys.Quaternion; q != nil {
+		if t.robot.arm == nil || keys.Position == nil || *q == [4]float64{} {
+			return nil, t.doc.Errorf("goal.quat_xyzw", "it goes with the position of an arm's tip, and cannot be zero")
+		}
+		g.orientation, g.AngleTolerance = graph.NewParam("orientation", q[:]...), cmp.Or(g.AngleTolerance, 0.05)
 	}
 	if keys.Position == nil && keys.State == nil && keys.Condition != "" {
 		return g, nil
@@ -43,10 +55,28 @@ func (t *Task) goalValues(doc *document.Document, keys goalKeys, quantities []Qu
 	if err := checkLength(doc, field, len(values), quantities); err != nil {
 		return nil, err
 	}
-	if solids := t.world.solids; solids != nil && solids.Collides([2]float64(values), [2]float64(values), max(0, t.robot.Radius-keys.Tolerance)) {
-		return nil, doc.Errorf(field, "the goal is inside an obstacle or outside the world, or nearer to them than the robot's radius")
+	if t.robot.arm == nil || keys.State != nil { // A tip's goal is checked when postures are found for it.
+		if why := t.obstruction(values, keys.Tolerance); why != "" {
+			return nil, doc.Errorf(field, "the goal is %s", why)
+		}
 	}
 	return values, nil
+}
+
+func (t *Task) compileTipMiss() (err error) {
+	if t.robot.arm != nil && t.goal.Position != nil {
+		g := graph.New()
+		q := g.Inputs("q", len(t.robot.states))
+		miss := t.tipMiss(g, q)
+		t.goal.tipMiss, err = compileFunction(g, q, graph.Vec{miss[:3].Norm(), angleOf(miss[3:])}, autodiff.Options{Workers: 1})
+	}
+	return err
+}
+
+// evaluate runs a program on one sample.
+func evaluate(p *autodiff.Program, outputs int, inputs ...[]float64) ([]float64, error) {
+	values := make([]float64, outputs)
+	return values, p.Eval(slices.Collect(slices.Chunk(values, 1)), slices.Collect(slices.Chunk(slices.Concat(inputs...), 1)))
 }
 
 func (t *Task) compileCondition() error {
@@ -66,6 +96,9 @@ func (t *Task) compileCondition() error {
 
 // distance is Euclidean, with headings compared the short way round.
 func (g *goal) distance(state []float64) float64 {
+	if g.tipMiss != nil {
+		return g.miss(state)[0]
+	}
 	var sum float64
 	for i, target := range g.target.Values() {
 		miss := state[i] - target
@@ -81,6 +114,21 @@ func (g *goal) holds(state []float64, time float64) bool {
 	if g.target != nil && !(g.distance(state) <= g.Tolerance) {
 		return false
 	}
-	truth := matrix(1, 1)
-	return g.condition == nil || g.condition.Eval(truth, transpose([][]float64{append(slices.Clone(state), time)})) == nil && truth[0][0] == 1
+	if g.orientation != nil && !(g.miss(state)[1] <= g.AngleTolerance) {
+		return false
+	}
+	if g.condition == nil {
+		return true
+	}
+	truth, err := evaluate(g.condition, 1, state, []float64{time})
+	return err == nil && truth[0] == 1
+}
+
+// miss returns the tip's distance and angle from the goal.
+func (g *goal) miss(state []float64) []float64 {
+	miss, err := evaluate(g.tipMiss, 2, state)
+	if err != nil {
+		return []float64{math.NaN(), math.NaN()}
+	}
+	return miss
 }

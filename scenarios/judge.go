@@ -19,12 +19,17 @@ func (t *Task) newReferee(start []float64) *referee {
 }
 
 func (r *referee) see(state []float64) {
-	r.collided = r.collided || r.world.collides(r.last, state) || !r.plantRobot.allows(state)
+	r.collided = r.collided || r.forbids(state)
 	r.last, r.steps = state, r.steps+1
 	if r.streak++; r.goal == nil || !r.goal.holds(state, float64(r.steps)*r.file.Dt) {
 		r.streak = 0
 	}
 	r.visited = r.visited || r.streak > 0
+}
+
+// forbids reports whether the step to a state would touch something, or leave the limits.
+func (r *referee) forbids(state []float64) bool {
+	return !r.plantRobot.allows(state) || r.world.collides(r.last, state)
 }
 
 // atGoal reports whether the goal holds now, and has for as long as it must.
@@ -56,7 +61,9 @@ func (r *referee) outcome() Outcome {
 func (t *Task) judge(states [][]float64) Outcome {
 	r := t.newReferee(states[0])
 	for _, state := range states[1:] {
-		r.see(state)
+		if r.see(state); r.collided {
+			break
+		}
 	}
 	return r.outcome()
 }

@@ -80,8 +80,10 @@ func (o *openLoop) solve(ctx context.Context, result *Result) error {
 	}
 	o.times, o.resumed, o.err = o.times[:0], time.Now(), nil
 	var guesses [][]float64
-	if o.seeded() {
-		var err error
+	var err error
+	if o.reaches() {
+		guesses = o.pathfinder.guesses(ctx, result.Seed)
+	} else if o.seeded() {
 		if guesses, err = o.guesses(ctx, result.Seed); err != nil {
 			return err
 		}

@@ -29,6 +29,10 @@ func (t *Task) resolvePlanner(ownCost bool) (err error) {
 		}
 	}
 	t.resolvePenalties(unit, ownCost)
+	if t.reaches() {
+		s.Alpha = cmp.Or(s.Alpha, tidy(reachingSharpness/unit))
+		t.resolveReaching()
+	}
 	if s.usesGradients() {
 		s.Alpha = cmp.Or(s.Alpha, tidy(sharpness/unit))
 	}
@@ -46,7 +50,8 @@ func (t *Task) resolvePlanner(ownCost bool) (err error) {
 }
 
 // sharpness is α in units of the cost's scale. At this value the cost, not the prior, shapes a plan.
-const sharpness = 100
+// For an arm the prior has more say, since smoothness is most of what is wanted.
+const sharpness, reachingSharpness = 100, 0.2
 
 // lookAhead is the horizon of a controller: long enough for a vehicle to turn round, or a pendulum to swing.
 func (t *Task) lookAhead() int {
@@ -94,6 +99,9 @@ func (t *Task) resolvePenalties(unit float64, ownCost bool) {
 	}
 	if s.usesGradients() { // They cannot feel the cost of a crash coming.
 		avoidance *= 10
+	}
+	if t.reaches() { // The exact check does the work of a crash cost.
+		avoidance, crash = 20*unit, 0
 	}
 	s.Avoidance, s.CrashCost = cmp.Or(s.Avoidance, new(tidy(avoidance))), cmp.Or(s.CrashCost, new(tidy(crash)))
 	if !t.OpenLoop() {

@@ -49,7 +49,6 @@ func (t *Task) newPlant() (*plant, error) {
 
 // step returns the next state. Its noise depends on the seed and the step alone, so all planners meet the same.
 func (p *plant) step(seed uint64, step int, state, control, previous []float64) ([]float64, error) {
-	key, next := rand.New(rand.NewPCG(seed, 2)).Uint32(), make([]float64, len(state))
-	inputs := slices.Concat([]float64{float64(key), float64(step)}, state, control, previous)
-	return next, p.program.Eval(slices.Collect(slices.Chunk(next, 1)), slices.Collect(slices.Chunk(inputs, 1)))
+	key := rand.New(rand.NewPCG(seed, 2)).Uint32()
+	return evaluate(p.program, len(state), []float64{float64(key), float64(step)}, state, control, previous)
 }

@@ -19,7 +19,11 @@ func (t *Task) Problem() planners.Problem {
 		p.Dynamics = r.noiseless(t.file.Dt)
 	}
 	// A frozen state has no gradient to lead it out, so planners that use gradients see only the smooth costs.
-	if t.file.World.Crash == "freeze" && t.world.solids != nil && !s.usesGradients() {
+	switch crash := t.file.World.Crash; {
+	case s.usesGradients():
+	case crash == "block":
+		p.Dynamics = t.blocking(p.Dynamics)
+	case crash == "freeze" && t.world.solids != nil:
 		p.Dynamics = t.world.solids.Freezing(p.Dynamics, r.Radius, t.world.swept)
 	}
 	cost := slices.Clone(t.cost)
@@ -27,7 +31,7 @@ func (t *Task) Problem() planners.Problem {
 		cost = append(cost, costs.Term{Name: "avoidance", Running: func(step graph.Step) graph.Expr { return t.trespass(step).Mul(weight) }})
 	}
 	if weight := *s.CrashCost; weight > 0 {
-		cost = append(cost, costs.Term{Name: "crash", Running: func(step graph.Step) graph.Expr { return t.crashes(step).Mul(weight) }})
+		cost = append(cost, costs.Term{Name: "crash", Running: func(step graph.Step) graph.Expr { return t.nearer(step, nearMiss).Mul(weight) }})
 	}
 	if s.Guidance != nil && *s.Guidance > 0 && t.navigates() {
 		cost = append(cost, costs.Term{Name: "guidance", Running: func(step graph.Step) graph.Expr { return t.togo(step, step.Next[:2]).Mul(*s.Guidance) }})
@@ -36,27 +40,61 @@ func (t *Task) Problem() planners.Problem {
 	return p
 }
 
+// blocking returns dynamics that do not take a step which would collide.
+func (t *Task) blocking(d graph.Dynamics) graph.Dynamics {
+	free := d.Next
+	d.Next = func(s graph.Step) graph.Vec {
+		s.Next = free(s)
+		ahead := s
+		if !t.world.swept {
+			ahead.State = s.Next
+		}
+		return graph.SelectVec(t.nearer(ahead, 0), s.State, s.Next)
+	}
+	return d
+}
+
+// nearMiss is the share of a margin that counts as a crash. It covers the error of a distance field.
+const nearMiss = 0.1
+
 func (s settings) usesGradients() bool { return s.Name == SVTrajOpt || s.Name == Nonparametric }
 
 // trespass is 0 well clear of obstacles and state limits, and 1 on reaching either.
-func (t *Task) trespass(s graph.Step) graph.Expr {
-	var sum graph.Expr
-	for _, room := range t.rooms(s) {
+func (t *Task) trespass(s graph.Step) (sum graph.Expr) {
+	rooms := t.limitRooms(s)
+	if w := t.world.workspace; w != nil && t.file.Planner.usesGradients() { // Every sphere needs its own push.
+		sum = w.Intrusion(s.Graph, s.Next, t.file.Planner.Margin)
+	} else {
+		rooms = append(rooms, t.obstacleRoom(s))
+	}
+	for _, room := range rooms {
 		sum = sum.Add(costs.Intrusion(room, 1))
 	}
 	return sum
 }
 
-// crashes counts the obstacles and limits that a step touches, or comes within a tenth of a margin of.
-// That tenth covers the error of a map's distance field.
-func (t *Task) crashes(s graph.Step) graph.Expr {
-	return t.rooms(s).Map(func(room graph.Scalar) graph.Expr { return graph.Const(0.1).GreaterEq(room) }).Sum()
+// nearer counts the obstacles and limits that a step comes within a share of a margin of.
+func (t *Task) nearer(s graph.Step, share float64) (count graph.Expr) {
+	for _, room := range append(t.limitRooms(s), t.obstacleRoom(s)) {
+		count = count.Add(room.LessEq(share))
+	}
+	return count
 }
 
-// rooms lists how far a step is from the obstacles and from each state's limits, in margins.
-func (t *Task) rooms(s graph.Step) (rooms graph.Vec) {
-	if t.inPlane() {
-		rooms = graph.Vec{t.world.clearance(s).Mul(1 / t.file.Planner.Margin)}
+// obstacleRoom is how far a step is from the obstacles, in margins.
+func (t *Task) obstacleRoom(s graph.Step) graph.Expr {
+	if !t.inPlane() && t.world.workspace == nil {
+		return graph.Const(math.Inf(1))
+	}
+	return t.world.clearance(s).Mul(1 / t.file.Planner.Margin)
+}
+
+// limitRooms is how far a step ends from each state's limits, in margins of a tenth of its range.
+// An arm often works near its limits, so its margins are a hundredth.
+func (t *Task) limitRooms(s graph.Step) (rooms graph.Vec) {
+	margins := 10.0
+	if t.robot.arm != nil {
+		margins = 100
 	}
 	for i, limits := range t.robot.StateLimits {
 		size := limits[1] - limits[0]
@@ -65,7 +103,7 @@ func (t *Task) rooms(s graph.Step) (rooms graph.Vec) {
 		}
 		if !math.IsInf(size, 0) {
 			room := graph.Min(s.Next[i].Sub(limits[0]), graph.Const(limits[1]).Sub(s.Next[i]))
-			rooms = append(rooms, room.Mul(10/cmp.Or(size, 1)))
+			rooms = append(rooms, room.Mul(margins/cmp.Or(size, 1)))
 		}
 	}
 	return rooms

@@ -37,6 +37,7 @@ type Result struct {
 	Success      bool               `json:"success"`
 	Outcome      Outcome            `json:"outcome"`
 	Stopped      string             `json:"stopped,omitempty"`
+	Warnings     []string           `json:"warnings,omitempty"`
 	Cost         float64            `json:"cost"`
 	CostTerms    map[string]float64 `json:"cost_terms"`
 	Iterations   int                `json:"iterations"`
@@ -50,6 +51,9 @@ type Result struct {
 	Timing       Timing             `json:"timing"`
 
 	History *History `json:"-"` // if [Task.Record] was set
+
+	distances []float64 // from each state to the goal
+	spent     []float64 // the running cost up to each state
 }
 
 // Particle is one trajectory of a plan. It is feasible if it would be a success.

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/steinmpc/steinmpc/graph"
+	"github.com/steinmpc/steinmpc/graph/arm"
 	"github.com/steinmpc/steinmpc/graph/models"
 	"github.com/steinmpc/steinmpc/scenarios/internal/document"
 	"github.com/steinmpc/steinmpc/scenarios/internal/expression"
@@ -24,6 +25,7 @@ type robot struct {
 	states, controls []Quantity
 	parameters       map[string]*graph.Param
 	ode              graph.ODE
+	arm              *arm.Arm // nil for other models
 }
 
 // maxVariables bounds a custom model's states, controls and parameters.
@@ -54,6 +56,10 @@ func (t *Task) newRobot(field string, keys robotKeys) (*robot, error) {
 	case "bicycle":
 		r.Wheelbase = cmp.Or(r.Wheelbase, 2*r.Radius, 1)
 		r.states, r.controls, r.ode = planarPose, []Quantity{{"speed", "m/s"}, {"steering", "rad"}}, models.Bicycle(r.Wheelbase)
+	case "arm":
+		if err := t.loadArm(r); err != nil {
+			return nil, err
+		}
 	case "custom":
 		if err := t.customise(r); err != nil {
 			return nil, err
@@ -67,7 +73,10 @@ func (t *Task) newRobot(field string, keys robotKeys) (*robot, error) {
 		t.spread(field+".control_noise", &r.ControlNoise, r.controls), t.spread(field+".state_noise", &r.StateNoise, r.states))
 }
 
-var keysOfOneModel = []struct{ key, model string }{{"state", "custom"}, {"control", "custom"}, {"derivative", "custom"}, {"wheelbase", "bicycle"}}
+var keysOfOneModel = []struct{ key, model string }{
+	{"state", "custom"}, {"control", "custom"}, {"derivative", "custom"}, {"wheelbase", "bicycle"},
+	{"urdf", "arm"}, {"srdf", "arm"}, {"tip", "arm"}, {"joints", "arm"}, {"spheres", "arm"},
+}
 
 func (t *Task) refuseKeysOfOtherModels(r *robot) error {
 	for _, only := range keysOfOneModel {

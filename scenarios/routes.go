@@ -26,6 +26,9 @@ func (t *Task) resolveGuess() {
 		if s.Guess = "prior"; s.Horizon == 0 || t.navigates() && (t.world.solid(false) || !t.hasOwnCost()) {
 			s.Guess = "controller"
 		}
+		if t.robot.arm != nil && t.goal != nil && t.goal.target != nil {
+			s.Guess = "search"
+		}
 	}
 }
 
@@ -104,6 +107,10 @@ func (d *driver) drive(ctx context.Context, route int, seed uint64, steps int, s
 // planLength is the horizon of a plan. By default it is what the driver needs on the longest route, and some more.
 func (t *Task) planLength() (horizon int, err error) {
 	horizon = cmp.Or(t.file.Planner.Horizon, t.file.Steps)
+	if t.reaches() {
+		needed, err := t.findPath()
+		return cmp.Or(horizon, needed), err
+	}
 	if !t.seeded() {
 		return cmp.Or(horizon, t.lookAhead()), nil
 	}

@@ -6,12 +6,16 @@ import (
 	"github.com/steinmpc/steinmpc/autodiff"
 	"github.com/steinmpc/steinmpc/costs"
 	"github.com/steinmpc/steinmpc/graph"
+	"github.com/steinmpc/steinmpc/graph/arm"
 )
 
 // Scene is what a picture of a task shows. Every field but the first two is optional.
 type Scene struct {
 	States, Controls []Quantity
 	Limits           [][2]float64 // of the controls
+	StateLimits      [][2]float64
+
+	Arm *ArmScene
 
 	// The rest is for a robot in the plane, whose first two states are its position.
 	World     *costs.World
@@ -19,6 +23,31 @@ type Scene struct {
 	Goal      []float64
 	Tolerance float64
 	Shading   *Shading
+}
+
+// ArmScene is an arm among its obstacles. The scene's Goal is then where the tip is to end.
+type ArmScene struct {
+	Arm    *arm.Arm
+	Solids []costs.Solid
+
+	tip *autodiff.Program
+}
+
+// Tips returns the tip's x, y and z for each of some states.
+func (s *ArmScene) Tips(states [][]float64) (tips [][]float64, err error) {
+	if s.tip == nil {
+		g := graph.New()
+		q := g.Inputs("q", len(s.Arm.Joints))
+		if s.tip, err = compileFunction(g, q, s.Arm.Tip(q).Position, autodiff.Options{Workers: 1}); err != nil {
+			return nil, err
+		}
+	}
+	if len(states) == 0 {
+		return nil, nil
+	}
+	columns := matrix(3, len(states))
+	err = s.tip.Eval(columns, transpose(states))
+	return transpose(columns), err
 }
 
 // Shading is a cost over the plane that can be crossed.
@@ -41,7 +70,15 @@ func (s *Shading) Values(xs, ys []float64) ([]float64, error) {
 
 // Scene describes the task for pictures.
 func (t *Task) Scene() Scene {
-	scene := Scene{States: t.robot.states, Controls: t.robot.controls, Limits: t.robot.ControlLimits}
+	scene := Scene{States: t.robot.states, Controls: t.robot.controls, Limits: t.robot.ControlLimits, StateLimits: t.robot.StateLimits}
+	if t.robot.arm != nil {
+		scene.Arm = &ArmScene{Arm: t.robot.arm, Solids: t.world.workspace.Solids()}
+		if t.goal != nil && t.goal.target != nil {
+			if scene.Goal = slices.Clone(t.goal.target.Values()); t.goal.State != nil {
+				scene.Goal = t.robot.arm.Tip(graph.Consts(scene.Goal...)).Position.Values()
+			}
+		}
+	}
 	if !t.inPlane() {
 		return scene
 	}

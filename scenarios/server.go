@@ -63,8 +63,8 @@ func NewServer(s *Scenario, planner string, seed uint64, options autodiff.Option
 	return &Server{task: t, controller: loop.controller, seed: seed, state: t.file.Start, aimedFrom: t.file.Start}, nil
 }
 
-// Engine tells what runs the rollouts.
-func (s *Server) Engine() autodiff.Engine { return s.controller.Engine() }
+// Task returns what is being served, for its warnings and its engine.
+func (s *Server) Task() *Task { return s.task }
 
 // Serve answers each line of in with one line on out, until in ends. A bad line changes nothing.
 func (s *Server) Serve(in io.Reader, out io.Writer) error {
@@ -140,14 +140,9 @@ func (s *Server) update(doc *document.Document, r request) (undo []func() error,
 		err = errors.Join(err, set(s.task.robot.parameters[name], r.Parameters[name]))
 	}
 	if r.Obstacles != nil {
-		if !s.task.inPlane() {
-			return undo, doc.Errorf("obstacles", "the scenario's robot has no place in the plane")
-		}
-		old := s.task.world.solids.Obstacles()
-		undo = append(undo, func() error { return s.task.world.solids.SetObstacles(old...) })
-		shapes, shapesErr := planarShapes(doc, "obstacles", r.Obstacles)
-		if err = cmp.Or(err, shapesErr, s.task.world.solids.SetObstacles(shapes...)); err != nil {
-			return undo, err
+		restore, obstaclesErr := s.replaceObstacles(doc, r.Obstacles)
+		if undo = append(undo, restore); obstaclesErr != nil {
+			return undo, obstaclesErr
 		}
 	}
 	if r.Goal != nil {
@@ -160,6 +155,12 @@ func (s *Server) update(doc *document.Document, r request) (undo []func() error,
 		values, goalErr := s.task.goalValues(doc, *r.Goal, s.task.goal.quantities)
 		if goalErr != nil {
 			return undo, goalErr
+		}
+		if q := r.Goal.Quaternion; q != nil {
+			if s.task.goal.orientation == nil || *q == [4]float64{} {
+				return undo, doc.Errorf("goal.quat_xyzw", "it cannot be zero, or be given unless the scenario's goal has one")
+			}
+			err = errors.Join(err, set(s.task.goal.orientation, q[:]...))
 		}
 		err = errors.Join(err, set(s.task.goal.target, values...))
 	}
@@ -174,6 +175,20 @@ func (s *Server) update(doc *document.Document, r request) (undo []func() error,
 		}
 	}
 	return undo, err
+}
+
+func (s *Server) replaceObstacles(doc *document.Document, obstacles []obstacleKeys) (restore func() error, err error) {
+	switch w := s.task.world; {
+	case w.workspace != nil:
+		old := w.workspace.Solids()
+		solids, err := spatialSolids(doc, "obstacles", obstacles)
+		return func() error { return w.workspace.SetSolids(old...) }, cmp.Or(err, w.workspace.SetSolids(solids...))
+	case s.task.inPlane():
+		old := w.solids.Obstacles()
+		shapes, err := planarShapes(doc, "obstacles", obstacles)
+		return func() error { return w.solids.SetObstacles(old...) }, cmp.Or(err, w.solids.SetObstacles(shapes...))
+	}
+	return func() error { return nil }, doc.Errorf("obstacles", "the scenario's robot is neither an arm nor in the plane")
 }
 
 func (s *Server) step(r request) (answer reply, err error) {

@@ -34,6 +34,8 @@ func (t *Task) checkSettings() error {
 	switch {
 	case !t.OpenLoop() && *s.Iterations == 0:
 		return t.doc.Errorf(t.setting("iterations"), "a controller needs at least 1")
+	case t.OpenLoop() && s.Guess == "search" && !t.reaches():
+		return t.doc.Errorf(t.setting("guess"), "search is for an arm with a goal")
 	case t.OpenLoop() && s.Prior == "mixture":
 		return t.doc.Errorf(t.setting("prior"), "the mixture prior is for controllers; use smoothness or uniform")
 	case s.Name == SVMPC && s.Prior == "smoothness":
@@ -78,8 +80,11 @@ func (s settings) kernel() (kernel planners.Kernel) {
 }
 
 func (s settings) optimizer(rate float64) planners.Optimizer {
-	if s.Optimizer == "sgd" {
+	switch s.Optimizer {
+	case "sgd":
 		return planners.SGD{Rate: rate}
+	case "bridge":
+		return planners.Bridge{Rate: rate}
 	}
 	return planners.Adam{Rate: rate}
 }

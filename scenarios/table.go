@@ -45,6 +45,11 @@ type Trial struct {
 	Duration  float64            `json:"duration"` // of the motion, in seconds
 	Rollouts  int                `json:"rollouts"`
 	Timing    Timing             `json:"timing"`
+
+	// For pictures, and only of a row's first trials: at each state, the distance to the goal if there is one,
+	// and the running cost so far.
+	Distances []float64 `json:"-"`
+	Spent     []float64 `json:"-"`
 }
 
 func column(trials []Trial, value func(Trial) float64) []float64 {

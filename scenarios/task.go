@@ -38,9 +38,13 @@ type Task struct {
 	scales      scales
 	serving     bool // if so, obstacles may come later
 
-	guide  *costs.Guide // these three are nil where they are not needed
-	routes []costs.Route
-	driver *driver
+	guide      *costs.Guide // these four are nil where they are not needed
+	routes     []costs.Route
+	driver     *driver
+	pathfinder *pathfinder
+
+	warnings []string
+	ignored  []costs.Contact
 
 	solver       solver
 	accountant   *accountant
@@ -119,17 +123,15 @@ func (t *Task) describe() (err error) {
 	if t.world, err = t.newWorld(); err != nil {
 		return err
 	}
-	if t.world.collides(t.file.Start, t.file.Start) {
-		return t.doc.Errorf("start", "the start is inside an obstacle or outside the world, or nearer to them than the robot's radius")
-	}
-	if !t.robot.allows(t.file.Start) {
-		return t.doc.Errorf("start", "the start is outside robot.state_limits")
+	if why := t.obstruction(t.file.Start, 0); why != "" {
+		return t.doc.Errorf("start", "the start is %s", why)
 	}
 	if t.file.Goal != nil {
 		if t.goal, err = t.newGoal(*t.file.Goal); err != nil {
 			return err
 		}
 		t.file.Goal = &t.goal.goalKeys
+		return t.compileTipMiss()
 	}
 	return nil
 }
@@ -152,6 +154,9 @@ func (t *Task) compile() (err error) {
 // OpenLoop reports whether the task is to plan once, not to run an episode.
 func (t *Task) OpenLoop() bool { return t.file.Planner.Name == SVTrajOpt }
 
+// Warnings lists what a user must know before trusting a result, such as links that go unchecked.
+func (t *Task) Warnings() []string { return t.warnings }
+
 // Engine tells what runs the rollouts.
 func (t *Task) Engine() autodiff.Engine { return t.solver.engine() }
 
@@ -160,7 +165,7 @@ func (t *Task) Engine() autodiff.Engine { return t.solver.engine() }
 func (t *Task) Solve(ctx context.Context, seed uint64) (*Result, error) {
 	result := &Result{
 		Version: Version, Scenario: t.file.Name, Planner: t.label, Seed: seed,
-		Backend: string(t.Engine().Backend), Dt: t.file.Dt,
+		Backend: string(t.Engine().Backend), Dt: t.file.Dt, Warnings: t.warnings,
 		StateNames: names(t.robot.states), ControlNames: names(t.robot.controls),
 		Timing: Timing{CompileMS: milliseconds(t.compileTime)},
 	}
@@ -173,6 +178,11 @@ func (t *Task) Solve(ctx context.Context, seed uint64) (*Result, error) {
 	result.Success = result.Outcome.succeeded()
 	if err := t.accountant.charge(result); err != nil {
 		return nil, err
+	}
+	if t.goal != nil && t.goal.target != nil {
+		for _, state := range result.States {
+			result.distances = append(result.distances, t.goal.distance(state))
+		}
 	}
 	return result, ctx.Err()
 }

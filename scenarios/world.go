@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/steinmpc/steinmpc/costs"
 	"github.com/steinmpc/steinmpc/graph"
@@ -12,21 +13,29 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
-// world is the keys under world, for a disc whose centre is the first two states.
+// world is the keys under world, for an arm, or for a disc whose centre is the first two states.
 type world struct {
-	solids    *costs.World // nil if the robot has no place in the plane
+	solids    *costs.World     // nil if the robot has no place in the plane
+	workspace *costs.Workspace // nil unless it is an arm
 	gaussians *costs.GaussianMap
 	costmap   *costs.Costmap
 	radius    float64
 	swept     bool
 
-	gaps map[[4]graph.Expr]graph.Expr // A graph does not share equal loops, so terms share them here.
+	// A graph does not share equal loops, so terms share the last clearance here.
+	asked  graph.Vec
+	answer graph.Expr
 }
 
 func (t *Task) newWorld() (*world, error) {
 	keys := &t.file.World
 	keys.Collision, keys.Crash = cmp.Or(keys.Collision, "swept"), cmp.Or(keys.Crash, "end")
-	w := &world{radius: t.robot.Radius, swept: keys.Collision == "swept", gaps: map[[4]graph.Expr]graph.Expr{}}
+	w := &world{radius: t.robot.Radius, swept: keys.Collision == "swept"}
+	if t.robot.arm != nil {
+		var err error
+		w.workspace, err = t.newWorkspace()
+		return w, err
+	}
 	if len(t.robot.states) < 2 {
 		if keys.given() {
 			return nil, t.doc.Errorf("world", "a robot in a world needs two states or more; the first two are its position")
@@ -79,24 +88,31 @@ func (w *world) size(way float64) float64 {
 	return way
 }
 
+// obstacleField returns the path of the one shape that an obstacle is.
+func obstacleField(doc *document.Document, field string, i int, o obstacleKeys) (string, error) {
+	at := fmt.Sprintf("%s[%d]", field, i)
+	if kinds := doc.Keys(at); len(kinds) == 1 && o != (obstacleKeys{}) {
+		return at + "." + kinds[0], nil
+	}
+	return "", doc.Errorf(at, "an obstacle is one circle, sphere, box, cylinder or polygon")
+}
+
 func planarShapes(doc *document.Document, field string, obstacles []obstacleKeys) ([]costs.Shape, error) {
 	shapes := make([]costs.Shape, len(obstacles))
 	for i, o := range obstacles {
-		at := fmt.Sprintf("%s[%d]", field, i)
-		kinds := doc.Keys(at)
-		if len(kinds) != 1 || o == (obstacleKeys{}) {
-			return nil, doc.Errorf(at, "an obstacle is one circle, box or polygon")
+		at, err := obstacleField(doc, field, i, o)
+		if err != nil {
+			return nil, err
 		}
-		at += "." + kinds[0]
 		switch ball := cmp.Or(o.Circle, o.Sphere); {
 		case ball != nil && len(ball.Center) == 2:
 			shapes[i] = costs.Circle{Center: [2]float64(ball.Center), Radius: ball.Radius}
-		case o.Box != nil && len(o.Box.Center) == 2 && len(o.Box.Size) == 2:
+		case o.Box != nil && len(o.Box.Center) == 2 && len(o.Box.Size) == 2 && o.Box.Quaternion == nil:
 			shapes[i] = costs.Box{Center: [2]float64(o.Box.Center), Size: [2]float64(o.Box.Size), Yaw: o.Box.Yaw}
 		case o.Polygon != nil:
 			shapes[i] = costs.Polygon(o.Polygon.Points)
 		default:
-			return nil, doc.Errorf(at, "in the plane, a center and a size have 2 values each")
+			return nil, doc.Errorf(at, "in the plane, an obstacle is a circle, a polygon or a box with a yaw, whose center and size have 2 values each")
 		}
 		if _, err := costs.NewWorld(nil, shapes[i]); err != nil {
 			return nil, doc.Errorf(at, "%w", errors.Unwrap(err))
@@ -107,10 +123,12 @@ func planarShapes(doc *document.Document, field string, obstacles []obstacleKeys
 
 // provide adds what expressions can read of the world.
 func (w *world) provide(scope expression.Scope, s graph.Step) {
-	if w == nil || w.solids == nil {
+	if w.solids != nil || w.workspace != nil {
+		scope.Values["clearance"] = func() graph.Expr { return w.clearance(s) }
+	}
+	if w.solids == nil {
 		return
 	}
-	scope.Values["clearance"] = func() graph.Expr { return w.clearance(s) }
 	scope.Functions["distance"] = expression.Function{Arity: 2, Build: func(p graph.Vec) graph.Expr { return w.solids.Gap(s.Graph, p, p) }}
 	if w.costmap != nil {
 		scope.Functions["costmap"] = expression.Function{Arity: 2, Build: func(p graph.Vec) graph.Expr { return w.costmap.At(s.Graph, p) }}
@@ -120,25 +138,30 @@ func (w *world) provide(scope expression.Scope, s graph.Step) {
 	}
 }
 
-// clearance is how far the robot is from anything solid, along the step if that is checked.
+// clearance is how far the robot is from anything solid: a disc along the step if that is checked, and an arm after it.
 func (w *world) clearance(s graph.Step) graph.Expr {
-	ends := [4]graph.Expr{s.State[0], s.State[1], s.State[0], s.State[1]}
-	if w.swept && s.Next != nil {
-		copy(ends[2:], s.Next)
+	to := s.Next
+	if to == nil || !w.swept && w.workspace == nil {
+		to = s.State
 	}
-	if _, ok := w.gaps[ends]; !ok {
-		w.gaps[ends] = w.solids.Gap(s.Graph, ends[:2], ends[2:]).Sub(w.radius)
+	asked := slices.Concat(s.State, to)
+	if !slices.Equal(asked, w.asked) {
+		if w.asked = asked; w.workspace != nil {
+			w.answer = w.workspace.Clearance(s.Graph, to)
+		} else {
+			w.answer = w.solids.Gap(s.Graph, s.State[:2], to[:2]).Sub(w.radius)
+		}
 	}
-	return w.gaps[ends]
+	return w.answer
 }
 
 // collides is the exact check of one step.
 func (w *world) collides(from, to []float64) bool {
-	if w.solids == nil {
-		return false
-	}
 	if !w.swept {
 		from = to
 	}
-	return w.solids.Collides([2]float64(from), [2]float64(to), w.radius)
+	if w.workspace != nil {
+		return w.workspace.FreeShare(from, to, 0) < 1
+	}
+	return w.solids != nil && w.solids.Collides([2]float64(from), [2]float64(to), w.radius)
 }

@@ -35,6 +35,7 @@ func benchCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
+		f.warn(bench.Tasks()...)
 		return f.compare(bench, all[0].Name())
 	}
 	return command
@@ -53,11 +54,12 @@ func (f *flags) compare(bench *scenarios.Bench, name string) error {
 	erase()
 	err = errors.Join(err, folder.Write(files[0], table.WriteJSON), folder.Write(files[1], table.WriteCSV))
 	if !f.noPlots {
-		figure, figureErr := plots.Bench(table)
-		if figureErr != nil {
+		summary, summaryErr := plots.Bench(table)
+		courses, coursesErr := plots.Progress(table)
+		if figureErr := errors.Join(summaryErr, coursesErr); figureErr != nil {
 			return errors.Join(err, figureErr)
 		}
-		pictures, drawErr := f.draw(folder, figure)
+		pictures, drawErr := f.draw(folder, summary, courses)
 		files, err = append(files, pictures...), errors.Join(err, drawErr)
 	}
 	if f.json {

@@ -27,6 +27,8 @@ type flags struct {
 	formats []string
 	noPlots bool
 	json    bool
+
+	warned []string
 }
 
 func addFlags(command *cobra.Command) *flags {
@@ -67,14 +69,24 @@ func (f *flags) load(nameOrPath string) (*scenarios.Scenario, error) {
 func (f *flags) task(scenario *scenarios.Scenario, planner string) (*scenarios.Task, error) {
 	task, err := scenario.Task(planner, f.options)
 	if err == nil {
-		f.mentionFallback(task.Engine())
+		f.warn(task)
 	}
 	return task, err
 }
 
-func (f *flags) mentionFallback(engine autodiff.Engine) {
-	if engine.Fallback != nil {
-		f.command.PrintErrln("trajopt: using the portable back end:", engine.Fallback)
+// warn prints each warning once.
+func (f *flags) warn(tasks ...*scenarios.Task) {
+	for _, task := range tasks {
+		warnings := slices.Clone(task.Warnings())
+		if why := task.Engine().Fallback; why != nil {
+			warnings = append(warnings, "using the portable back end: "+why.Error())
+		}
+		for _, warning := range warnings {
+			if !slices.Contains(f.warned, warning) {
+				f.warned = append(f.warned, warning)
+				f.command.PrintErrln("trajopt:", warning)
+			}
+		}
 	}
 }
 

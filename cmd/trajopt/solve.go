@@ -89,7 +89,7 @@ func (f *flags) solve(task *scenarios.Task, name string) error {
 		pictures, drawErr := f.draw(folder, figures...)
 		files, err = append(files, pictures...), errors.Join(err, figuresErr, drawErr)
 	}
-	if !f.noPlots && !task.OpenLoop() {
+	if !f.noPlots && (!task.OpenLoop() || task.Scene().Arm != nil) {
 		animate := func(w io.Writer) error { return plots.WriteAnimation(w, task.Scene(), result) }
 		files, err = append(files, "animation.gif"), errors.Join(err, folder.Write("animation.gif", animate))
 	}

@@ -51,13 +51,23 @@ const (
 )
 
 var (
-	tokens   = regexp.MustCompile(namePattern + `|` + numberPattern + `|\*\*|[<>=!]=|\S`)
-	isNumber = regexp.MustCompile(`^` + numberPattern + `$`).MatchString
-	isWord   = regexp.MustCompile(`^` + namePattern + `$`).MatchString
+	tokens    = regexp.MustCompile(namePattern + `|` + numberPattern + `|\*\*|[<>=!]=|\S`)
+	notInName = regexp.MustCompile(`[^\pL\pN_]`)
+	isNumber  = regexp.MustCompile(`^` + numberPattern + `$`).MatchString
+	isWord    = regexp.MustCompile(`^` + namePattern + `$`).MatchString
 )
 
 // IsName reports whether text can name a value.
 func IsName(text string) bool { return isWord(text) && precedence[text] == 0 && text != "not" }
+
+// Name makes a name of any text, with _ for each character that cannot be in one.
+func Name(text string) string {
+	name := notInName.ReplaceAllString(text, "_")
+	if !IsName(name) || name == "t" {
+		return "_" + name
+	}
+	return name
+}
 
 const (
 	comparison = 3

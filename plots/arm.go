@@ -49,7 +49,9 @@ func newArmStage(scene scenarios.Scene, dt float64, c camera, shown ...[][]float
 	var side float64
 	for _, each := range []camera{topView, sideView, obliqueView, c} {
 		s.camera, s.view = &each, extent{}
-		s.view.add(point{})
+		if s.view.add(point{}); scene.Goal != nil {
+ s.view.add(each.project(scene.Goal))
+}
 		for _, states := range shown {
 			s.view.add(s.points(states, 0)...)
 		}

@@ -67,7 +67,8 @@ func (t *Task) goalPostures(rng *rand.Rand) (postures [][]float64, err error) {
 	}
 	far := func(q []float64) float64 { return floats.Distance(q, t.file.Start, 2) }
 	slices.SortStableFunc(postures, func(a, b []float64) int { return cmp.Compare(far(a), far(b)) })
-	return postures, nil
+	limit := 1.5 * far(postures[0]) // A far one may be easy to reach, but by a needlessly long way.
+	return slices.DeleteFunc(postures, func(q []float64) bool { return far(q) > limit }), nil
 }
 
 // inverseKinematics returns a function that moves a posture towards the goal, by damped least squares.

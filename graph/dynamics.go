@@ -112,3 +112,12 @@ func GoDynamics(states, controls int, dt float64, step func(next, state, control
 	f := GoFunc{Name: "dynamics", Outputs: states, Eval: func(out, in []float64) { step(out, in[:states:states], in[states:]) }}
 	return Dynamics{States: states, Controls: controls, Dt: dt, Next: func(s Step) Vec { return s.Call(f, slices.Concat(s.State, s.Control)) }}
 }
+
+// Substeps returns how many steps of a simulator make up dt seconds, which must be a whole number.
+func Substeps(dt, timestep float64) (int, error) {
+	n := math.Round(dt / timestep)
+	if !(n >= 1 && n <= maxRepeats && math.Abs(n*timestep/dt-1) < 1e-9) {
+		return 0, fmt.Errorf("%v s is not a whole number, from 1 to %d, of physics steps of %v s", dt, maxRepeats, timestep)
+	}
+	return int(n), nil
+}

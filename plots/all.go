@@ -23,6 +23,9 @@ func All(scene scenarios.Scene, r *scenarios.Result) ([]*Figure, error) {
 		add(Costs(r))
 		add(Weights(r))
 	}
+	if scene.Body != nil {
+		add(Poses(scene, r))
+	}
 	if scene.Arm != nil {
 		add(Views(scene, r))
 	}

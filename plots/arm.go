@@ -50,8 +50,8 @@ func newArmStage(scene scenarios.Scene, dt float64, c camera, shown ...[][]float
 	for _, each := range []camera{topView, sideView, obliqueView, c} {
 		s.camera, s.view = &each, extent{}
 		if s.view.add(point{}); scene.Goal != nil {
- s.view.add(each.project(scene.Goal))
-}
+			s.view.add(each.project(scene.Goal))
+		}
 		for _, states := range shown {
 			s.view.add(s.points(states, 0)...)
 		}

@@ -41,8 +41,8 @@ func Particles(scene scenarios.Scene, r *scenarios.Result) (*Figure, error) {
 		return nil, err
 	}
 	if scene.Arm != nil {
- s.below = append(s.below, s.posture(r.States[0], 0.6)...)
-}
+		s.below = append(s.below, s.posture(r.States[0], 0.6)...)
+	}
 	var panels []*plot.Plot
 	for _, frame := range cmp.Or(r.History, &scenarios.History{}).Frames {
 		var marks []plot.Plotter

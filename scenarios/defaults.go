@@ -61,6 +61,12 @@ func (t *Task) resolve() error {
 		if f.Dt = 0.05; t.navigates() {
 			f.Dt = tidy(min(max(t.scales.length/t.scales.speed, 0.005), 0.1))
 		}
+		if own := t.robot.timestep; own > 0 {
+			f.Dt = own * max(1, math.Round(f.Dt/own))
+		}
+	}
+	if err := t.checkStep(t.robot); err != nil {
+		return err
 	}
 	if t.inPlane() && t.world.solids.Map() != nil {
 		const mostProbes = 12

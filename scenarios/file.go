@@ -15,7 +15,7 @@ type file struct {
 	Steps       int                 `yaml:"steps,omitempty" is:"min=1 max=1000000"`
 	Robot       robotKeys           `yaml:"robot" is:"required"`
 	Plant       *robotKeys          `yaml:"plant,omitempty"`
-	Start       []float64           `yaml:"start,flow" is:"required"`
+	Start       []float64           `yaml:"start,flow"`
 	Goal        *goalKeys           `yaml:"goal,omitempty"`
 	World       worldKeys           `yaml:"world,omitempty"`
 	Define      document.Texts      `yaml:"define,omitempty"`
@@ -25,10 +25,12 @@ type file struct {
 }
 
 type robotKeys struct {
-	Model         string                  `yaml:"model,omitempty" is:"single-integrator|double-integrator|unicycle|bicycle|arm|custom"`
+	Model         string                  `yaml:"model,omitempty" is:"single-integrator|double-integrator|unicycle|bicycle|arm|articulated|mujoco|custom"`
 	Integrator    string                  `yaml:"integrator,omitempty" is:"euler|rk4"`
 	Radius        float64                 `yaml:"radius,omitempty" is:"min=0"`
 	Wheelbase     float64                 `yaml:"wheelbase,omitempty" is:"positive"`
+	Body          *bodyKeys               `yaml:"body,omitempty"`
+	MJCF          string                  `yaml:"mjcf,omitempty"`
 	URDF          string                  `yaml:"urdf,omitempty"`
 	SRDF          string                  `yaml:"srdf,omitempty"`
 	Tip           string                  `yaml:"tip,omitempty"`

@@ -25,13 +25,13 @@ func (t *Task) newPlant() (*plant, error) {
 		if r, err = t.newRobot("plant", keys); err != nil {
 			return nil, err
 		}
-		if len(r.states) != len(t.robot.states) || len(r.controls) != len(t.robot.controls) {
-			return nil, t.doc.Errorf("plant", "it has %d states and %d controls, but the robot has %d and %d", len(r.states), len(r.controls), len(t.robot.states), len(t.robot.controls))
+		if err := t.checkStep(r); err != nil {
+			return nil, err
 		}
 		if r.Radius != t.robot.Radius {
 			return nil, t.doc.Errorf("plant.radius", "it cannot differ from the robot's; to keep further away, raise planner.margin")
 		}
-		t.plantRobot = r
+		t.plantRobot, t.file.Plant = r, &r.robotKeys // with its paths made absolute
 	}
 	d, g := r.dynamics(t.file.Dt), graph.New()
 	key, step := g.Input("key"), g.Input("step")

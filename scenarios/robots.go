@@ -10,6 +10,7 @@ import (
 	"github.com/steinmpc/steinmpc/graph"
 	"github.com/steinmpc/steinmpc/graph/arm"
 	"github.com/steinmpc/steinmpc/graph/models"
+	"github.com/steinmpc/steinmpc/graph/planar"
 	"github.com/steinmpc/steinmpc/scenarios/internal/document"
 	"github.com/steinmpc/steinmpc/scenarios/internal/expression"
 	"gonum.org/v1/gonum/floats"
@@ -25,7 +26,13 @@ type robot struct {
 	states, controls []Quantity
 	parameters       map[string]*graph.Param
 	ode              graph.ODE
-	arm              *arm.Arm // nil for other models
+	arm              *arm.Arm     // nil for other models
+	body             *planar.Body // likewise
+
+	// A simulator takes the place of the ODE, and brings its own time step and a start.
+	simulator func(dt float64) (graph.Dynamics, error)
+	timestep  float64
+	home      []float64
 }
 
 // maxVariables bounds a custom model's states, controls and parameters.
@@ -56,14 +63,17 @@ func (t *Task) newRobot(field string, keys robotKeys) (*robot, error) {
 	case "bicycle":
 		r.Wheelbase = cmp.Or(r.Wheelbase, 2*r.Radius, 1)
 		r.states, r.controls, r.ode = planarPose, []Quantity{{"speed", "m/s"}, {"steering", "rad"}}, models.Bicycle(r.Wheelbase)
-	case "arm":
-		if err := t.loadArm(r); err != nil {
+	default:
+		load := map[string]func(*robot) error{"arm": t.loadArm, "articulated": t.buildBody, "mujoco": t.loadMuJoCo, "custom": t.customise}[r.Model]
+		if err := load(r); err != nil {
 			return nil, err
 		}
-	case "custom":
-		if err := t.customise(r); err != nil {
-			return nil, err
-		}
+	}
+	if want := t.robot; want != nil && (len(r.states) != len(want.states) || len(r.controls) != len(want.controls)) {
+		return nil, t.doc.Errorf(field, "it has %d states and %d controls, but the robot has %d and %d", len(r.states), len(r.controls), len(want.states), len(want.controls))
+	}
+	if r.simulator != nil && r.Integrator != "euler" {
+		return nil, t.doc.Errorf(field+".integrator", "the model %s has an integrator of its own", r.Model)
 	}
 	for _, name := range slices.Sorted(maps.Keys(r.Parameters)) {
 		r.parameters[name] = graph.NewParam(name, r.Parameters[name])
@@ -76,11 +86,12 @@ func (t *Task) newRobot(field string, keys robotKeys) (*robot, error) {
 var keysOfOneModel = []struct{ key, model string }{
 	{"state", "custom"}, {"control", "custom"}, {"derivative", "custom"}, {"wheelbase", "bicycle"},
 	{"urdf", "arm"}, {"srdf", "arm"}, {"tip", "arm"}, {"joints", "arm"}, {"spheres", "arm"},
+	{"body", "articulated or mujoco"}, {"mjcf", "mujoco"},
 }
 
 func (t *Task) refuseKeysOfOtherModels(r *robot) error {
 	for _, only := range keysOfOneModel {
-		if path := r.field + "." + only.key; r.Model != only.model && t.doc.Has(path) {
+		if path := r.field + "." + only.key; !slices.Contains(strings.Fields(only.model), r.Model) && t.doc.Has(path) {
 			return t.doc.Errorf(path, "it is a key of the model %s, not of %s", only.model, r.Model)
 		}
 	}
@@ -206,6 +217,10 @@ func (t *Task) spread(field string, values *document.Numbers, over []Quantity) e
 
 // noiseless returns the dynamics without their noise.
 func (r *robot) noiseless(dt float64) graph.Dynamics {
+	if r.simulator != nil {
+		d, _ := r.simulator(dt) // checkStep has seen any error.
+		return d
+	}
 	if r.Integrator == "rk4" {
 		return r.ode.RK4(dt)
 	}

@@ -7,6 +7,7 @@ import (
 	"github.com/steinmpc/steinmpc/costs"
 	"github.com/steinmpc/steinmpc/graph"
 	"github.com/steinmpc/steinmpc/graph/arm"
+	"github.com/steinmpc/steinmpc/graph/planar"
 )
 
 // Scene is what a picture of a task shows. Every field but the first two is optional.
@@ -16,6 +17,9 @@ type Scene struct {
 	StateLimits      [][2]float64
 
 	Arm *ArmScene
+
+	Body   *planar.Body
+	Ground bool // whether the body has a floor
 
 	// The rest is for a robot in the plane, whose first two states are its position.
 	World     *costs.World
@@ -71,6 +75,9 @@ func (s *Shading) Values(xs, ys []float64) ([]float64, error) {
 // Scene describes the task for pictures.
 func (t *Task) Scene() Scene {
 	scene := Scene{States: t.robot.states, Controls: t.robot.controls, Limits: t.robot.ControlLimits, StateLimits: t.robot.StateLimits}
+	if scene.Body = t.robot.body; scene.Body != nil {
+		scene.Ground = t.robot.Body.Friction != nil
+	}
 	if t.robot.arm != nil {
 		scene.Arm = &ArmScene{Arm: t.robot.arm, Solids: t.world.workspace.Solids()}
 		if t.goal != nil && t.goal.target != nil {

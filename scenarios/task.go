@@ -117,6 +117,9 @@ func (t *Task) describe() (err error) {
 	if t.definitions, err = t.parseAll("define", t.file.Define); err != nil {
 		return err
 	}
+	if t.file.Start = orElse(t.file.Start, t.robot.home); t.file.Start == nil {
+		return t.doc.Errorf("start", "it is missing")
+	}
 	if err := checkLength(t.doc, "start", len(t.file.Start), t.robot.states); err != nil {
 		return err
 	}

@@ -36,6 +36,9 @@ type Tuned struct {
 
 	// Source is the scenario with the new settings if they are better, and with the old ones otherwise.
 	Source []byte `json:"-"`
+
+	// Candidate is the scenario with the new settings, better or not.
+	Candidate []byte `json:"-"`
 }
 
 const (
@@ -130,6 +133,9 @@ func (t *Tuner) Run(ctx context.Context, first uint64) (tuned *Tuned, err error)
 		return nil, err
 	}
 	if tuned.After, err = t.try(ctx, best, first, t.trials); err != nil {
+		return nil, err
+	}
+	if tuned.Candidate, err = t.source(best, first); err != nil {
 		return nil, err
 	}
 	if tuned.Improved = tuned.After.Successes >= tuned.Before.Successes && loss(tuned.After) < loss(tuned.Before); !tuned.Improved {

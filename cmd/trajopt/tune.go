@@ -35,8 +35,8 @@ func tuneCommand() *cobra.Command {
 }
 
 func (f *flags) tune(tuner *scenarios.Tuner, name string) error {
-	const file = "tuned.yaml"
-	folder, err := f.folder(name, file)
+	const file, rejected = "tuned.yaml", "rejected.yaml"
+	folder, err := f.folder(name, file, rejected)
 	if err != nil {
 		return err
 	}
@@ -46,7 +46,13 @@ func (f *flags) tune(tuner *scenarios.Tuner, name string) error {
 	if erase(); err != nil {
 		return err
 	}
-	if err := folder.Write(file, func(w io.Writer) error { _, err := w.Write(tuned.Source); return err }); err != nil {
+	save := func(name string, text []byte) error {
+		return folder.Write(name, func(w io.Writer) error { _, err := w.Write(text); return err })
+	}
+	if err = save(file, tuned.Source); err == nil && !tuned.Improved {
+		err = save(rejected, tuned.Candidate)
+	}
+	if err != nil {
 		return err
 	}
 	if f.json {
@@ -55,7 +61,7 @@ func (f *flags) tune(tuner *scenarios.Tuner, name string) error {
 	tuned.Before.Planner, tuned.After.Planner = tuned.Before.Planner+", as given", tuned.After.Planner+", tuned"
 	verdict := "has the tuned settings"
 	if !tuned.Improved {
-		verdict = "keeps the given settings, since the search found none better"
+		verdict = "keeps the given settings, since the search found none better; its best try is in " + rejected
 	}
 	f.printf("On seeds that the search did not use:\n\n%s\n%s %s\n", &scenarios.Table{Rows: []scenarios.Row{tuned.Before, tuned.After}}, filepath.Join(folder.Path(), file), verdict)
 	return nil

@@ -1,0 +1,91 @@
+package plots
+
+import (
+	"image"
+	"image/color"
+	"image/gif"
+	"io"
+	"math"
+	"slices"
+
+	"github.com/steinmpc/steinmpc/planners"
+	"github.com/steinmpc/steinmpc/scenarios"
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/vg/vgimg"
+)
+
+// WriteAnimation writes an episode or a plan as a GIF, at its true speed unless that would take more than 15 seconds.
+func WriteAnimation(w io.Writer, scene scenarios.Scene, r *scenarios.Result) error {
+	e, err := newEpisode(scene, r)
+	if err != nil {
+		return err
+	}
+	var figures []*Figure
+	if scene.Body != nil {
+		figures = newFollower(scene, r).figures()
+	} else {
+		figures = e.figures()
+	}
+	const longest, pause, resolution = 15.0, 150, 110
+	delay := max(3, int(math.Round(100*min(longest, float64(len(r.Controls))*r.Dt)/float64(len(figures)))))
+	var movie gif.GIF
+	nearest := map[color.RGBA]uint8{}
+	for _, figure := range figures {
+		canvas := vgimg.NewWith(vgimg.UseWH(figures[0].width, figures[0].height), vgimg.UseDPI(resolution))
+		if err := figure.paint(canvas); err != nil {
+			return err
+		}
+		movie.Image, movie.Delay = append(movie.Image, indexed(canvas.Image().(*image.RGBA), nearest)), append(movie.Delay, delay)
+	}
+	movie.Delay[len(figures)-1] = pause
+	return gif.EncodeAll(w, &movie)
+}
+
+func (e *episode) figures() (figures []*Figure) {
+	r := e.result
+	frames := slices.Clone(r.History.Frames)
+	if len(r.Particles) > 0 { // A plan's own frames are iterations.
+		frames = nil
+		for step := 0; step < len(r.Controls); step += 1 + len(r.Controls)/100 {
+			frames = append(frames, scenarios.Frame{Number: step, Chosen: planners.Trajectory{States: r.States[step:]}})
+		}
+	}
+	for _, frame := range append(frames, e.last()) {
+		figures = append(figures, e.strip("animation", []*plot.Plot{e.panel(frame)}, e.keys()...))
+	}
+	return figures
+}
+
+// gifColors holds greys, and each colour of the palette blended with white and with grey.
+var gifColors = func() (colors color.Palette) {
+	blend := func(from, to color.NRGBA, steps int) {
+		for i := range steps {
+			mix := func(a, b uint8) uint8 { return uint8((int(a)*(steps-1-i) + int(b)*i) / (steps - 1)) }
+			colors = append(colors, color.NRGBA{mix(from.R, to.R), mix(from.G, to.G), mix(from.B, to.B), 255})
+		}
+	}
+	blend(white, black, 35)
+	for _, c := range palette {
+		blend(c, white, 24)
+		blend(c, solidGrey, 10)
+	}
+	return append(colors, solidGrey)
+}()
+
+func indexed(picture *image.RGBA, nearest map[color.RGBA]uint8) *image.Paletted {
+	frame := image.NewPaletted(picture.Bounds(), gifColors)
+	var last color.RGBA
+	var index uint8
+	for i := range frame.Pix {
+		if c := (color.RGBA{picture.Pix[4*i] | 3, picture.Pix[4*i+1] | 3, picture.Pix[4*i+2] | 3, 255}); c != last {
+			var known bool
+			if index, known = nearest[c]; !known {
+				index = uint8(gifColors.Index(c))
+				nearest[c] = index
+			}
+			last = c
+		}
+		frame.Pix[i] = index
+	}
+	return frame
+}

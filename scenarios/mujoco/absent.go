@@ -1,0 +1,10 @@
+//go:build !mujoco
+
+package mujoco
+
+import "errors"
+
+// Load fails, since this build has no MuJoCo.
+func Load(string) (*Model, error) {
+	return nil, errors.New("this build has no MuJoCo: install libmujoco-dev and a C compiler, then build with -tags mujoco")
+}

@@ -72,7 +72,7 @@ func (o Options) compile(s scan.Scan, samples int) *executable {
 	if sets := InstructionSets(); e.engine.Backend == Native && len(sets) > 0 {
 		set = cmp.Or(o.InstructionSet, sets[len(sets)-1])
 	} else if e.engine.Backend == Native {
-		e.engine.Fallback = errors.New("the native back end needs Linux on x86-64, with AVX2 and FMA")
+		e.engine.Fallback = errors.New("the native back end needs Linux, on arm64 or on x86-64 with AVX2 and FMA")
 	}
 	e.compiled = scan.Compile(s, samples, cmp.Or(o.Workers, runtime.GOMAXPROCS(0)), set)
 	if e.engine.Fallback = cmp.Or(e.engine.Fallback, e.compiled.Fallback); e.engine.Fallback != nil {

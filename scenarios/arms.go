@@ -17,18 +17,10 @@ import (
 	"github.com/steinmpc/steinmpc/scenarios/internal/expression"
 )
 
-// builtinPrefix marks a robot's file that is embedded.
-const builtinPrefix = "builtin:"
-
 const maxRobotBytes = 32 << 20
 
-func (t *Task) readRobotFile(field string, path *string) (data []byte, err error) {
-	if name, embedded := strings.CutPrefix(*path, builtinPrefix); embedded {
-		data, err = builtins.ReadFile("builtin/" + name)
-	} else {
-		t.locate(path)
-		data, err = document.ReadFile(*path, maxRobotBytes)
-	}
+func (t *Task) readRobotFile(field string, path *string) ([]byte, error) {
+	data, err := t.locate(path)(*path, maxRobotBytes)
 	if err != nil {
 		return nil, t.doc.Errorf(field, "%s: %w", *path, err)
 	}

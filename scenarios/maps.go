@@ -4,27 +4,41 @@ import (
 	"cmp"
 	"errors"
 	"path/filepath"
+	"strings"
 
 	"github.com/steinmpc/steinmpc/costs"
+	"github.com/steinmpc/steinmpc/scenarios/internal/document"
 	"github.com/steinmpc/steinmpc/scenarios/internal/rosmap"
 )
 
 // LoadMap reads a map in the format of ROS's map_server, given the path of its YAML file.
-func LoadMap(path string) (*costs.Map, error) { return rosmap.Load(path) }
+func LoadMap(path string) (*costs.Map, error) { return rosmap.Load(path, document.ReadFile) }
+
+// builtinPrefix marks the name of a file that is embedded.
+const builtinPrefix = "builtin:"
+
+func readBuiltin(name string, _ int64) ([]byte, error) {
+	return builtins.ReadFile("builtin/files/" + strings.TrimPrefix(name, builtinPrefix))
+}
 
 // locate makes a path of the scenario absolute, so that the resolved scenario works from any folder.
-func (t *Task) locate(path *string) {
+// It returns how to read that file, and those beside it.
+func (t *Task) locate(path *string) (read func(path string, limit int64) ([]byte, error)) {
+	if strings.HasPrefix(*path, builtinPrefix) {
+		return readBuiltin
+	}
 	if !filepath.IsAbs(*path) {
 		*path = filepath.Join(t.folder, *path)
 	}
 	if absolute, err := filepath.Abs(*path); err == nil {
 		*path = absolute
 	}
+	return document.ReadFile
 }
 
 func (t *Task) loadMap(field string, path *string) (*costs.Map, error) {
-	t.locate(path)
-	m, err := LoadMap(*path)
+	read := t.locate(path)
+	m, err := rosmap.Load(*path, read)
 	if _, located := errors.AsType[*InputError](err); err != nil && !located {
 		return nil, t.doc.Errorf(field, "%w", err)
 	}

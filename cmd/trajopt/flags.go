@@ -37,7 +37,7 @@ func addFlags(command *cobra.Command) *flags {
 	set.StringVar(&f.planner, "planner", "", "svtrajopt, svmpc, svmpc-nonparametric, mppi or cem")
 	set.StringArrayVar(&f.set, "set", nil, "set any key of the scenario, such as planner.particles=12 (repeatable)")
 	set.StringVar((*string)(&f.options.Backend), "backend", "native", "native, portable or gorgonia")
-	set.StringVar(&f.options.InstructionSet, "instruction-set", "", "avx2 or avx512 (default: the widest that the machine has)")
+	set.StringVar(&f.options.InstructionSet, "instruction-set", "", "avx2, avx512 or neon (default: the widest that the machine has)")
 	set.IntVar(&f.options.Workers, "workers", 0, "goroutines to use (default: one for each core)")
 	set.StringVar(&f.out, "out", "", "folder for the files (default: out/<scenario name>)")
 	set.StringSliceVar(&f.formats, "format", []string{"png"}, "formats of the pictures: png, svg, pdf")

@@ -1,6 +1,6 @@
 version: 1
 name: double-pendulum
-description: Two links with weak motors swing up and balance, with no planner settings
+description: Two links with weak motors swing up and balance
 dt: 0.04
 steps: 200
 robot:
@@ -9,12 +9,12 @@ robot:
     total_mass: 2
     links:
       - name: upper
-        joints: [{name: shoulder, gear: 4, damping: 0.05}]  # too weak to lift the arm
+        joints: [{name: shoulder, gear: 7, damping: 0.05}]  # too weak to lift the arm
         capsules: [{center: [0, -0.25], length: 0.5, radius: 0.03}]
       - name: lower
         parent: upper
         position: [0, -0.5]
-        joints: [{name: elbow, gear: 2, damping: 0.05}]
+        joints: [{name: elbow, gear: 3, damping: 0.05}]
         capsules: [{center: [0, -0.25], length: 0.5, radius: 0.03}]
 goal: {condition: height > 0.97, hold: 2}
 define:
@@ -24,3 +24,4 @@ cost:
     low: 1 - height
     calm: 0.002*(shoulder_velocity^2 + elbow_velocity^2)
     effort: 0.01*(shoulder_motor^2 + elbow_motor^2)
+planner: {horizon: 18}

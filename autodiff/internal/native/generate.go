@@ -6,10 +6,37 @@ import (
 	"github.com/steinmpc/steinmpc/autodiff/internal/program"
 )
 
-// generator chooses x86 instructions for a program.
+// General registers, by numbers that Go lets assembly overwrite on both architectures. Number 0 is for temporaries.
+const frameBase = 7
+
+var pointerRegisters = [...]int{1, 2, 6, 8, 9, 10, 11}
+
+// assembler is an instruction set. Its integers are registers, offsets in the frame, or positions in the code.
+type assembler interface {
+	width() int // numbers in a vector
+	spare() int // the one vector register that is never allocated, which is the last
+
+	compute(g *allocator, in program.Instr)
+	move(to, from operand)
+	broadcast(result int, from operand)
+	gather(result, base, index int)
+	point(register, array, pass, stride int) // at the array's address + pass·stride
+
+	// These three end in a jump, and return what aim needs to give it a target.
+	startCounting(from, pass, count int) int // taken if there are no passes
+	countPass(pass, count int) int           // taken if there are more
+	jumpIfAbove(a, b int) int
+	aim(jump, target int)
+
+	markFinished()
+	leave()
+	code() []byte
+}
+
+// generator walks a program, and leaves the choice of instructions to an assembler.
 type generator struct {
-	x86
 	*allocator
+	asm    assembler
 	arrays []program.Array
 	lanes  int
 
@@ -25,22 +52,21 @@ type openLoop struct {
 	skip, top int
 }
 
-func generate(p *program.Program, set string, samples int) *generator {
-	g := &generator{x86: x86{wide: set == AVX512}, arrays: p.Arrays}
-	vectors := vectorsFor(p, g.width(), samples)
-	g.lanes = vectors * g.width()
+func generate(p *program.Program, asm assembler, samples int) *generator {
+	vectors := vectorsFor(p, asm.width(), samples)
+	g := &generator{asm: asm, arrays: p.Arrays, lanes: vectors * asm.width()}
 	p = interleave(p, vectors)
-	g.allocator = newAllocator(p, newFrame(len(p.Arrays), nesting(p), g.width()), g.spare(), g.x86.move)
+	g.allocator = newAllocator(p, newFrame(len(p.Arrays), nesting(p), asm.width()), asm.spare(), asm.move)
 	for i, expired := range p.Expiries() {
 		g.begin(i, p.Code[i].In)
 		g.instruction(p.Code[i])
 		g.finish(p.Code[i], expired)
 	}
-	g.setWord(8*finishedWord, 1)
+	asm.markFinished()
 	for _, jump := range g.escapes {
-		g.aim(jump, len(g.text))
+		asm.aim(jump, len(asm.code()))
 	}
-	g.emit(0xC5, 0xF8, 0x77, 0xC3) // vzeroupper; ret
+	asm.leave()
 	return g
 }
 
@@ -58,89 +84,31 @@ func nesting(p *program.Program) (deepest int) {
 	return deepest
 }
 
-var (
-	binaries = map[program.Op]struct {
-		code     byte
-		commutes bool
-	}{
-		program.Add: {0x58, true}, program.Sub: {0x5C, false}, program.Mul: {0x59, true}, program.Div: {0x5E, false},
-		program.Min: {0x5D, false}, program.Max: {0x5F, false},
-		program.And: {0x54, true}, program.Or: {0x56, true}, program.Xor: {0x57, true},
-		program.IntAdd: {0xD4, true}, program.IntSub: {0xFB, false}, program.MulLow: {0xF4, true},
-	}
-	fusedForms132 = map[program.Op]byte{program.MulAdd: 0x98, program.MulSub: 0x9A, program.SubMul: 0x9C}
-	predicates    = map[program.Op]byte{program.IfEqual: 0x00, program.IfLess: 0x11, program.IfLessEq: 0x12, program.Guard: 0x1E}
-	modifiers     = map[program.Op]byte{program.Round: 8, program.Floor: 9, program.ShiftLeft: 6, program.ShiftRight: 2}
-)
-
 func (g *generator) instruction(in program.Instr) {
 	switch in.Op {
 	case program.Const:
 		g.place(in.Out[0], inFrame(g.frame.constant(in.Bits)))
 	case program.Load:
-		op := loadVector
 		if g.arrays[in.Place.Array].Rows == 0 {
-			op = broadcast
+			g.asm.broadcast(g.result(in), g.address(in))
+		} else {
+			g.move(inRegister(g.result(in)), g.address(in))
 		}
-		g.vector(op, g.result(in), 0, g.address(in))
 	case program.Store:
-		g.vector(storeVector, g.register(in.In[0]), 0, g.address(in))
+		g.move(g.address(in), inRegister(g.register(in.In[0])))
 	case program.Gather:
 		index, result := g.register(in.In[0]), g.vacant()
-		g.gather(result, g.address(in).base, index)
+		g.asm.gather(result, g.address(in).base, index)
 		g.place(in.Out[0], inRegister(result))
-	case program.Sqrt:
-		x := g.operand(in.In[0])
-		g.vector(squareRoot, g.result(in), 0, x)
-	case program.Round, program.Floor:
-		x := g.operand(in.In[0])
-		g.vector(roundVector, g.result(in), 0, x, modifiers[in.Op])
-	case program.ShiftLeft, program.ShiftRight:
-		x := g.register(in.In[0])
-		g.vector(shiftByCount, int(modifiers[in.Op]), g.result(in), inRegister(x), byte(in.Bits))
-	case program.MulAdd, program.MulSub, program.SubMul:
-		g.fused(in)
-	case program.IfLess, program.IfLessEq, program.IfEqual:
-		g.test(predicates[in.Op], g.register(in.In[0]), g.operand(in.In[1]))
-		otherwise, then := g.register(in.In[3]), g.operand(in.In[2])
-		g.blend(g.result(in), then, otherwise)
 	case program.Guard:
-		g.test(predicates[in.Op], g.register(in.In[0]), g.operand(in.In[1]))
-		g.anyTrue()
-		g.escapes = append(g.escapes, g.jump(ifNotZero))
+		g.escapes = append(g.escapes, g.asm.jumpIfAbove(g.register(in.In[0]), g.register(in.In[1])))
 	case program.Loop:
 		g.openLoop(in)
 	case program.End:
 		g.closeLoop(in)
 	default:
-		a, b := in.In[0], in.In[1]
-		if binaries[in.Op].commutes && !g.held(a) {
-			a, b = b, a
-		}
-		first, second := g.register(a), g.operand(b)
-		g.vector(opcode{1, binaries[in.Op].code}, g.result(in), first, second)
+		g.asm.compute(g.allocator, in)
 	}
-}
-
-// fused picks the form of multiply-add that overwrites an operand which is no longer needed, or was not loaded.
-func (g *generator) fused(in program.Instr) {
-	a, b, c := in.In[0], in.In[1], in.In[2]
-	if !g.held(a) || !g.expendable(a) && g.expendable(b) {
-		a, b = b, a
-	}
-	var result int
-	switch form := fusedForms132[in.Op]; {
-	case g.expendable(c) || !g.expendable(a):
-		result = g.copyOf(c)
-		g.vector(opcode{2, form + 0x20}, result, g.register(a), g.operand(b))
-	case g.held(b):
-		result = g.copyOf(a)
-		g.vector(opcode{2, form + 0x10}, result, g.register(b), g.operand(c))
-	default:
-		result = g.copyOf(a)
-		g.vector(opcode{2, form}, result, g.register(c), g.operand(b))
-	}
-	g.place(in.Out[0], inRegister(result))
 }
 
 // address returns the memory of a load, store or gather, by way of a pointer to this pass's rows.
@@ -149,7 +117,7 @@ func (g *generator) address(in program.Instr) operand {
 	if g.arrays[at.Array].Rows > 0 {
 		rowBytes *= program.Tile
 	}
-	offset := at.Row*rowBytes + int(in.Bits)*8*g.width()
+	offset := at.Row*rowBytes + int(in.Bits)*8*g.asm.width()
 	at.Row = 0
 	k := slices.Index(g.pointers, at)
 	if k < 0 {
@@ -159,13 +127,7 @@ func (g *generator) address(in program.Instr) operand {
 			k, g.oldest = g.oldest, (g.oldest+1)%len(pointerRegisters)
 			g.pointers[k] = at
 		}
-		if r := pointerRegisters[k]; at.Stride == 0 {
-			g.scalar(0x8B, r, g.frame.array(at.Array)) // mov
-		} else {
-			g.scalar(0x69, r, g.frame.pass(at.Depth)) // imul
-			g.emit32(at.Stride * rowBytes)
-			g.scalar(0x03, r, g.frame.array(at.Array)) // add
-		}
+		g.asm.point(pointerRegisters[k], g.frame.array(at.Array), g.frame.pass(at.Depth), at.Stride*rowBytes)
 	}
 	return operand{register: none, base: pointerRegisters[k], offset: offset}
 }
@@ -182,13 +144,8 @@ func (g *generator) openLoop(in program.Instr) {
 	count, depth := in.In[0], len(g.loops)+1
 	g.save(count)
 	g.handOver(loop.carried, in.In[1:])
-	g.emit(0xC4, 0xE1, 0xFB, 0x2C) // vcvttsd2si rax
-	g.memory(0, inFrame(g.homes[count]), 1)
-	g.scalar(0x89, 0, g.frame.count(depth)) // mov
-	g.setWord(g.frame.pass(depth), 0)
-	g.emit(0x48, 0x85, 0xC0) // test rax, rax
-	loop.skip = g.jump(ifZero)
-	loop.top = len(g.text)
+	loop.skip = g.asm.startCounting(g.homes[count], g.frame.pass(depth), g.frame.count(depth))
+	loop.top = len(g.asm.code())
 	g.loops = append(g.loops, loop)
 	g.receive(in.Out, loop.carried)
 }
@@ -197,11 +154,8 @@ func (g *generator) closeLoop(in program.Instr) {
 	depth := len(g.loops)
 	loop := g.loops[depth-1]
 	g.handOver(loop.carried, in.In)
-	g.scalar(0xFF, 0, g.frame.pass(depth))  // inc
-	g.scalar(0x8B, 0, g.frame.pass(depth))  // mov
-	g.scalar(0x3B, 0, g.frame.count(depth)) // cmp
-	g.aim(g.jump(ifLess), loop.top)
-	g.aim(loop.skip, len(g.text))
+	g.asm.aim(g.asm.countPass(g.frame.pass(depth), g.frame.count(depth)), loop.top)
+	g.asm.aim(loop.skip, len(g.asm.code()))
 	g.loops = g.loops[:depth-1]
 	for k, v := range loop.values {
 		if !loop.carried[k].isRegister() { // Its slot passes to the result.

@@ -14,6 +14,7 @@ import (
 const (
 	AVX2   = "avx2"
 	AVX512 = "avx512"
+	NEON   = "neon"
 )
 
 // Code is a compiled program. Its pages are freed when it is collected.
@@ -31,8 +32,15 @@ func Compile(p *program.Program, set string, samples int) (*Code, error) {
 	if slices.ContainsFunc(p.Code, func(in program.Instr) bool { return in.Op == program.Call }) {
 		return nil, errors.New("the model calls a plain Go function")
 	}
-	g := generate(p, set, samples)
-	pages, err := executable(g.text)
+	var asm assembler = &x86{wide: set == AVX512}
+	if set == NEON {
+		asm = &neon{}
+	}
+	g := generate(p, asm, samples)
+	if set == NEON && len(asm.code()) >= neonReach {
+		return nil, errors.New("the model's code is too long for NEON's jumps")
+	}
+	pages, err := executable(asm.code())
 	if err != nil {
 		return nil, err
 	}

@@ -2,11 +2,6 @@ package native
 
 import "encoding/binary"
 
-// General registers. Go lets assembly overwrite all of these.
-const frameBase = 7 // rdi
-
-var pointerRegisters = [...]int{1, 2, 6, 8, 9, 10, 11} // rax, which is 0, is kept for temporaries
-
 // opcode is an instruction of the maps 0F, 0F38 or 0F3A, numbered 1 to 3, with the prefix 66.
 type opcode struct{ table, code byte }
 

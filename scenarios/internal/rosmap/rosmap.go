@@ -35,8 +35,8 @@ type metadata struct {
 }
 
 // Load reads a map's YAML file and its image. If the first cannot be read, the error is not a [document.Error].
-func Load(path string) (*costs.Map, error) {
-	data, err := document.ReadFile(path, document.MaxBytes)
+func Load(path string, read func(path string, limit int64) ([]byte, error)) (*costs.Map, error) {
+	data, err := read(path, document.MaxBytes)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
@@ -57,7 +57,10 @@ func Load(path string) (*costs.Map, error) {
 	if !filepath.IsAbs(meta.Image) {
 		meta.Image = filepath.Join(filepath.Dir(path), meta.Image)
 	}
-	picture, err := readImage(meta.Image)
+	var picture *raster
+	if data, err = read(meta.Image, maxBytes); err == nil {
+		picture, err = decodeImage(data)
+	}
 	if err != nil {
 		return nil, doc.Errorf("image", "%s: %w", meta.Image, err)
 	}
@@ -109,11 +112,7 @@ func checkSize(width, height int) error {
 	return nil
 }
 
-func readImage(path string) (*raster, error) {
-	data, err := document.ReadFile(path, maxBytes)
-	if err != nil {
-		return nil, err
-	}
+func decodeImage(data []byte) (*raster, error) {
 	if bytes.HasPrefix(data, []byte("P2")) || bytes.HasPrefix(data, []byte("P5")) {
 		return decodePGM(data)
 	}

@@ -1,0 +1,106 @@
+package native
+
+import "github.com/steinmpc/steinmpc/autodiff/internal/program"
+
+var (
+	binaries = map[program.Op]struct {
+		code     byte
+		commutes bool
+	}{
+		program.Add: {0x58, true}, program.Sub: {0x5C, false}, program.Mul: {0x59, true}, program.Div: {0x5E, false},
+		program.Min: {0x5D, false}, program.Max: {0x5F, false},
+		program.And: {0x54, true}, program.Or: {0x56, true}, program.Xor: {0x57, true},
+		program.IntAdd: {0xD4, true}, program.IntSub: {0xFB, false}, program.MulLow: {0xF4, true},
+	}
+	fusedForms132 = map[program.Op]byte{program.MulAdd: 0x98, program.MulSub: 0x9A, program.SubMul: 0x9C}
+	predicates    = map[program.Op]byte{program.IfEqual: 0x00, program.IfLess: 0x11, program.IfLessEq: 0x12, program.Guard: 0x1E}
+	modifiers     = map[program.Op]byte{program.Round: 8, program.Floor: 9, program.ShiftLeft: 6, program.ShiftRight: 2}
+)
+
+func (x *x86) compute(g *allocator, in program.Instr) {
+	switch in.Op {
+	case program.Sqrt:
+		a := g.operand(in.In[0])
+		x.vector(squareRoot, g.result(in), 0, a)
+	case program.Round, program.Floor:
+		a := g.operand(in.In[0])
+		x.vector(roundVector, g.result(in), 0, a, modifiers[in.Op])
+	case program.ShiftLeft, program.ShiftRight:
+		a := g.register(in.In[0])
+		x.vector(shiftByCount, int(modifiers[in.Op]), g.result(in), inRegister(a), byte(in.Bits))
+	case program.MulAdd, program.MulSub, program.SubMul:
+		x.fused(g, in)
+	case program.IfLess, program.IfLessEq, program.IfEqual:
+		x.test(predicates[in.Op], g.register(in.In[0]), g.operand(in.In[1]))
+		otherwise, then := g.register(in.In[3]), g.operand(in.In[2])
+		x.blend(g.result(in), then, otherwise)
+	default:
+		a, b := in.In[0], in.In[1]
+		if binaries[in.Op].commutes && !g.held(a) {
+			a, b = b, a
+		}
+		first, second := g.register(a), g.operand(b)
+		x.vector(opcode{1, binaries[in.Op].code}, g.result(in), first, second)
+	}
+}
+
+// fused picks the form of multiply-add that overwrites an operand which is no longer needed, or was not loaded.
+func (x *x86) fused(g *allocator, in program.Instr) {
+	a, b, c := in.In[0], in.In[1], in.In[2]
+	if !g.held(a) || !g.expendable(a) && g.expendable(b) {
+		a, b = b, a
+	}
+	var result int
+	switch form := fusedForms132[in.Op]; {
+	case g.expendable(c) || !g.expendable(a):
+		result = g.copyOf(c)
+		x.vector(opcode{2, form + 0x20}, result, g.register(a), g.operand(b))
+	case g.held(b):
+		result = g.copyOf(a)
+		x.vector(opcode{2, form + 0x10}, result, g.register(b), g.operand(c))
+	default:
+		result = g.copyOf(a)
+		x.vector(opcode{2, form}, result, g.register(c), g.operand(b))
+	}
+	g.place(in.Out[0], inRegister(result))
+}
+
+func (x *x86) broadcast(result int, from operand) { x.vector(broadcast, result, 0, from) }
+
+func (x *x86) jumpIfAbove(a, b int) int {
+	x.test(predicates[program.Guard], a, inRegister(b))
+	x.anyTrue()
+	return x.jump(ifNotZero)
+}
+
+func (x *x86) point(register, array, pass, stride int) {
+	if stride == 0 {
+		x.scalar(0x8B, register, array) // mov
+		return
+	}
+	x.scalar(0x69, register, pass) // imul
+	x.emit32(stride)
+	x.scalar(0x03, register, array) // add
+}
+
+func (x *x86) startCounting(from, pass, count int) int {
+	x.emit(0xC4, 0xE1, 0xFB, 0x2C) // vcvttsd2si rax
+	x.memory(0, inFrame(from), 1)
+	x.scalar(0x89, 0, count) // mov
+	x.setWord(pass, 0)
+	x.emit(0x48, 0x85, 0xC0) // test rax, rax
+	return x.jump(ifZero)
+}
+
+func (x *x86) countPass(pass, count int) int {
+	x.scalar(0xFF, 0, pass)  // inc
+	x.scalar(0x8B, 0, pass)  // mov
+	x.scalar(0x3B, 0, count) // cmp
+	return x.jump(ifLess)
+}
+
+func (x *x86) markFinished() { x.setWord(8*finishedWord, 1) }
+
+func (x *x86) leave() { x.emit(0xC5, 0xF8, 0x77, 0xC3) } // vzeroupper; ret
+
+func (x *x86) code() []byte { return x.text }

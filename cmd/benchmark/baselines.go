@@ -1,0 +1,77 @@
+package main
+
+import (
+	"embed"
+	"encoding/json"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"sync"
+)
+
+// sources are in a folder with no Go in it, so that the go command leaves the C alone.
+//
+//go:embed baselines
+var sources embed.FS
+
+// cNames lists the two builds of the C. On some processors gcc's own tuning is three times slower than Skylake's.
+func cNames(threads int) []string {
+	name := fmt.Sprintf("C, %d core(s)", threads)
+	return []string{name, name + ", Skylake tuning"}
+}
+
+func baselines(folder, set, python string) (all []measurement, err error) {
+	if err := os.CopyFS(folder, sources); err != nil {
+		return nil, err
+	}
+	for build, tuning := range []string{"", "-mtune=skylake"} {
+		flags := "-O3 -march=native -ffast-math -fopenmp " + tuning
+		switch instructionSet(set) {
+		case "avx512":
+			flags += " -mprefer-vector-width=512"
+		case "avx2":
+			flags += " -mno-avx512f"
+		}
+		program := filepath.Join(folder, fmt.Sprint("c", build))
+		compile := sync.OnceValue(func() error {
+			_, err := output(1, "gcc", append(strings.Fields(flags), filepath.Join(folder, "baselines", "costmap_mppi.c"), "-o", program, "-lm")...)
+			return err
+		})
+		for threads := 1; threads <= 2; threads++ {
+			all = append(all, measurement{name: cNames(threads)[build], milliseconds: func() (float64, error) {
+				if err := compile(); err != nil {
+					return 0, err
+				}
+				return stepTime(threads, program)
+			}})
+		}
+	}
+	torch := func() (float64, error) {
+		return stepTime(1, python, filepath.Join(folder, "baselines", "costmap_mppi.py"))
+	}
+	return append(all, measurement{"PyTorch, 1 core", torch, []string{costmapName(1)}}), nil
+}
+
+func output(threads int, program string, args ...string) ([]byte, error) {
+	command, complaints := exec.Command(program, args...), &strings.Builder{}
+	command.Env, command.Stderr = append(os.Environ(), fmt.Sprint("OMP_NUM_THREADS=", threads)), complaints
+	text, err := command.Output()
+	if err != nil {
+		return nil, fmt.Errorf("%w: %s", err, complaints)
+	}
+	return text, nil
+}
+
+func stepTime(threads int, program string, args ...string) (float64, error) {
+	text, err := output(threads, program, args...)
+	if err != nil {
+		return 0, err
+	}
+	var report struct {
+		StepMS float64 `json:"step_ms"`
+	}
+	err = json.Unmarshal(text, &report)
+	return report.StepMS, err
+}

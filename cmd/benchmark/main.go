@@ -1,0 +1,104 @@
+// Benchmark times steinmpc beside hand-written C, PyTorch and MuJoCo. Times drift on shared machines,
+// so each round runs everything once, and each ratio is taken within a round.
+package main
+
+import (
+	"cmp"
+	"errors"
+	"flag"
+	"fmt"
+	"log"
+	"os"
+	"regexp"
+	"runtime"
+	"slices"
+
+	"github.com/steinmpc/steinmpc/autodiff"
+)
+
+// measurement is one thing to time.
+type measurement struct {
+	name         string
+	milliseconds func() (float64, error)
+	against      []string // the baselines, of which the faster counts
+}
+
+func main() {
+	rounds := flag.Int("rounds", 7, "times to run everything")
+	set := flag.String("instruction-set", "", "avx2, avx512 or neon, for us and for the C (default: the widest)")
+	mjcf := flag.String("mjcf", "", "Gymnasium's half_cheetah.xml, to time MuJoCo; needs -tags mujoco")
+	python := flag.String("python", "/usr/bin/python3", "a Python that has PyTorch")
+	flag.Parse()
+	log.SetFlags(0)
+	if err := run(max(*rounds, 1), *set, *mjcf, *python); err != nil {
+		log.Fatal(err)
+	}
+}
+
+func run(rounds int, set, mjcf, python string) (err error) {
+	folder, err := os.MkdirTemp("", "benchmark")
+	if err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, os.RemoveAll(folder)) }()
+	all, err := baselines(folder, set, python)
+	if err != nil {
+		return err
+	}
+	all = append(all, ours(set, mjcf)...)
+
+	times := map[string][]float64{}
+	for round := range rounds {
+		for _, m := range all {
+			if len(times[m.name]) < round { // It could not run before.
+				continue
+			}
+			if ms, err := m.milliseconds(); err != nil {
+				log.Printf("skipping %s: %v", m.name, err)
+			} else {
+				times[m.name] = append(times[m.name], ms)
+			}
+		}
+	}
+	fmt.Printf("%s, %d cores, %s, %s; medians of %d rounds, with their range\n\n", processor(), runtime.NumCPU(), instructionSet(set), runtime.Version(), rounds)
+	for _, m := range all {
+		if len(times[m.name]) == rounds {
+			fmt.Printf("%-34s %-32s %s\n", m.name, spread(times[m.name])+" ms", ratio(m, times))
+		}
+	}
+	return nil
+}
+
+func ratio(m measurement, times map[string][]float64) string {
+	ratios := make([]float64, len(times[m.name]))
+	for _, name := range m.against {
+		if len(times[name]) < len(ratios) {
+			return ""
+		}
+		for round, ms := range times[m.name] {
+			ratios[round] = max(ratios[round], ms/times[name][round])
+		}
+	}
+	if len(m.against) == 0 {
+		return ""
+	}
+	return spread(ratios) + " × " + m.against[0]
+}
+
+func spread(values []float64) string {
+	sorted := slices.Sorted(slices.Values(values))
+	return fmt.Sprintf("%.3g (%.3g to %.3g)", sorted[len(sorted)/2], sorted[0], sorted[len(sorted)-1])
+}
+
+func processor() string {
+	info, _ := os.ReadFile("/proc/cpuinfo") // Elsewhere the architecture will do.
+	if name := regexp.MustCompile(`model name\s*: (.*)`).FindSubmatch(info); name != nil {
+		return string(name[1])
+	}
+	return runtime.GOARCH
+}
+
+func instructionSet(chosen string) string {
+	sets := append([]string{"portable"}, autodiff.InstructionSets()...)
+	return cmp.Or(chosen, sets[len(sets)-1])
+}

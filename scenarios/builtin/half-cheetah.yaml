@@ -52,13 +52,13 @@ cost:
     forward: -(next_rootx - rootx)/dt*(cos(next_rooty) > 0)
     control: 0.1*(bthigh_motor^2 + bshin_motor^2 + bfoot_motor^2 + fthigh_motor^2 + fshin_motor^2 + ffoot_motor^2)
 planner:
-  horizon: 15
+  horizon: 18
   warmup: 20
-  iterations: 5
+  iterations: 8
   noise: 0.7
   noise_range: 2
-  correlation: 0.3
-  average: clamped
+  correlation: 0.5
+  average: unclamped
   shift: zero
   effective_samples: 0.08
   elite_fraction: 0.08

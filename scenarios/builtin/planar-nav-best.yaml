@@ -37,34 +37,53 @@ cost:
     control: 0.2*(ax^2 + ay^2)
   terminal:
     terminal: 1000*miss + 0.1*(vx^2 + vy^2)
-planner:
-  name: svmpc
+planner:  # Each planner's continuous settings are from trajopt tune.
+  name: svmpc-nonparametric
   horizon: 64
-  iterations: 1
-  warmup: 30
   shift: zero
-  keep_mean: true
   crash_cost: 1e5
-  avoidance: 0
   guidance: 0
-  margin: 0.1
 planners:
+  svmpc-nonparametric:  # 16 × (5 × 3 + 1) = 256 rollouts a step
+    particles: 16
+    iterations: 5
+    warmup: 150
+    alpha: 0.34
+    smoothness: 0.1
+    prior: uniform
+    kernel: rbf
+    share_gradients: false
+    restarts: 8
+    noise: 7.8
+    noise_range: 140
+    correlation: 0.28
+    optimizer: adam
+    step_size: 0.44
+    avoidance: 1570
+    margin: 0.0184
   svmpc:
     particles: 4
     samples: 64
-    noise: 1.5
-    noise_range: 2
-    correlation: 0.87
-    effective_samples: 0.03
+    iterations: 1
+    warmup: 30
+    effective_samples: 0.034
+    noise: 0.93
+    noise_range: 1.1
+    correlation: 0.94
     kernel: factored-mean
     share_gradients: true
-    restarts: 0
-    prior: mixture
-    prior_std: 13
-    step_size: 4
+    restarts: 2
+    prior_std: 26
+    step_size: 2.5
+    avoidance: 0
+    margin: 0.054
   mppi:
     samples: 256
+    iterations: 1
+    warmup: 30
+    effective_samples: 0.023
     noise: 1.36
     noise_range: 1
     correlation: 0.9
-    effective_samples: 0.023
+    avoidance: 0
+    margin: 0.007

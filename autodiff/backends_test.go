@@ -171,7 +171,11 @@ func (w grower) grow(pool graph.Vec, ops, depth int) graph.Vec {
 }
 
 func TestBackendsAgreeOnRandomGraphs(t *testing.T) {
-	for seed := range uint64(30) {
+	seeds := uint64(30)
+	if testing.Short() { // as under an emulator
+		seeds = 8
+	}
+	for seed := range seeds {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			const inputs, samples = 5, 37
 			rng := rand.New(rand.NewPCG(seed, 1))

@@ -46,6 +46,7 @@ func wantClose(t *testing.T, what string, got, want []float64, tolerance float64
 }
 
 func TestEachNodeHasItsPredictedHashAndItsOwnChildren(t *testing.T) {
+	t.Parallel()
 	// Among this many products, 32-bit hashes clash.
 	g, rng := New(), rand.New(rand.NewPCG(1, 1))
 	pool := g.Inputs("x", 50)

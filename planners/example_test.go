@@ -9,6 +9,7 @@ import (
 	"github.com/steinmpc/steinmpc/autodiff"
 	"github.com/steinmpc/steinmpc/costs"
 	"github.com/steinmpc/steinmpc/graph"
+	"github.com/steinmpc/steinmpc/graph/models"
 	"github.com/steinmpc/steinmpc/planners"
 	"gonum.org/v1/gonum/stat"
 	G "gorgonia.org/gorgonia"
@@ -66,4 +67,39 @@ func ExampleTrajOpt() {
 	}
 	fmt.Printf("height of the tip: %.2f\n", math.Cos(plan.Particles[plan.Best].States[80][0]))
 	// Output: height of the tip: 1.00
+}
+
+// A controller in a loop of your own. The goal is a parameter, so it moves with no recompiling.
+func ExampleController() {
+	goal := graph.NewParam("goal", 2, 1)
+	problem := planners.Problem{
+		Dynamics: models.SingleIntegrator(2).Euler(0.1),
+		Cost:     costs.Sum{costs.State("distance", goal, 1, 1), costs.Control("effort", 0.1, 0.1)},
+		Limits:   [][2]float64{{-1, 1}, {-1, 1}},
+	}
+	algorithm := planners.SVMPC{
+		Stein:   planners.Stein{Particles: 4, Kernel: planners.RBF{}, Step: planners.SGD{Rate: 0.5}},
+		Samples: 64, Likelihood: planners.EU{EffectiveSamples: 0.1},
+	}
+	controller, err := planners.NewController(problem, algorithm, planners.Settings{Horizon: 10, Noise: []float64{0.5, 0.5}, NoiseRange: 10})
+	if err != nil {
+		log.Fatal(err)
+	}
+	state := []float64{0, 0}
+	for _, target := range [][]float64{{2, 1}, {-1, 3}} {
+		if err := goal.Set(target...); err != nil {
+			log.Fatal(err)
+		}
+		for range 100 {
+			control, err := controller.Step(state)
+			if err != nil {
+				log.Fatal(err)
+			}
+			state[0], state[1] = state[0]+0.1*control[0], state[1]+0.1*control[1]
+		}
+		fmt.Printf("%.0f\n", state)
+	}
+	// Output:
+	// [2 1]
+	// [-1 3]
 }

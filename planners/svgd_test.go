@@ -8,6 +8,7 @@ import (
 
 	"github.com/steinmpc/steinmpc/autodiff"
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
 	"gorgonia.org/gorgonia"
 )
@@ -128,4 +129,21 @@ func TestAdamMatchesGorgoniasSolver(t *testing.T) {
 		machine.Reset()
 	}
 	wantClose(t, "after 12 steps", ours, y.Value().Data(), 1e-7)
+}
+
+func TestSmoothPinnedMatchesADenseSolve(t *testing.T) {
+	// The unknowns are the n − 2 inner values, and the multiplier of their sum.
+	const n = 9
+	g, system := normals(5, n), mat.NewDense(n-1, n-1, nil)
+	for i := range n - 2 {
+		for j := range n - 2 {
+			system.Set(i, j, map[int]float64{-1: -1, 0: 2, 1: -1}[i-j])
+		}
+		system.Set(i, n-2, 1)
+		system.Set(n-2, i, 1)
+	}
+	var want mat.VecDense
+	check(t, want.SolveVec(system, mat.NewVecDense(n-1, append(slices.Clone(g[1:n-1]), 0))))
+	smoothPinned(g)
+	wantClose(t, "step", g, slices.Concat([]float64{0}, want.RawVector().Data[:n-2], []float64{0}), 1e-12)
 }

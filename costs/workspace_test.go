@@ -1,0 +1,44 @@
+package costs
+
+import (
+	"math"
+	"testing"
+
+	"github.com/steinmpc/steinmpc/autodiff"
+	"github.com/steinmpc/steinmpc/graph"
+	"github.com/steinmpc/steinmpc/graph/arm"
+)
+
+// swing turns a sphere of radius 1 mm about z, at a distance of 1.
+var swing = must(arm.Load(arm.Description{Tip: "arm", URDF: []byte(`<robot><link name="base"/>
+<link name="arm"><collision><origin xyz="1 0 0"/><geometry><sphere radius="0.001"/></geometry></collision></link>
+<joint name="j" type="continuous"><parent link="base"/><child link="arm"/><axis xyz="0 0 1"/></joint></robot>`)}))
+
+func TestDistancesToSolids(t *testing.T) {
+	aboutY := [4]float64{0, 1, 0, 1} // a quarter turn, which lays z along x
+	for want, solid := range map[float64]Solid{
+		1.5:   Sphere([3]float64{1, 2, 0}, 0.5),
+		5:     Cuboid([3]float64{5, 6, 0}, [3]float64{1, 4, 2}, aboutY),
+		-0.25: Cuboid([3]float64{1, 0, 0.25}, [3]float64{1, 4, 2}, aboutY),
+		4:     Cylinder([3]float64{1, 3, 4}, 1, 2, aboutY),
+		13:    Cylinder([3]float64{14, 0, 6}, 1, 2, aboutY),
+	} {
+		w := must(NewWorkspace(swing, []Solid{solid}))
+		if got := w.ClearanceAt([]float64{0}) + 0.001; math.Abs(got-want) > 1e-12 {
+			t.Errorf("got %v, want %v", got, want)
+		}
+		cost, gradient := compiled(1, func(g *graph.Graph, q graph.Vec) graph.Vec { return graph.Vec{w.Intrusion(g, q, 20)} })
+		if err := autodiff.CheckGradient(func(q []float64) float64 { return cost(q...)[0] }, []float64{0.3}, gradient(0.3), 1e-8); err != nil {
+			t.Error(err)
+		}
+	}
+}
+
+func TestASwingCannotPassThroughAWire(t *testing.T) {
+	for height, free := range map[float64]bool{0.00109: false, 0.00112: true} {
+		w := must(NewWorkspace(swing, []Solid{Sphere([3]float64{math.Cos(0.777), math.Sin(0.777), height}, 0.0001)}))
+		if share := w.FreeShare([]float64{0}, []float64{3}, 0); (share == 1) != free || !free && math.Abs(3*share-0.777) > 0.01 {
+			t.Errorf("with a speck at height %v, %v of the swing is free", height, share)
+		}
+	}
+}

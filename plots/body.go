@@ -5,9 +5,11 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/steinmpc/steinmpc/graph/planar"
 	"github.com/steinmpc/steinmpc/scenarios"
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/plot"
 )
 
@@ -43,7 +45,7 @@ func newFollower(scene scenarios.Scene, r *scenarios.Result) *follower {
 		f.view.add(point{f.view.low[0], 0})
 	}
 	border := 0.06 * max(f.view.size(0), f.view.size(1))
-	f.view = f.view.padded(0, border).padded(1, border)
+	f.view = f.view.padded(0, max(border, (f.view.size(1)-f.view.size(0))/2)).padded(1, border)
 	return f
 }
 
@@ -82,15 +84,18 @@ func Poses(scene scenarios.Scene, r *scenarios.Result) (*Figure, error) {
 		return nil, cmp.Or(err, errors.New("the scene has no planar body"))
 	}
 	const poses, columns, stride = 8, 4, 0.7 // in seconds
-	f, first, span := newFollower(scene, r), 0, len(r.Controls)
-	if f.moves {
-		first, span = span/2, min(span-span/2, int(math.Round(stride/r.Dt)))
-	} else if r.Success {
-		span /= 2 // The rest is usually holding still.
+	f, last := newFollower(scene, r), len(r.Controls)
+	moved := make([]float64, last+1) // By squares, so that the trembling of a held pose counts for little.
+	for i, state := range r.States[1:] {
+		moved[i+1] = moved[i] + math.Pow(floats.Distance(state[:len(state)/2], r.States[i][:len(state)/2], 2), 2)
 	}
 	var panels []*plot.Plot
 	for i := range poses {
-		if panels = append(panels, f.panel(first+i*span/(poses-1))); i%columns > 0 {
+		step, _ := slices.BinarySearch(moved, moved[last]*float64(i)/(poses-1))
+		if step = min(step, last); f.moves {
+			step = min(last, last/2+i*int(math.Round(stride/r.Dt))/(poses-1))
+		}
+		if panels = append(panels, f.panel(step)); i%columns > 0 {
 			panels[i].Y.Label.Text = ""
 		}
 	}

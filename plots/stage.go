@@ -151,7 +151,7 @@ func knownPart(m *costs.Map) (view extent) {
 
 func (s *stage) addMap(m *costs.Map) {
 	xs, ys, size := s.raster()
-	picture, quarter, unknown := image.NewNRGBA(size), s.view.size(0)/float64(size.Dx())/4, false
+	picture, quarter := image.NewNRGBA(size), s.view.size(0)/float64(size.Dx())/4
 	for i, x := range xs {
 		var shade color.NRGBA
 		for _, offset := range []point{{-1, -1}, {1, -1}, {-1, 1}, {1, 1}} { // A wall thinner than a pixel should still show.
@@ -159,12 +159,12 @@ func (s *stage) addMap(m *costs.Map) {
 			case cell >= 1:
 				shade = solidGrey
 			case cell == costs.Unknown && shade != solidGrey:
-				shade, unknown = faintGrey, true
+				shade = faintGrey
 			}
 		}
 		picture.SetNRGBA(i%size.Dx(), i/size.Dx(), shade)
 	}
-	if s.addPicture(picture); unknown {
+	if s.addPicture(picture); slices.Contains(m.Cells, costs.Unknown) {
 		s.legend = append(s.legend, key{"unknown", patch{fill: faintGrey}})
 	}
 }

@@ -4,7 +4,11 @@ import (
 	"context"
 	"errors"
 	"math"
+	"os"
 	"reflect"
+	"runtime/debug"
+	"strconv"
+	"strings"
 	"testing"
 
 	"github.com/steinmpc/steinmpc/autodiff"
@@ -125,5 +129,44 @@ func BenchmarkSVMPCStep(b *testing.B) {
 	b.ReportAllocs()
 	for i := 0; b.Loop(); i++ {
 		must(controller.Step(states[i%len(states)]))
+	}
+}
+
+func TestCostmapMPPIEndsWhereTheBaselinesDo(t *testing.T) {
+	r := solve(t, taskOf(t, MPPI, "costmap-mppi"), 1)
+	if last := r.States[300]; math.Hypot(last[0]+2.1, last[1]+3.55) > 0.15 || r.Rollouts != 300*2048 {
+		t.Errorf("it ends at %v, after %d rollouts", last, r.Rollouts)
+	}
+}
+
+func TestBuildingControllersInTurnDoesNotGrowTheProcess(t *testing.T) {
+	scenario, n := must(Load("planar-nav", "planner.particles=4")), seeds(100, 10_000)
+	resident := func() (pages int) {
+		debug.FreeOSMemory()
+		text, err := os.ReadFile("/proc/self/statm")
+		if err != nil {
+			t.Skip("the size of the process is unknown")
+		}
+		return must(strconv.Atoi(strings.Fields(string(text))[1])) * os.Getpagesize()
+	}
+	var early int
+	for i := range n {
+		if must(scenario.Task(SVMPC, autodiff.Options{})); i == n/10 {
+			early = resident()
+		}
+	}
+	if late := resident(); late > early+8<<20 {
+		t.Errorf("the process grew from %d to %d bytes", early, late)
+	} else {
+		t.Logf("%d MiB after %d controllers, and %d MiB after %d", early>>20, n/10, late>>20, n)
+	}
+}
+
+func BenchmarkCostmapStep(b *testing.B) {
+	task := taskOf(b, MPPI, "costmap-mppi")
+	controller := task.solver.(*closedLoop).controller
+	b.ReportAllocs()
+	for b.Loop() {
+		must(controller.Step(task.file.Start))
 	}
 }

@@ -42,10 +42,10 @@ func (r *Rollout) Backward(gradients RolloutInputs, costSeeds, stateSeeds []floa
 	if err := code.run(r.lanes); err != nil {
 		return err
 	}
-	a.particles.Gather(gradients.Particles, nil)
-	a.start.Gather(gradients.Start, nil)
+	a.particles.Gather(gradients.Particles)
+	a.start.Gather(gradients.Start)
 	for i, gradient := range gradients.Parameters {
-		a.parameters[i].Gather(gradient, nil)
+		a.parameters[i].Gather(gradient)
 	}
 	return nil
 }

@@ -150,3 +150,21 @@ func heap() float64 {
 	runtime.ReadMemStats(&stats)
 	return float64(stats.HeapAlloc)
 }
+
+// BenchmarkArithmeticLimit runs nothing but independent multiply-adds, in registers.
+func BenchmarkArithmeticLimit(b *testing.B) {
+	const samples, chains, repeats = 512, 3, 5000
+	f := function(chains, func(g *graph.Graph, x graph.Vec) graph.Vec {
+		return g.Repeat(repeats/10, x, func(x graph.Vec) graph.Vec {
+			for range 10 {
+				x = x.Mul(x).Add(graph.Fill(chains, 0.1))
+			}
+			return x
+		})
+	})
+	p, x := must(autodiff.Compile(f, autodiff.Options{Workers: 1})), columns(chains, samples)
+	for b.Loop() {
+		check(b, p.Eval(x, x))
+	}
+	b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N*samples*chains*repeats), "ns/sample-op")
+}

@@ -112,9 +112,9 @@ func (r *Rollout) Trace(to Trace) error {
 		checkLength("terms", to.Terms, r.lanes*t.terms.Rows()),
 		t.code.run(r.lanes))
 	if err == nil {
-		t.states.Gather(to.States, nil)
-		t.controls.Gather(to.Controls, nil)
-		t.terms.Gather(to.Terms, nil)
+		t.states.Gather(to.States)
+		t.controls.Gather(to.Controls)
+		t.terms.Gather(to.Terms)
 	}
 	return err
 }

@@ -50,6 +50,8 @@ func (o Options) Validate() error {
 	return nil
 }
 
+func (o Options) workers() int { return cmp.Or(o.Workers, runtime.GOMAXPROCS(0)) }
+
 // Engine tells what runs a compiled graph.
 type Engine struct {
 	Backend  Backend
@@ -74,7 +76,7 @@ func (o Options) compile(s scan.Scan, samples int) *executable {
 	} else if e.engine.Backend == Native {
 		e.engine.Fallback = errors.New("the native back end needs Linux, on arm64 or on x86-64 with AVX2 and FMA")
 	}
-	e.compiled = scan.Compile(s, samples, cmp.Or(o.Workers, runtime.GOMAXPROCS(0)), set)
+	e.compiled = scan.Compile(s, samples, o.workers(), set)
 	if e.engine.Fallback = cmp.Or(e.engine.Fallback, e.compiled.Fallback); e.engine.Fallback != nil {
 		e.engine.Backend = Portable
 	}

@@ -52,6 +52,7 @@ type Rollout struct {
 	particles, start, sample *scan.Array
 	parameters               []*scan.Array
 	costs, records           *scan.Array
+	weigher                  *scan.Weigher
 	forward                  *executable
 
 	trace   *trace
@@ -103,6 +104,7 @@ func (r *Rollout) allocate() {
 	}
 	r.start, r.sample = r.array("start", c.Dynamics.States), r.array("sample", 1)
 	r.costs, r.records = r.array("costs", 1), r.array("records", c.Horizon*len(r.model.record))
+	r.weigher = scan.NewWeigher(r.records, c.Options.workers())
 	for _, p := range c.Parameters {
 		r.parameters = append(r.parameters, r.array(p.Name(), len(p.Values())))
 	}
@@ -169,10 +171,13 @@ func checkLength(name string, values []float64, want int) error {
 // SumRecords writes, for each particle, the weighted sum of its samples' records in the last forward pass,
 // as [particle][step][value]. A sample of weight 0 plays no part, even if it is NaN.
 func (r *Rollout) SumRecords(sums, weights []float64) error {
+	if weights == nil {
+		return errors.New("the records need weights")
+	}
 	if err := cmp.Or(checkLength("sums", sums, r.config.Particles*r.records.Rows()), checkLength("weights", weights, r.lanes)); err != nil {
 		return err
 	}
-	r.records.Gather(sums, weights)
+	r.weigher.Sum(sums, weights)
 	return nil
 }
 

@@ -63,7 +63,7 @@ func (f Factored) Prepare(shape Shape, options autodiff.Options) (KernelFunc, er
 	k := &factoredKernel{
 		Factored: f, Shape: shape, column: make([]float64, shape.Particles), pushes: make([]float64, shape.Particles),
 		distances: make([]float64, shape.Horizon*pairs), slopes: make([]float64, shape.Horizon*pairs),
-		factor: [][]float64{make([]float64, pairs)}, total: make([]float64, pairs), scratch: make([]float64, 2*pairs),
+		factor: [][]float64{make([]float64, pairs)}, total: make([]float64, pairs), scratch: make([]float64, 3*pairs),
 	}
 	k.exp, err = autodiff.Compile(exp, options)
 	return k.evaluate, err
@@ -103,6 +103,7 @@ type factoredKernel struct {
 	distances, slopes []float64 // [step][pair]: the squared distance, and Σ k/h over the cliques that hold the step
 	factor            [][]float64
 	total, scratch    []float64
+	skew              float64   // the median of the last few factors over their sum, which predicts the next
 	column, pushes    []float64 // one coordinate of every particle, and its repulsion
 }
 
@@ -146,7 +147,9 @@ func (k *factoredKernel) bandwidth(squares []float64) float64 {
 	if len(squares) == 0 {
 		return 1
 	}
-	lower, upper := middleTwo(squares, k.scratch)
+	sum := floats.Sum(squares)
+	lower, upper := middleTwo(squares, k.scratch, k.skew*sum)
+	k.skew = finiteOrZero((k.skew + lower/sum) / 2)
 	median := (math.Sqrt(lower) + math.Sqrt(upper)) / 2
 	return max(median*median/math.Log(float64(k.Particles)), minBandwidth)
 }

@@ -1,14 +1,37 @@
 package planners
 
-import "slices"
+import (
+	"math"
+	"slices"
+)
 
-// middleTwo returns the two middle values, which are the same one if their number is odd.
-// scratch is twice as long as values.
-func middleTwo(values, scratch []float64) (lower, upper float64) {
-	return ranked(values, scratch, (len(values)-1)/2, len(values)/2)
+// middleTwo returns the two middle values, which are the same one if their number is odd. The values are not
+// negative, and scratch is three times as long. A good guess saves most of the work; a bad one changes nothing.
+func middleTwo(values, scratch []float64, guess float64) (lower, upper float64) {
+	first, second := (len(values)-1)/2, len(values)/2
+	if guess > 0 {
+		near, below := within(scratch[2*len(values):], values, 0.85*guess, 1.15*guess)
+		if below <= first && second < below+len(near) {
+			values, first, second = near, first-below, second-below
+		}
+	}
+	return ranked(values, scratch, first, second)
 }
 
-// ranked returns the values of two ranks that are equal or adjacent, by quickselect.
+// within copies the values from low to high, and counts those below. Numbers that are not negative are in the
+// order of their bits, so one subtraction serves both.
+func within(to, values []float64, low, high float64) (near []float64, below int) {
+	start, width, n := math.Float64bits(low), math.Float64bits(high)-math.Float64bits(low), 0
+	for _, x := range values {
+		offset := math.Float64bits(x) - start
+		to[n] = x
+		n += count(offset <= width)
+		below += int(offset >> 63)
+	}
+	return to[:n], below
+}
+
+// ranked returns the values of two ranks that are equal or adjacent, by quickselect. scratch is twice as long as values.
 func ranked(values, scratch []float64, first, second int) (lower, upper float64) {
 	n := len(values)
 	target, other := scratch[:n], scratch[n:2*n]

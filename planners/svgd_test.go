@@ -69,10 +69,11 @@ func TestMiddleTwoMatchesSorting(t *testing.T) {
 		for _, grain := range []float64{1e9, 3, 0} { // distinct values, many ties, all equal
 			values := normals(uint64(n), n)
 			for i := range values {
-				values[i] = math.Round(values[i] * grain)
+				values[i] = math.Abs(math.Round(values[i] * grain))
 			}
 			sorted := slices.Sorted(slices.Values(values))
-			if lower, upper := middleTwo(values, make([]float64, 2*n)); lower != sorted[(n-1)/2] || upper != sorted[n/2] {
+			guess := sorted[n/2] * float64(n%5+8) / 10
+			if lower, upper := middleTwo(values, make([]float64, 3*n), guess); lower != sorted[(n-1)/2] || upper != sorted[n/2] {
 				t.Fatalf("%d values: got %v and %v, want %v and %v", n, lower, upper, sorted[(n-1)/2], sorted[n/2])
 			}
 		}

@@ -1,7 +1,6 @@
 package scan
 
 import (
-	"math"
 	"unsafe"
 
 	"github.com/steinmpc/steinmpc/autodiff/internal/program"
@@ -44,77 +43,57 @@ func (a *Array) at(row, sample int) *float64 {
 // Rows returns the number of rows that each sample has.
 func (a *Array) Rows() int { return a.layout.Rows }
 
-// Scatter fills the array from lists of rows. If there are fewer lists than samples, neighbours share one.
-func (a *Array) Scatter(lists []float64) {
-	rows := a.layout.Rows
-	if rows == 0 { // It is shared, or empty.
-		copy(a.data, lists)
-		return
-	}
-	sharing := a.samples * rows / len(lists)
-	for first := 0; first < a.samples; {
-		list := lists[first/sharing*rows:][:rows]
-		n := min(sharing-first%sharing, tile-first%tile)
-		data := a.data[a.layout.Start(first):]
-		if n == 1 {
-			for row, x := range list {
-				data[row*tile] = x
-			}
-		} else {
-			for row, x := range list {
-				run := data[row*tile:][:n]
-				for i := range run {
-					run[i] = x
-				}
-			}
-		}
-		first += n
-	}
-}
-
-// Gather is the transpose of Scatter: each list gets the sum of the samples that share it.
-// With weights it gets their weighted sum, in which a sample of weight 0 plays no part even if it is NaN.
-func (a *Array) Gather(lists, weights []float64) {
+// runs visits each stretch of samples that lie in one tile and share one list: its first sample, its length,
+// the list, and the array's data from there.
+func (a *Array) runs(lists []float64, visit func(first, n int, list, data []float64)) {
 	rows := a.layout.Rows
 	if len(lists) == 0 {
 		return
 	}
 	sharing := a.samples * rows / len(lists)
-	clear(lists)
 	for first := 0; first < a.samples; {
-		list := lists[first/sharing*rows:][:rows]
 		n := min(sharing-first%sharing, tile-first%tile)
-		data := a.data[a.layout.Start(first):]
-		switch {
-		case weights != nil:
-			for row := range list {
-				list[row] += weightedSum(data[row*tile:][:n], weights[first:][:n])
-			}
-		case n == 1:
-			for row := range list {
-				list[row] += data[row*tile]
-			}
-		default:
-			for row := range list {
-				list[row] += floats.Sum(data[row*tile:][:n])
-			}
-		}
+		visit(first, n, lists[first/sharing*rows:][:rows], a.data[a.layout.Start(first):])
 		first += n
 	}
 }
 
-func weightedSum(values, weights []float64) float64 {
-	sum := floats.Dot(values, weights)
-	if !math.IsNaN(sum) {
-		return sum
+// Scatter fills the array from lists of rows. If there are fewer lists than samples, neighbours share one.
+func (a *Array) Scatter(lists []float64) {
+	if a.layout.Rows == 0 { // It is shared, or empty.
+		copy(a.data, lists)
+		return
 	}
-	sum = 0
-	for i, weight := range weights {
-		if weight != 0 {
-			sum += weight * values[i]
+	a.runs(lists, func(_, n int, list, data []float64) {
+		if n == 1 {
+			for row, x := range list {
+				data[row*tile] = x
+			}
+			return
 		}
-	}
-	return sum
+		for row, x := range list {
+			run := data[row*tile:][:n]
+			for i := range run {
+				run[i] = x
+			}
+		}
+	})
+}
+
+// Gather is the transpose of Scatter: each list gets the sum of the samples that share it.
+func (a *Array) Gather(lists []float64) {
+	clear(lists)
+	a.runs(lists, func(_, n int, list, data []float64) {
+		if n == 1 {
+			for row := range list {
+				list[row] += data[row*tile]
+			}
+			return
+		}
+		for row := range list {
+			list[row] += floats.Sum(data[row*tile:][:n])
+		}
+	})
 }
 
 // SetRow copies one value for each of the first samples into a row.

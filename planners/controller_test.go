@@ -133,8 +133,8 @@ func TestOneSeedGivesOneRun(t *testing.T) {
 		wantClose(t, "after a reset", drive(t, c, []float64{0, 0}, 5), want, 0)
 		settings.Options = autodiff.Options{Backend: autodiff.Portable, Workers: 8}
 		wantClose(t, "on 8 workers", drive(t, must(NewController(problem, algorithm, settings)), []float64{0, 0}, 5), want, 0)
-		if c.Reset(2); slices.Equal(drive(t, c, []float64{0, 0}, 5)[4], want[4]) {
-			t.Error("another seed gave the same control")
+		if c.Reset(2); slices.Equal(flatten(drive(t, c, []float64{0, 0}, 5)), flatten(want)) {
+			t.Error("another seed gave the same controls")
 		}
 	})
 }

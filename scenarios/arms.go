@@ -112,7 +112,7 @@ func (t *Task) obstruction(state []float64, slack float64) string {
 	case w.workspace != nil && w.workspace.ClearanceAt(state) <= 0:
 		contacts := slices.DeleteFunc(w.workspace.Contacts(state), func(c costs.Contact) bool { return slices.Contains(t.ignored, c) })
 		return "in collision: " + describeContacts(contacts)
-	case w.solids != nil && w.solids.Collides([2]float64(state), [2]float64(state), max(0, w.radius-slack)):
+	case w.solids != nil && len(state) > 1 && w.solids.Collides([2]float64(state), [2]float64(state), max(0, w.radius-slack)):
 		return "inside an obstacle or outside the world, or nearer to them than the robot's radius"
 	case len(state) == len(t.robot.states) && !t.robot.allows(state):
 		return "outside the limits of the state"

@@ -21,6 +21,7 @@ type scales struct {
 	distance float64   // along the route to the goal
 	speed    float64   // that the robot can keep up
 	controls []float64 // half the range of each control
+	pulled   bool      // whether a cost of the user's own is lower nearer the goal
 }
 
 // tidy rounds a derived number to three digits, for the people who read the resolved scenario.
@@ -40,7 +41,9 @@ func tidied(values []float64, factor float64) []float64 {
 func (t *Task) hasOwnCost() bool { return len(t.file.Cost.Running)+len(t.file.Cost.Terminal) > 0 }
 
 // navigates reports whether the task is to reach a place in the plane.
-func (t *Task) navigates() bool { return t.inPlane() && t.goal != nil && t.goal.target != nil }
+func (t *Task) navigates() bool {
+	return t.inPlane() && t.goal != nil && t.goal.target != nil && len(t.goal.quantities) > 1
+}
 
 // resolve fills in what the scenario leaves out.
 func (t *Task) resolve() error {
@@ -167,6 +170,9 @@ func (t *Task) defaultCost() document.Texts {
 	if t.navigates() {
 		cost, others = document.Texts{{Key: "progress", Text: fmt.Sprintf("%v*togo(%s, %s)", tidy(dt/sizes.speed), others[0].Name, others[1].Name)}}, others[2:]
 	}
+	if t.robot.Model == "bicycle" && t.robot.ControlLimits[0][0] >= 0 {
+		cost = append(cost, t.turningCost())
+	}
 	if t.goal.tipMiss != nil {
 		others = nil
 		if misses = []string{"tip_x - goal_x", "tip_y - goal_y", "tip_z - goal_z"}; t.goal.orientation != nil {
@@ -176,6 +182,8 @@ func (t *Task) defaultCost() document.Texts {
 	for _, q := range others {
 		if miss := q.Name + " - goal_" + q.Name; q.Name == "yaw" {
 			misses = append(misses, "wrap("+miss+")")
+		} else if slices.ContainsFunc(t.robot.Derivative, func(e document.Entry) bool { return strings.TrimSpace(e.Text) == q.Name }) {
+			misses = append(misses, "0.2*("+miss+")") // It is a rate, and the way to the goal needs speed.
 		} else {
 			misses = append(misses, miss)
 		}
@@ -203,4 +211,18 @@ func (t *Task) defaultCost() document.Texts {
 		cost = append(cost, document.Entry{Key: "terrain", Text: fmt.Sprintf("%v*costmap(%s)", tidy(2*dt), place)})
 	}
 	return cost
+}
+
+// turningRadius is that of a bicycle.
+func (t *Task) turningRadius() float64 {
+	return t.robot.Wheelbase / math.Tan(min(t.scales.controls[1], 1.5))
+}
+
+// turningCost charges a car which cannot reverse for the angle between its heading and downhill. Without it, such a car
+// would rather stand still than drive away from the goal to turn round. Near the goal it fades.
+func (t *Task) turningCost() document.Entry {
+	radius, ahead := t.turningRadius(), tidy(t.scales.length/4)
+	uphill := fmt.Sprintf("clamp((togo(x + %[1]v*cos(yaw), y + %[1]v*sin(yaw)) - togo(x, y))/%[1]v, -0.999, 0.999)", ahead)
+	weight := tidy(t.file.Dt * 6 * radius / t.scales.speed)
+	return document.Entry{Key: "turning", Text: fmt.Sprintf("%v*acos(-%s)*min(1, togo(x, y)/%v)", weight, uphill, tidy(t.goal.Tolerance*2))}
 }

@@ -194,3 +194,30 @@ func TestFigureBuiltinEquations(t *testing.T) {
 		})
 	}
 }
+
+const cart = "robot: {model: custom, state: [x, y, yaw], control: [v, w], derivative: {x: v*cos(yaw), y: v*sin(yaw), yaw: w}, control_limits: [[-1, 1], [-1, 1]], radius: 0.2}\n"
+
+func TestGoalsThatNeedMoreThanTheCostToGo(t *testing.T) {
+	for name, text := range map[string]string{
+		"a cost that is blind to the goal": "robot: {model: unicycle}\nstart: [0, 0, 0]\ngoal: {position: [8, 0]}\ncost: {running: {effort: 0.01*speed^2}}",
+		"a U-turn with no reverse":         "robot: {model: bicycle, wheelbase: 2.5, control_limits: [[0, 5], [-0.5, 0.5]]}\nstart: [0, 0, 0]\ngoal: {position: [-15, 0]}",
+		"a swing-up with no cost":          barePendulum[:strings.Index(barePendulum, "cost:")] + "goal: {state: [0, 0], tolerance: 0.2}",
+		"a custom robot":                   cart + "start: [0, 0, 0]" + inUnits(trap, 1),
+	} {
+		t.Run(name, func(t *testing.T) {
+			path := saved(t, "a.yaml", text)
+			wantSuccess(t, SVMPC, path, 1, seeds(1, 10))
+			plan := wantSuccess(t, SVTrajOpt, path, 1, 1)[0]
+			if again := solve(t, taskOf(t, SVTrajOpt, saved(t, "a.yaml", string(must(taskOf(t, SVTrajOpt, path).Resolved(1))))), 1); !reflect.DeepEqual(again, plan) {
+				t.Error("the resolved scenario gives another plan")
+			}
+		})
+	}
+}
+
+func TestAPositionInTheWrongStatesIsRefused(t *testing.T) {
+	text := strings.Replace(cart, "[x, y, yaw]", "[yaw, x, y]", 1) + "start: [0, 0, 0]\ngoal: {position: [1, 1]}"
+	if _, err := must(Parse("a.yaml", []byte(text))).Task(SVMPC, autodiff.Options{}); err == nil || !strings.Contains(err.Error(), "list x and y first") {
+		t.Errorf("got %v", err)
+	}
+}

@@ -26,7 +26,11 @@ func (t *Task) newGoal(keys goalKeys) (*goal, error) {
 	g := &goal{goalKeys: keys, quantities: t.robot.states}
 	g.Stop = cmp.Or(g.Stop, new(g.Hold == 0))
 	if keys.Position != nil {
-		if g.quantities = g.quantities[:min(2, len(g.quantities))]; t.robot.arm != nil {
+		dims := 2
+		if t.robot.Model == "custom" {
+			dims = min(max(len(keys.Position), 1), 3)
+		}
+		if g.quantities = g.quantities[:min(dims, len(g.quantities))]; t.robot.arm != nil {
 			g.quantities = spatialPosition
 		}
 	}

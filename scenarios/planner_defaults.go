@@ -62,12 +62,19 @@ func (t *Task) lookAhead() int {
 		case "unicycle":
 			seconds = max(seconds, 1.25*math.Pi/turn)
 		case "bicycle":
-			seconds = max(seconds, 1.5*math.Pi*t.robot.Wheelbase/math.Tan(min(turn, 1.5))/t.scales.speed)
+			seconds = max(seconds, 1.5*math.Pi*t.turningRadius()/t.scales.speed)
 		case "double-integrator":
 			seconds = max(seconds, 1.5*t.scales.speed/turn)
 		}
 	}
-	return int(min(max(math.Round(seconds/t.file.Dt), 20), 100))
+	for k, rate := range t.robot.RateLimits {
+		seconds = max(seconds, 2*t.scales.controls[k]/rate)
+	}
+	longest := 100.0
+	if t.robot.Model == "mujoco" {
+		longest = 30
+	}
+	return int(min(max(math.Round(seconds/t.file.Dt), 20), longest))
 }
 
 func (t *Task) episodeLength() int {
@@ -93,8 +100,11 @@ func (t *Task) resolvePenalties(unit float64, ownCost bool) {
 			avoidance = 3 * unit * s.Margin / t.scales.speed
 		}
 	}
-	if ownCost && len(t.routes) > 0 && !t.OpenLoop() && !t.costMentions("togo") {
-		const dominance = 6 // over the user's cost, which may pull towards a trap
+	if ownCost && t.navigates() && (len(t.routes) > 0 || !t.scales.pulled) && !t.OpenLoop() && !t.costMentions("togo") {
+		dominance := 3.0 // over a cost of the user's own that is blind to the goal
+		if len(t.routes) > 0 {
+			dominance = 6 // or that may pull towards a trap
+		}
 		guidance, avoidance, crash = dominance*unit/t.scales.speed, dominance*avoidance, dominance*crash
 	}
 	if s.usesGradients() { // They cannot feel the cost of a crash coming.
@@ -181,8 +191,10 @@ func (t *Task) resolveNonparametric() {
 }
 
 func (t *Task) resolveSampling() {
-	const rollouts = 512
-	s := &t.file.Planner
+	s, rollouts := &t.file.Planner, 512
+	if t.robot.Model == "mujoco" { // Each rollout is fifty times dearer.
+		s.Iterations, rollouts = cmp.Or(s.Iterations, new(1)), 128
+	}
 	s.Iterations, s.Average, s.KeepMean = cmp.Or(s.Iterations, new(2)), cmp.Or(s.Average, "unclamped"), cmp.Or(s.KeepMean, new(true))
 	if s.Name == SVMPC {
 		s.Particles, s.Likelihood = cmp.Or(s.Particles, 4), cmp.Or(s.Likelihood, "eu")

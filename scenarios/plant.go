@@ -31,6 +31,9 @@ func (t *Task) newPlant() (*plant, error) {
 		if r.Radius != t.robot.Radius {
 			return nil, t.doc.Errorf("plant.radius", "it cannot differ from the robot's; to keep further away, raise planner.margin")
 		}
+		if !slices.Equal(r.RateLimits, t.robot.RateLimits) {
+			return nil, t.doc.Errorf("plant.rate_limits", "they bind the controller, so they belong under robot")
+		}
 		t.plantRobot, t.file.Plant = r, &r.robotKeys // with its paths made absolute
 	}
 	d, g := r.dynamics(t.file.Dt), graph.New()

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/steinmpc/steinmpc/autodiff"
+	"gonum.org/v1/gonum/stat"
 )
 
 // needsProbe reports whether a default depends on the scale of the user's cost, or on that of unlimited controls.
@@ -14,7 +15,8 @@ func (t *Task) needsProbe() bool {
 	s := t.file.Planner
 	penalties := t.hasPenalties() && (s.Avoidance == nil || s.CrashCost == nil || s.Guidance == nil && !t.OpenLoop())
 	sized := t.OpenLoop() && s.Smoothness != nil && s.StepSize > 0 || !t.OpenLoop() && s.Noise != nil
-	return penalties || s.usesGradients() && s.Alpha == 0 || t.robot.ControlLimits == nil && !sized
+	unguided := t.navigates() && !t.OpenLoop() && s.Guidance == nil
+	return penalties || unguided || s.usesGradients() && s.Alpha == 0 || t.robot.ControlLimits == nil && !sized
 }
 
 // probe rolls out random controls, and returns how much their costs differ in a step.
@@ -28,14 +30,15 @@ func (t *Task) probe() (unit float64, err error) {
 	if err != nil {
 		return 0, err
 	}
+	unsorted := make([]float64, samples)
 	costsAt := func(factor float64) []float64 {
-		rng, costs := rand.New(rand.NewPCG(0, 4)), make([]float64, samples)
+		rng := rand.New(rand.NewPCG(0, 4))
 		var controls []float64
 		for range samples {
 			controls = append(controls, t.wander(rng, horizon, factor)...)
 		}
-		err = cmp.Or(err, rollout.Forward(costs, autodiff.RolloutInputs{Particles: controls, Start: t.file.Start}))
-		costs = slices.DeleteFunc(costs, func(cost float64) bool { return math.IsNaN(cost - cost) })
+		err = cmp.Or(err, rollout.Forward(unsorted, autodiff.RolloutInputs{Particles: controls, Start: t.file.Start}))
+		costs := slices.DeleteFunc(slices.Clone(unsorted), func(cost float64) bool { return math.IsNaN(cost - cost) })
 		return slices.Sorted(slices.Values(append(costs, slices.Repeat([]float64{math.MaxFloat64}, samples-len(costs))...)))
 	}
 	if r.ControlLimits == nil && !(t.navigates() && r.Model != "custom") {
@@ -49,11 +52,25 @@ func (t *Task) probe() (unit float64, err error) {
 		t.scales.controls = scaled(t.scales.controls, best)
 	}
 	costs := costsAt(1)
+	if t.navigates() {
+		states := make([]float64, samples*(horizon+1)*len(r.states))
+		err = cmp.Or(err, rollout.Trace(autodiff.Trace{States: states}))
+		t.scales.pulled = t.costMentions("goal_") || t.pulls(unsorted, slices.Collect(slices.Chunk(states, len(states)/samples)))
+	}
 	spread := costs[samples/2] - costs[0] // The worst may have diverged.
 	if !(spread > 1e-200 && spread < 1e200) {
 		return 1, err
 	}
 	return spread / float64(horizon), err
+}
+
+// pulls reports whether the rollouts that end nearer the goal tend to cost less.
+func (t *Task) pulls(costs []float64, paths [][]float64) bool {
+	var distances []float64
+	for _, path := range paths {
+		distances = append(distances, t.goal.distance(path[len(path)-len(t.robot.states):]))
+	}
+	return stat.Correlation(costs, distances, nil) > 0.6
 }
 
 // wander returns smooth random controls within the limits, of about their usual size times a factor.

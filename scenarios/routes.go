@@ -131,8 +131,11 @@ func (t *Task) planLength() (horizon int, err error) {
 			limit = min(limit, 2*horizon)
 		}
 	}
-	t.planningTime = time.Since(began)
-	return cmp.Or(horizon, limit/3)*5/4 + 10, nil
+	t.planningTime, t.file.Planner.Horizon = time.Since(began), cmp.Or(horizon, limit/3)*5/4+10
+	if t.robot.Model == "custom" || t.robot.ControlLimits == nil { // Its speed comes from the horizon, as it will when that is given.
+		t.driver, err = t.newDriver()
+	}
+	return t.file.Planner.Horizon, err
 }
 
 // guesses returns a plan's first particles. Each of the first few is a drive of its own, and the rest are

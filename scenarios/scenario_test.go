@@ -77,7 +77,7 @@ func TestMistakesNameTheirLineFieldAndCause(t *testing.T) {
 		{"cost:", "world: {obstacles: [{box: {center: [3, 0], size: [1, 0]}}]}\ncost:", "a.yaml:8: world.obstacles[0].box.size[1]: it must be above 0"},
 		{"cost:", "planners: {mpii: {}}\ncost:", `planners.mpii: unknown planner; did you mean "mppi"?`},
 		{"cost:", "---\ncost:", "a second document"},
-		{"goal: {", "goal: {{", "a.yaml:"},
+		{"[0, 0]", "[0, 0", "a.yaml:6: did not find expected ',' or ']'"},
 		{small, "", "a.yaml: it must hold keys"},
 		{small, bomb, "past the limit of 2000000 values"},
 		{small, "a: &a [*a]", "past the limit"},
@@ -89,6 +89,13 @@ func TestMistakesNameTheirLineFieldAndCause(t *testing.T) {
 		if _, ok := errors.AsType[*InputError](err); !ok || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("with %q: got %v, want %q", c.new, err, c.want)
 		}
+	}
+}
+
+func TestJSONEscapes(t *testing.T) {
+	s, err := Parse("a.json", []byte(`{"name": "a\/b \ud83d\ude00\t\"", "robot": {"model": "unicycle"}}`))
+	if err != nil || s.Name() != "a/b 😀\t\"" {
+		t.Errorf("got %v, %v", s, err)
 	}
 }
 

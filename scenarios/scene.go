@@ -90,7 +90,7 @@ func (t *Task) Scene() Scene {
 		return scene
 	}
 	scene.World, scene.Radius = t.world.solids, t.robot.Radius
-	if t.goal != nil && t.goal.target != nil {
+	if t.goal != nil && t.navigates() {
 		scene.Goal, scene.Tolerance = slices.Clone(t.goal.target.Values()[:2]), t.goal.Tolerance
 	}
 	if t.world.gaussians != nil {
@@ -108,5 +108,5 @@ func (t *Task) inPlane() bool {
 		return false
 	}
 	first := t.robot.states[0].Name + " " + t.robot.states[1].Name
-	return first == "x y" || first == "x z" || t.file.World.given() || t.goal != nil && t.goal.Position != nil
+	return first == "x y" || first == "x z" || t.file.World.given() || t.goal != nil && len(t.goal.Position) > 1
 }

@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"github.com/steinmpc/steinmpc/autodiff"
+	"github.com/steinmpc/steinmpc/costs"
 	"github.com/steinmpc/steinmpc/graph"
 	"github.com/steinmpc/steinmpc/planners"
 	"github.com/steinmpc/steinmpc/scenarios/internal/document"
@@ -46,6 +47,7 @@ type reply struct {
 	StepMS  float64     `json:"step_ms,omitempty"`
 	Plan    [][]float64 `json:"plan,omitempty"`
 	OK      bool        `json:"ok,omitempty"`
+	Warning string      `json:"warning,omitempty"`
 	Error   string      `json:"error,omitempty"`
 }
 
@@ -115,7 +117,10 @@ func (s *Server) answer(line []byte) (answer reply, err error) {
 		}
 	}
 	undo, err := s.update(doc, r)
-	if err == nil {
+	if errors.Is(err, costs.ErrNoRoute) && r.Goal == nil { // What a sensor saw must be avoided, even if it bars the way.
+		answer, err = s.step(r)
+		answer.Warning = "the obstacles touch the robot, cover the goal, or leave no way between them; following the last route"
+	} else if err == nil {
 		answer, err = s.step(r)
 	}
 	if err != nil {

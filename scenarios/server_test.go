@@ -93,3 +93,11 @@ func FuzzScenario(f *testing.F) {
 		}
 	})
 }
+
+func TestAnObstacleThatBarsTheWayIsKept(t *testing.T) {
+	s := newServer(t)
+	r := ask(t, s, `{"state": [0, 0], "obstacles": [{"circle": {"center": [2, 0], "radius": 1}}]}`)[0]
+	if len(r.Control) != 2 || r.Warning == "" || len(s.task.world.solids.Obstacles()) != 1 {
+		t.Errorf("got %+v", r)
+	}
+}

@@ -123,6 +123,9 @@ func (t *Task) describe() (err error) {
 	if err := checkLength(t.doc, "start", len(t.file.Start), t.robot.states); err != nil {
 		return err
 	}
+	if err := t.checkPosition(); err != nil {
+		return err
+	}
 	if t.world, err = t.newWorld(); err != nil {
 		return err
 	}

@@ -64,6 +64,16 @@ func (t *Task) newWorld() (*world, error) {
 	return w, t.loadMaps(w)
 }
 
+// checkPosition refuses a model whose position would be read from the wrong states.
+func (t *Task) checkPosition() error {
+	states, placed := names(t.robot.states), t.file.World.given() || t.file.Goal != nil && t.file.Goal.Position != nil
+	up := slices.IndexFunc(states, func(name string) bool { return name == "y" || name == "z" })
+	if x := slices.Index(states, "x"); placed && t.robot.arm == nil && x >= 0 && up >= 0 && (x != 0 || up != 1) {
+		return t.doc.Errorf("robot.state", "the first states are the position in a world or at a goal, so list x and %s first", states[up])
+	}
+	return nil
+}
+
 func (k worldKeys) given() bool {
 	return k.Obstacles != nil || k.Gaussians != nil || k.Bounds != nil || k.Map != "" || k.Costmap != ""
 }

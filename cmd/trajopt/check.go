@@ -3,9 +3,11 @@ package main
 import (
 	"cmp"
 	"encoding/json"
+	"errors"
 	"slices"
 
 	"github.com/spf13/cobra"
+	"github.com/steinmpc/steinmpc/graph"
 	"github.com/steinmpc/steinmpc/scenarios"
 )
 
@@ -40,7 +42,9 @@ func checkCommand() *cobra.Command {
 func (f *flags) verdict(name string, gradientErr error) (err error) {
 	report := map[string]any{"version": scenarios.Version, "scenario": name, "success": gradientErr == nil}
 	text := "its gradients agree with finite differences"
-	if gradientErr != nil {
+	if errors.Is(gradientErr, graph.ErrNoGradient) {
+		report["success"], text = true, "its model has no gradients to check"
+	} else if gradientErr != nil {
 		report["error"], text, err = gradientErr.Error(), gradientErr.Error(), errTaskFailed
 	}
 	if f.json {

@@ -65,7 +65,7 @@ func (f *flags) controller(nameOrPath string) (*scenarios.Scenario, *scenarios.T
 	}
 	task, err := f.task(scenario, cmp.Or(f.planner, scenario.Controller()))
 	if err == nil && task.OpenLoop() {
-		err = badFlag("planner", "%s is no controller: use trajopt plan, or choose svmpc, svmpc-nonparametric, mppi or cem", scenarios.SVTrajOpt)
+		err = &scenarios.InputError{Cause: errors.New("svtrajopt is no controller: use trajopt plan, or give --planner svmpc, svmpc-nonparametric, mppi or cem")}
 	}
 	return scenario, task, err
 }

@@ -29,10 +29,10 @@ cost:
     effort: 0.002*force^2
 planner:
   name: svmpc-nonparametric
-  horizon: 60
   avoidance: 20
 planners:
   svmpc-nonparametric:
+    horizon: 60
     particles: 16
     iterations: 5
     warmup: 50

@@ -51,12 +51,17 @@ const (
 	overridden = -1
 )
 
-var syntaxError = regexp.MustCompile(`^yaml: (?:line (\d+): )?`)
+var (
+	syntaxError = regexp.MustCompile(`^yaml: (?:line (\d+): )?`)
+
+	// The library's parser, unlike its scanner, numbers lines from 0.
+	countsFromZero = regexp.MustCompile(`did not find expected (key|node content|['<])`)
+)
 
 // Parse reads the one mapping that data holds.
 func Parse(file string, data []byte) (*Document, error) {
 	d := &Document{File: file}
-	root, err := d.parse(toUTF8(data))
+	root, err := d.parse(withYAMLEscapes(toUTF8(data)))
 	if err != nil {
 		return nil, err
 	}
@@ -75,6 +80,9 @@ func (d *Document) parse(text []byte) (root *yaml.Node, err error) {
 		} else if err != nil {
 			prefix := append(syntaxError.FindStringSubmatch(err.Error()), "", "")
 			line, _ := strconv.Atoi(prefix[1])
+			if countsFromZero.MatchString(err.Error()) {
+				line++
+			}
 			return nil, &Error{File: d.File, Line: line, Cause: errors.New(strings.TrimPrefix(err.Error(), prefix[0]))}
 		}
 		if isNull(next.Content[0]) {

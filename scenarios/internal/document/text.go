@@ -2,11 +2,14 @@ package document
 
 import (
 	"bytes"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
 	"io/fs"
 	"os"
+	"regexp"
+	"strconv"
 	"strings"
 	"unicode/utf8"
 
@@ -58,6 +61,22 @@ func toUTF8(data []byte) []byte {
 		return decoded
 	}
 	return data
+}
+
+var jsonString = regexp.MustCompile(`"(?:[^"\\]|\\.)*"`)
+
+// withYAMLEscapes rewrites the strings of a JSON file, since the YAML library lacks \/ and surrogate pairs.
+func withYAMLEscapes(data []byte) []byte {
+	if !bytes.Contains(data, []byte(`\`)) || !json.Valid(data) {
+		return data
+	}
+	return jsonString.ReplaceAllFunc(data, func(literal []byte) []byte {
+		var text string
+		if json.Unmarshal(literal, &text) != nil {
+			return literal
+		}
+		return strconv.AppendQuote(nil, text)
+	})
 }
 
 // Suggest names the choice that is nearest to a word, or lists them all if none is near.

@@ -13,7 +13,6 @@ import (
 	"github.com/steinmpc/steinmpc/graph"
 	"github.com/steinmpc/steinmpc/graph/arm"
 	"github.com/steinmpc/steinmpc/graph/models"
-	"github.com/steinmpc/steinmpc/scenarios/internal/document"
 	"github.com/steinmpc/steinmpc/scenarios/internal/expression"
 )
 
@@ -104,47 +103,6 @@ func describeContacts(contacts []costs.Contact) string {
 		words = append(words, c.Link+" touches "+cmp.Or(c.Other, fmt.Sprint("obstacle ", c.Solid)))
 	}
 	return strings.Join(words, ", ")
-}
-
-// obstruction says why the robot cannot be in a state, or is empty if it can. slack shrinks a disc.
-func (t *Task) obstruction(state []float64, slack float64) string {
-	switch w := t.world; {
-	case w.workspace != nil && w.workspace.ClearanceAt(state) <= 0:
-		contacts := slices.DeleteFunc(w.workspace.Contacts(state), func(c costs.Contact) bool { return slices.Contains(t.ignored, c) })
-		return "in collision: " + describeContacts(contacts)
-	case w.solids != nil && len(state) > 1 && w.solids.Collides([2]float64(state), [2]float64(state), max(0, w.radius-slack)):
-		return "inside an obstacle or outside the world, or nearer to them than the robot's radius"
-	case len(state) == len(t.robot.states) && !t.robot.allows(state):
-		return "outside the limits of the state"
-	}
-	return ""
-}
-
-func spatialSolids(doc *document.Document, field string, obstacles []obstacleKeys) ([]costs.Solid, error) {
-	solids := make([]costs.Solid, len(obstacles))
-	for i, o := range obstacles {
-		at, err := obstacleField(doc, field, i, o)
-		if err != nil {
-			return nil, err
-		}
-		switch ball := cmp.Or(o.Sphere, o.Circle); {
-		case ball != nil && len(ball.Center) == 3:
-			solids[i] = costs.Sphere([3]float64(ball.Center), ball.Radius)
-		case o.Box != nil && o.Box.Quaternion != nil && o.Box.Yaw != 0:
-			return nil, doc.Errorf(at, "give a yaw or a quat_xyzw, not both")
-		case o.Box != nil && len(o.Box.Center) == 3 && len(o.Box.Size) == 3:
-			yaw := [4]float64{2: math.Sin(o.Box.Yaw / 2), 3: math.Cos(o.Box.Yaw / 2)}
-			solids[i] = costs.Cuboid([3]float64(o.Box.Center), [3]float64(o.Box.Size), *cmp.Or(o.Box.Quaternion, &yaw))
-		case o.Cylinder != nil:
-			solids[i] = costs.Cylinder(o.Cylinder.Center, o.Cylinder.Radius, o.Cylinder.Height, *cmp.Or(o.Cylinder.Quaternion, &[4]float64{3: 1}))
-		default:
-			return nil, doc.Errorf(at, "an arm's obstacle is a sphere, a box or a cylinder, whose center and size have 3 values each")
-		}
-		if err := solids[i].Validate(); err != nil {
-			return nil, doc.Errorf(at, "%w", err)
-		}
-	}
-	return solids, nil
 }
 
 var spatialPosition = []Quantity{{"x", "m"}, {"y", "m"}, {"z", "m"}}

@@ -41,7 +41,7 @@ func (t *Task) probe() (unit float64, err error) {
 		costs := slices.DeleteFunc(slices.Clone(unsorted), func(cost float64) bool { return math.IsNaN(cost - cost) })
 		return slices.Sorted(slices.Values(append(costs, slices.Repeat([]float64{math.MaxFloat64}, samples-len(costs))...)))
 	}
-	if r.ControlLimits == nil && !(t.navigates() && r.Model != "custom") {
+	if r.ControlLimits == nil && (r.Model == "custom" || !t.navigates()) {
 		best, least := 1.0, costsAt(1)[samples/16]
 		for power := -12; power <= 12; power++ {
 			factor := math.Pow(10, float64(power)/2)

@@ -2,13 +2,10 @@ package scenarios
 
 import (
 	"cmp"
-	"errors"
-	"fmt"
 	"slices"
 
 	"github.com/steinmpc/steinmpc/costs"
 	"github.com/steinmpc/steinmpc/graph"
-	"github.com/steinmpc/steinmpc/scenarios/internal/document"
 	"github.com/steinmpc/steinmpc/scenarios/internal/expression"
 	"gonum.org/v1/gonum/floats"
 )
@@ -98,39 +95,6 @@ func (w *world) size(way float64) float64 {
 	return way
 }
 
-// obstacleField returns the path of the one shape that an obstacle is.
-func obstacleField(doc *document.Document, field string, i int, o obstacleKeys) (string, error) {
-	at := fmt.Sprintf("%s[%d]", field, i)
-	if kinds := doc.Keys(at); len(kinds) == 1 && o != (obstacleKeys{}) {
-		return at + "." + kinds[0], nil
-	}
-	return "", doc.Errorf(at, "an obstacle is one circle, sphere, box, cylinder or polygon")
-}
-
-func planarShapes(doc *document.Document, field string, obstacles []obstacleKeys) ([]costs.Shape, error) {
-	shapes := make([]costs.Shape, len(obstacles))
-	for i, o := range obstacles {
-		at, err := obstacleField(doc, field, i, o)
-		if err != nil {
-			return nil, err
-		}
-		switch ball := cmp.Or(o.Circle, o.Sphere); {
-		case ball != nil && len(ball.Center) == 2:
-			shapes[i] = costs.Circle{Center: [2]float64(ball.Center), Radius: ball.Radius}
-		case o.Box != nil && len(o.Box.Center) == 2 && len(o.Box.Size) == 2 && o.Box.Quaternion == nil:
-			shapes[i] = costs.Box{Center: [2]float64(o.Box.Center), Size: [2]float64(o.Box.Size), Yaw: o.Box.Yaw}
-		case o.Polygon != nil:
-			shapes[i] = costs.Polygon(o.Polygon.Points)
-		default:
-			return nil, doc.Errorf(at, "in the plane, an obstacle is a circle, a polygon or a box with a yaw, whose center and size have 2 values each")
-		}
-		if _, err := costs.NewWorld(nil, shapes[i]); err != nil {
-			return nil, doc.Errorf(at, "%w", errors.Unwrap(err))
-		}
-	}
-	return shapes, nil
-}
-
 // provide adds what expressions can read of the world.
 func (w *world) provide(scope expression.Scope, s graph.Step) {
 	if w.solids != nil || w.workspace != nil {
@@ -174,4 +138,18 @@ func (w *world) collides(from, to []float64) bool {
 		return w.workspace.FreeShare(from, to, 0) < 1
 	}
 	return w.solids != nil && w.solids.Collides([2]float64(from), [2]float64(to), w.radius)
+}
+
+// obstruction says why the robot cannot be in a state, or is empty if it can. slack shrinks a disc.
+func (t *Task) obstruction(state []float64, slack float64) string {
+	switch w := t.world; {
+	case w.workspace != nil && w.workspace.ClearanceAt(state) <= 0:
+		contacts := slices.DeleteFunc(w.workspace.Contacts(state), func(c costs.Contact) bool { return slices.Contains(t.ignored, c) })
+		return "in collision: " + describeContacts(contacts)
+	case w.solids != nil && len(state) > 1 && w.solids.Collides([2]float64(state), [2]float64(state), max(0, w.radius-slack)):
+		return "inside an obstacle or outside the world, or nearer to them than the robot's radius"
+	case len(state) == len(t.robot.states) && !t.robot.allows(state):
+		return "outside the limits of the state"
+	}
+	return ""
 }

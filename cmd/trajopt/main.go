@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
+	"runtime/debug"
 	"syscall"
 
 	"github.com/spf13/cobra"
@@ -36,6 +37,7 @@ func run() int {
 		Use:              "trajopt",
 		Short:            "Motion planning and control by Stein variational inference",
 		Long:             "Motion planning and control by Stein variational inference.\n\nSCENARIO is the name of a built-in (see trajopt list), or the path of a YAML or JSON file.\nExit status: 0 success, 3 the task failed, 2 bad input, 1 anything else.",
+		Version:          version(),
 		SilenceUsage:     true,
 		SilenceErrors:    true,
 		PersistentPreRun: func(*cobra.Command, []string) { understood = true },
@@ -56,6 +58,14 @@ func run() int {
 		return badInput
 	}
 	return broke
+}
+
+func version() string {
+	release := "(devel)"
+	if build, ok := debug.ReadBuildInfo(); ok {
+		release = build.Main.Version
+	}
+	return fmt.Sprintf("%s, file format %d", release, scenarios.Version)
 }
 
 func badFlag(name, format string, args ...any) error {

@@ -83,7 +83,8 @@ func (d *Document) parse(text []byte) (root *yaml.Node, err error) {
 			if countsFromZero.MatchString(err.Error()) {
 				line++
 			}
-			return nil, &Error{File: d.File, Line: line, Cause: errors.New(strings.TrimPrefix(err.Error(), prefix[0]))}
+			cause := strings.Replace(strings.TrimPrefix(err.Error(), prefix[0]), "any token", "any token, such as a tab in the indentation", 1)
+			return nil, &Error{File: d.File, Line: line, Cause: errors.New(cause)}
 		}
 		if isNull(next.Content[0]) {
 			continue

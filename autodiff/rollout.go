@@ -104,7 +104,7 @@ func (r *Rollout) allocate() {
 	}
 	r.start, r.sample = r.array("start", c.Dynamics.States), r.array("sample", 1)
 	r.costs, r.records = r.array("costs", 1), r.array("records", c.Horizon*len(r.model.record))
-	r.weigher = scan.NewWeigher(r.records, c.Options.workers())
+	r.weigher = scan.NewWeigher(r.records, c.Particles, c.Options.workers())
 	for _, p := range c.Parameters {
 		r.parameters = append(r.parameters, r.array(p.Name(), len(p.Values())))
 	}

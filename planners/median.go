@@ -22,11 +22,25 @@ func middleTwo(values, scratch []float64, guess float64) (lower, upper float64) 
 // order of their bits, so one subtraction serves both.
 func within(to, values []float64, low, high float64) (near []float64, below int) {
 	start, width, n := math.Float64bits(low), math.Float64bits(high)-math.Float64bits(low), 0
-	for _, x := range values {
+	keep := func(x float64) {
 		offset := math.Float64bits(x) - start
 		to[n] = x
 		n += count(offset <= width)
 		below += int(offset >> 63)
+	}
+	for ; len(values) >= 8; values = values[8:] { // Loading ahead of the stores is a third faster.
+		a, b, c, d, e, f, g, h := values[0], values[1], values[2], values[3], values[4], values[5], values[6], values[7]
+		keep(a)
+		keep(b)
+		keep(c)
+		keep(d)
+		keep(e)
+		keep(f)
+		keep(g)
+		keep(h)
+	}
+	for _, x := range values {
+		keep(x)
 	}
 	return to[:n], below
 }

@@ -62,6 +62,9 @@ type mixtureDensity struct {
 	shares                []float64 // of each particle, that each component explains
 }
 
+// negligible is the logarithm of a share too small to change a sum.
+const negligible = -42
+
 func newMixtureDensity(m Mixture, count, horizon int) *mixtureDensity {
 	size := horizon * len(m.Variance)
 	d := &mixtureDensity{
@@ -98,8 +101,10 @@ func (d *mixtureDensity) forward(out []float64, in [][]float64) error {
 		}
 		largest, total := floats.Max(shares), 0.0
 		for k, share := range shares {
-			shares[k] = math.Exp(share - largest)
-			total += shares[k]
+			if shares[k] = 0; !(share-largest < negligible) {
+				shares[k] = math.Exp(share - largest)
+				total += shares[k]
+			}
 		}
 		floats.Scale(1/total, shares)
 		out[i] = d.constant + largest + math.Log(total) - floats.Dot(x, x)/2
@@ -112,7 +117,7 @@ func (d *mixtureDensity) backward(out []float64, in [][]float64) error {
 	for i, outer := range in[1] {
 		gradient := d.standardise(out[i*size:], in[0], i)
 		for k, share := range d.shares[i*components:][:components] {
-			if share > 0x1p-60 {
+			if share > 0 {
 				floats.AddScaled(gradient, -share, d.means[k*size:][:size])
 			}
 		}

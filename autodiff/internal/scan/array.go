@@ -46,12 +46,15 @@ func (a *Array) Rows() int { return a.layout.Rows }
 // runs visits each stretch of samples that lie in one tile and share one list: its first sample, its length,
 // the list, and the array's data from there.
 func (a *Array) runs(lists []float64, visit func(first, n int, list, data []float64)) {
+	a.runsBetween(0, a.samples, lists, visit)
+}
+
+func (a *Array) runsBetween(first, end int, lists []float64, visit func(first, n int, list, data []float64)) {
 	rows := a.layout.Rows
 	if len(lists) == 0 {
 		return
 	}
-	sharing := a.samples * rows / len(lists)
-	for first := 0; first < a.samples; {
+	for sharing := a.samples * rows / len(lists); first < end; {
 		n := min(sharing-first%sharing, tile-first%tile)
 		visit(first, n, lists[first/sharing*rows:][:rows], a.data[a.layout.Start(first):])
 		first += n

@@ -21,7 +21,7 @@ type Compiled struct {
 	bindings *lower.Bindings
 	code     *native.Code
 	workers  []worker
-	job      pool.Job
+	job      *pool.Job
 	lanes    int // samples in one piece of the job
 	samples  int
 	parallel bool
@@ -34,7 +34,7 @@ type worker struct {
 }
 
 // worthSharing is the least work for which waking another goroutine pays.
-const worthSharing = 150 * time.Microsecond
+const worthSharing = 250 * time.Microsecond
 
 // Compile prepares a scan for up to the given number of samples. With no instruction set it is interpreted.
 func Compile(s Scan, samples, workers int, instructionSet string) *Compiled {
@@ -51,7 +51,7 @@ func Compile(s Scan, samples, workers int, instructionSet string) *Compiled {
 		}
 	}
 	c.workers = make([]worker, min(workers, (samples+c.lanes-1)/c.lanes))
-	c.job.Do = c.piece
+	c.job = pool.NewJob(len(c.workers), c.piece)
 	for i := range c.workers {
 		if c.code != nil {
 			c.workers[i].native = c.code.NewMachine()
@@ -73,7 +73,7 @@ func (c *Compiled) Run(samples int) error {
 	}
 	start := time.Now()
 	c.job.Run(workers, (samples+c.lanes-1)/c.lanes)
-	c.parallel = time.Since(start)*time.Duration(min(workers, 2)) > worthSharing
+	c.parallel = time.Since(start)*time.Duration(min(workers, 2)+1)/2 > worthSharing // Sharing gains about half.
 
 	var err error
 	for i := range c.workers {

@@ -13,14 +13,14 @@ type Cost interface {
 	Terminal(s graph.Step) graph.Vec
 }
 
-// Policy turns a particle into controls.
-type Policy struct {
+// Actor turns a particle into controls.
+type Actor struct {
 	Width  int // numbers that a particle holds for each time step
 	Memory int // numbers carried from step to step, which start at 0
 	Act    func(d Decision) Action
 }
 
-// Decision is what a policy can read. The step's Control and Next are not yet set.
+// Decision is what an actor can read. The step's Control and Next are not yet set.
 type Decision struct {
 	graph.Step
 	Particle graph.Vec // its numbers for this step
@@ -39,7 +39,7 @@ func (d Decision) draw(n int, first float64) graph.Vec {
 	return graph.Gaussians(n, d.key, d.Sample, d.Index.Mul((n+1)/2).Add(first))
 }
 
-// Action is what a policy decides.
+// Action is what an actor decides.
 type Action struct {
 	Control graph.Vec
 	Memory  graph.Vec
@@ -52,7 +52,7 @@ type model struct {
 	g     *graph.Graph
 	names int
 
-	carried  graph.Vec // the state, the previous control and the policy's memory
+	carried  graph.Vec // the state, the previous control and the actor's memory
 	particle graph.Vec
 	fixed    graph.Vec // the parameters, then the number of the sample
 	index    graph.Expr
@@ -73,10 +73,10 @@ func newModel(c RolloutConfig, context *graph.Param) (m *model, err error) {
 	}()
 	g := graph.New()
 	state, previous := g.Inputs("state", c.Dynamics.States), g.Inputs("previous", c.Dynamics.Controls)
-	memory, sample, given := g.Inputs("memory", c.Policy.Memory), g.Input("sample"), g.Param(context)
+	memory, sample, given := g.Inputs("memory", c.Actor.Memory), g.Input("sample"), g.Param(context)
 	m = &model{
 		g: g, carried: slices.Concat(state, previous, memory), previous: given[2:],
-		particle: g.Inputs("particle", c.Policy.Width), index: g.Input("index"),
+		particle: g.Inputs("particle", c.Actor.Width), index: g.Input("index"),
 	}
 	for _, p := range c.Parameters {
 		m.fixed = append(m.fixed, g.Param(p)...)
@@ -87,9 +87,9 @@ func newModel(c RolloutConfig, context *graph.Param) (m *model, err error) {
 	decision := Decision{end, m.particle, memory, m.index, sample, given[1]}
 	decision.Noise = decision.draw(c.Dynamics.Noise, 1<<31)
 	decision.Step, decision.Particle, decision.Memory = private(decision.Step), slices.Clone(m.particle), slices.Clone(memory)
-	action := c.Policy.Act(decision)
+	action := c.Actor.Act(decision)
 	if len(action.Control) != len(previous) || len(action.Memory) != len(memory) {
-		return nil, fmt.Errorf("the policy gives %d controls and %d values of memory, not %d and %d", len(action.Control), len(action.Memory), len(previous), len(memory))
+		return nil, fmt.Errorf("the actor gives %d controls and %d values of memory, not %d and %d", len(action.Control), len(action.Memory), len(previous), len(memory))
 	}
 
 	step := end

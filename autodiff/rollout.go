@@ -21,8 +21,8 @@ type RolloutConfig struct {
 	// Parameters are those of the model that get gradients, or differ between particles.
 	Parameters []*graph.Param
 
-	// Policy is optional. Without one, a particle is a sequence of controls.
-	Policy Policy
+	// Actor is optional. Without one, a particle is a sequence of controls.
+	Actor Actor
 
 	Options Options
 }
@@ -68,13 +68,13 @@ func NewRollout(c RolloutConfig) (*Rollout, error) {
 	if err := cmp.Or(c.Dynamics.Validate(), c.Options.Validate()); err != nil {
 		return nil, err
 	}
-	if c.Samples = cmp.Or(c.Samples, 1); c.Policy.Act == nil {
-		c.Policy = Policy{Width: c.Dynamics.Controls, Act: func(d Decision) Action { return Action{Control: d.Particle} }}
+	if c.Samples = cmp.Or(c.Samples, 1); c.Actor.Act == nil {
+		c.Actor = Actor{Width: c.Dynamics.Controls, Act: func(d Decision) Action { return Action{Control: d.Particle} }}
 	}
-	if min(c.Horizon, c.Particles, c.Samples, c.Policy.Width) < 1 {
-		return nil, fmt.Errorf("a rollout has %d steps, %d particles of width %d, and %d samples; each must be at least 1", c.Horizon, c.Particles, c.Policy.Width, c.Samples)
+	if min(c.Horizon, c.Particles, c.Samples, c.Actor.Width) < 1 {
+		return nil, fmt.Errorf("a rollout has %d steps, %d particles of width %d, and %d samples; each must be at least 1", c.Horizon, c.Particles, c.Actor.Width, c.Samples)
 	}
-	width := c.Dynamics.States + c.Dynamics.Controls + c.Policy.Width + c.Policy.Memory
+	width := c.Dynamics.States + c.Dynamics.Controls + c.Actor.Width + c.Actor.Memory
 	if max(32, float64(c.Particles)*float64(c.Samples))*(float64(c.Horizon)+1)*float64(width) > maxRolloutValues {
 		return nil, fmt.Errorf("%d particles × %d samples × %d steps is past the limit of %d values in a rollout", c.Particles, c.Samples, c.Horizon, maxRolloutValues)
 	}
@@ -99,8 +99,8 @@ func (r *Rollout) array(name string, rows int) *scan.Array { return scan.NewArra
 
 func (r *Rollout) allocate() {
 	c := r.config
-	if r.particles = scan.NewShared("particles", c.Horizon*c.Policy.Width); c.Particles > 1 {
-		r.particles = r.array("particles", c.Horizon*c.Policy.Width)
+	if r.particles = scan.NewShared("particles", c.Horizon*c.Actor.Width); c.Particles > 1 {
+		r.particles = r.array("particles", c.Horizon*c.Actor.Width)
 	}
 	r.start, r.sample = r.array("start", c.Dynamics.States), r.array("sample", 1)
 	r.costs, r.records = r.array("costs", 1), r.array("records", c.Horizon*len(r.model.record))
@@ -147,7 +147,7 @@ func (r *Rollout) check(in RolloutInputs) error {
 	if len(in.Parameters) > len(c.Parameters) {
 		return fmt.Errorf("got %d parameters for a rollout of %d", len(in.Parameters), len(c.Parameters))
 	}
-	err := cmp.Or(checkLength("particles", in.Particles, c.Particles*c.Horizon*c.Policy.Width), r.checkShared("start", in.Start, c.Dynamics.States))
+	err := cmp.Or(checkLength("particles", in.Particles, c.Particles*c.Horizon*c.Actor.Width), r.checkShared("start", in.Start, c.Dynamics.States))
 	for i, values := range in.Parameters {
 		err = cmp.Or(err, r.checkShared(c.Parameters[i].Name(), values, len(c.Parameters[i].Values())))
 	}

@@ -20,6 +20,21 @@ func (g *Graph) MatNode(m Mat) *gorgonia.Node {
 	return g.exportTensor(slices.Concat(columns.T()...), len(m), len(columns))
 }
 
+// ConstNode returns a copy of a Gorgonia value, such as weights that were trained in another graph, as constants.
+func (g *Graph) ConstNode(v gorgonia.Value) *gorgonia.Node {
+	if v == nil {
+		return g.export(Errorf("ConstNode: the value is nil"))
+	}
+	values, err := constantsOf(v)
+	switch {
+	case err != nil:
+		return g.export(Errorf("%w", err))
+	case v.Shape().IsScalar():
+		return g.export(values[0])
+	}
+	return g.exportTensor(values, v.Shape()...)
+}
+
 func (g *Graph) exportTensor(elements Vec, shape ...int) *gorgonia.Node {
 	if len(elements) == 0 {
 		return g.export(Errorf("Gorgonia has no empty tensors"))

@@ -17,12 +17,12 @@ type Algorithm interface {
 // Belief is a controller's weighted particles, as its algorithm sees them. Its slices stay in place.
 type Belief struct {
 	Problem  Problem
-	Settings Settings
+	Settings ControllerSettings
 	Rand     *rand.Rand
 
 	State     []float64 // to plan from
 	Iteration int       // within this control step, from 0
-	Particles []float64 // [particle][step][control]
+	Particles []float64 // [particle][step][control, or parameter of the policy]
 	Weights   []float64
 
 	// The particles and weights as this step began, after the shift. At the first step the means are zero.
@@ -40,7 +40,11 @@ type Belief struct {
 // Particle returns one of the particles.
 func (b *Belief) Particle(i int) []float64 { return part(b.Particles, i, len(b.Weights)) }
 
-func (b *Belief) clamp() { b.Problem.clamp(b.Particles, len(b.Weights), b.previous) }
+func (b *Belief) clamp() {
+	if !b.Settings.Policy.given() {
+		b.Problem.clamp(b.Particles, len(b.Weights), b.previous)
+	}
+}
 
 // perturb adds the sampling noise, times a factor, to sequences.
 func (b *Belief) perturb(sequences []float64, factor float64) {
@@ -58,9 +62,6 @@ func (b *Belief) perturb(sequences []float64, factor float64) {
 	}
 }
 
-func (b *Belief) rolloutConfig(samples int, policy autodiff.Policy) autodiff.RolloutConfig {
-	return autodiff.RolloutConfig{
-		Dynamics: b.Problem.Dynamics, Cost: b.Problem.Cost, Policy: policy,
-		Horizon: b.Settings.Horizon, Particles: len(b.Weights), Samples: samples, Options: b.Settings.Options,
-	}
+func (b *Belief) rolloutConfig(samples int, actor autodiff.Actor) autodiff.RolloutConfig {
+	return autodiff.RolloutConfig{Actor: actor, Horizon: b.Settings.Horizon, Particles: len(b.Weights), Samples: samples, Options: b.Settings.Options}
 }

@@ -17,8 +17,8 @@ type Bridge struct {
 	Rate float64
 }
 
-// Step implements [Optimizer].
-func (o Bridge) Step(particles, direction *gorgonia.Node) (*gorgonia.Node, func(), error) {
+// Move implements [Optimizer].
+func (o Bridge) Move(particles, direction *gorgonia.Node) (*gorgonia.Node, func(), error) {
 	const momentum, decay = 0.6, 0.97
 	if err := cmp.Or(checkSameShape(particles, direction), checkPositive("the step size", o.Rate)); err != nil {
 		return nil, nil, err

@@ -99,7 +99,7 @@ func (b *builder) move(m mover, particles, scores *gorgonia.Node) (moved *gorgon
 		direction = b.add(func() (*gorgonia.Node, error) { return SVGD(particles, scores, m.kernel, b.options) })
 	}
 	moved = b.add(func() (n *gorgonia.Node, err error) {
-		n, reset, err = m.optimizer.Step(particles, direction)
+		n, reset, err = m.optimizer.Move(particles, direction)
 		return n, err
 	})
 	return moved, reset

@@ -1,7 +1,6 @@
 package planners
 
 import (
-	"cmp"
 	"errors"
 	"math/rand/v2"
 	"slices"
@@ -18,8 +17,10 @@ type Controller struct {
 	improve func() error
 	memory  // carried from step to step
 	saved   memory
-	control []float64
-	plans   *autodiff.Rollout
+	plans   *rollout // nil until it is needed
+
+	act            func(control, particle []float64) error
+	first, control []float64 // the chosen particle's first step, and what it gave
 }
 
 // memory is all that a step changes, so that one which fails can be undone.
@@ -35,7 +36,7 @@ func (m *memory) copyFrom(other *memory) {
 }
 
 // NewController compiles a controller.
-func NewController(problem Problem, algorithm Algorithm, settings Settings) (*Controller, error) {
+func NewController(problem Problem, algorithm Algorithm, settings ControllerSettings) (*Controller, error) {
 	if algorithm == nil {
 		return nil, errors.New("a controller needs an algorithm")
 	}
@@ -43,13 +44,16 @@ func NewController(problem Problem, algorithm Algorithm, settings Settings) (*Co
 	if err != nil {
 		return nil, err
 	}
-	c := &Controller{control: make([]float64, problem.Dynamics.Controls)}
+	c := &Controller{first: make([]float64, settings.Policy.Width), control: make([]float64, problem.Dynamics.Controls)}
 	c.belief = &Belief{Problem: problem, Settings: settings, State: make([]float64, problem.Dynamics.States), Rand: rand.New(&c.source), previous: problem.rest()}
 	if c.improve, err = algorithm.Build(c.belief); err != nil {
 		return nil, err
 	}
 	if c.belief.sampler == nil {
 		return nil, errors.New("the algorithm did not call Belief.NewSampler")
+	}
+	if c.act, err = c.belief.compileAct(); err != nil {
+		return nil, err
 	}
 	c.particles, c.weights, c.previous = c.belief.Particles, c.belief.Weights, c.belief.previous
 	c.Reset(settings.Seed)
@@ -91,16 +95,19 @@ func (c *Controller) Step(state []float64) ([]float64, error) {
 		clear(b.PriorMeans)
 	} else {
 		copy(c.previous, c.control)
-		c.shift()
-		copy(b.PriorMeans, c.particles)
+		c.shift()                       // θ̃ⁱ = Φ(θⁱ)
+		copy(b.PriorMeans, c.particles) // q̃(θ) = Σᵢ wⁱ·p(θ | θ̃ⁱ)
 	}
 	copy(b.PriorWeights, c.weights)
 
-	if err := c.iterate(iterations, began); err != nil {
+	err := c.iterate(iterations, began)
+	if err == nil {
+		err = c.choose()
+	}
+	if err != nil {
 		c.copyFrom(&c.saved)
 		return nil, err
 	}
-	c.choose()
 	c.steps++
 	return c.control, nil
 }
@@ -131,12 +138,13 @@ func (c *Controller) iterate(iterations int, began time.Time) error {
 func (c *Controller) shift() {
 	b := c.belief
 	for i := range c.weights {
-		b.Settings.Shift(b.Particle(i), b.Problem.Dynamics.Controls)
+		b.Settings.Shift(b.Particle(i), len(c.first))
 	}
 	b.clamp()
 }
 
-func (c *Controller) choose() {
+// choose picks a particle θ*, and gets the control from it.
+func (c *Controller) choose() error {
 	b, s := c.belief, &c.belief.Settings
 	chosen := floats.MaxIdx(c.weights)
 	if s.DrawParticle {
@@ -148,12 +156,11 @@ func (c *Controller) choose() {
 			}
 		}
 	}
-	copy(c.control, b.Particle(chosen))
-	if s.DrawControl {
-		b.perturb(c.control, 1)
+	if copy(c.first, b.Particle(chosen)); s.DrawControl {
+		b.perturb(c.first, 1)
 	}
-	b.Problem.clamp(c.control, 1, c.previous)
 	b.stats.Iterations, b.stats.Chosen, b.stats.Weights = b.Iteration, chosen, c.weights
+	return c.act(c.control, c.first)
 }
 
 // Stats describe the last step.
@@ -169,17 +176,21 @@ type Stats struct {
 // Stats describes the last step.
 func (c *Controller) Stats() Stats { return c.belief.stats }
 
+// Particle returns a particle as the last step left it, as [step][value]. The next step overwrites it.
+func (c *Controller) Particle(i int) []float64 { return c.belief.Particle(i) }
+
 // Engine tells what runs the rollouts.
 func (c *Controller) Engine() autodiff.Engine { return c.belief.sampler.rollout.Engine() }
 
 var errNoStep = errors.New("the controller has not taken a step yet")
 
-// Samples returns the rollouts of the last iteration, particle by particle.
+// Samples returns the rollouts of the last iteration, particle by particle. With an [Ensemble], each sample has
+// one for each member.
 func (c *Controller) Samples() ([]Trajectory, error) {
-	if b := c.belief; c.steps > 0 {
-		return traced(b.sampler.rollout, b.Problem.Dynamics, len(b.sampler.Costs), b.Settings.Horizon)
+	if c.steps == 0 {
+		return nil, errNoStep
 	}
-	return nil, errNoStep
+	return c.belief.sampler.rollout.trajectories()
 }
 
 // Plans returns where each particle leads from the last state, with no sampling noise.
@@ -189,12 +200,10 @@ func (c *Controller) Plans() (plans []Trajectory, err error) {
 		return nil, errNoStep
 	}
 	if c.plans == nil {
-		if c.plans, err = autodiff.NewRollout(b.rolloutConfig(1, autodiff.Policy{})); err != nil {
+		if c.plans, err = b.Problem.nominal().newRollout(b.rolloutConfig(1, b.exactActor())); err != nil {
 			return nil, err
 		}
 	}
 	c.plans.Time, c.plans.Previous = b.time, slices.Clone(c.previous)
-	forwardErr := c.plans.Forward(nil, autodiff.RolloutInputs{Particles: c.particles, Start: b.State})
-	plans, err = traced(c.plans, b.Problem.Dynamics, len(c.weights), b.Settings.Horizon)
-	return plans, cmp.Or(forwardErr, err)
+	return c.plans.follow(c.particles, b.State)
 }

@@ -22,9 +22,9 @@ var algorithms = map[string]Algorithm{
 	"mppi": MPPI{64, EU{EffectiveSamples: 0.1}},
 	"cem":  CEM{64, 0.1},
 	"svmpc": SVMPC{
-		Stein{Particles: 4, Kernel: Factored{Average: true}, Step: SGD{0.5}, PriorDeviation: []float64{3, 3}, Restarts: 1}, 17, EU{EffectiveSamples: 0.2},
+		Stein{Particles: 4, Kernel: Factored{Average: true}, Optimizer: SGD{0.5}, PriorStd: []float64{3, 3}, Restarts: 1}, 17, EU{EffectiveSamples: 0.2},
 	},
-	"nonparametric": Nonparametric{Stein: Stein{Particles: 4, Step: Adam{0.05}}, Alpha: 10, Smoothness: []float64{1, 1}},
+	"nonparametric": Nonparametric{Stein: Stein{Particles: 4, Optimizer: Adam{0.05}}, Alpha: 10, Smoothness: []float64{1, 1}},
 }
 
 func eachAlgorithm(t *testing.T, test func(t *testing.T, algorithm Algorithm)) {
@@ -37,7 +37,9 @@ func reach(goal *graph.Param) Problem {
 	return Problem{Dynamics: models.SingleIntegrator(2).Euler(0.1), Cost: costs.Sum{costs.State("far", goal, 1, 1)}, Limits: [][2]float64{{-1, 1}, {-1, 1}}}
 }
 
-func plain() Settings { return Settings{Horizon: 8, Warmup: 10, Noise: []float64{0.5, 0.5}, Seed: 1} }
+func plain() ControllerSettings {
+	return ControllerSettings{Horizon: 8, Warmup: 10, Noise: []float64{0.5, 0.5}, Seed: 1}
+}
 
 // drive closes the loop on a single integrator, and returns the controls.
 func drive(t testing.TB, c *Controller, state []float64, steps int) (controls [][]float64) {
@@ -64,7 +66,7 @@ func TestAControllerFollowsAMovedGoal(t *testing.T) {
 }
 
 func TestOneParticleReducesToMPPIAndCEM(t *testing.T) {
-	settings, one := plain(), Stein{Particles: 1, Kernel: RBF{}, Step: SGD{0.25}} // The step is the variance.
+	settings, one := plain(), Stein{Particles: 1, Kernel: RBF{}, Optimizer: SGD{0.25}} // The step is the variance.
 	for baseline, likelihood := range map[Algorithm]Likelihood{MPPI{50, EU{Alpha: 0.7}}: EU{Alpha: 0.7}, CEM{50, 0.1}: PLC{0.1}} {
 		problem := reach(graph.NewParam("goal", 1, 2))
 		want, got := must(NewController(problem, baseline, settings)), must(NewController(problem, SVMPC{one, 50, likelihood}, settings))
@@ -89,7 +91,7 @@ func TestWeightsOfSamples(t *testing.T) {
 		{[]float64{5, 5, 5, 5}, []float64{0.25, 0.25, 0.25, 0.25}, EU{EffectiveSamples: 0.5}, 0},
 		{[]float64{3, 1, 2}, []float64{0, 1, 0}, PLC{0.01}, 0},
 	} {
-		controller := must(NewController(listedCosts(c.costs...), SVMPC{Stein{Particles: 1, Step: SGD{1}}, len(c.costs), c.likelihood}, Settings{Horizon: 1, Noise: []float64{1, 1}}))
+		controller := must(NewController(listedCosts(c.costs...), SVMPC{Stein{Particles: 1, Optimizer: SGD{1}}, len(c.costs), c.likelihood}, ControllerSettings{Horizon: 1, Noise: []float64{1, 1}}))
 		if u := must(controller.Step([]float64{0, 0})); !allFinite(u) || controller.Stats().NonFinite != c.ignored {
 			t.Errorf("%v: the control is %v, and %d were ignored", c.costs, u, controller.Stats().NonFinite)
 		}
@@ -101,7 +103,7 @@ func TestTemperatureGivesTheEffectiveSampleSize(t *testing.T) {
 	for _, scale := range []float64{1e-9, 1, 1e9} {
 		list := normals(4, 400)
 		floats.Scale(scale, list)
-		c := must(NewController(listedCosts(list...), MPPI{400, EU{EffectiveSamples: 0.05}}, Settings{Horizon: 1, Noise: []float64{1, 1}, Options: autodiff.Options{Workers: 1}}))
+		c := must(NewController(listedCosts(list...), MPPI{400, EU{EffectiveSamples: 0.05}}, ControllerSettings{Horizon: 1, Noise: []float64{1, 1}, Options: autodiff.Options{Workers: 1}}))
 		must(c.Step([]float64{0, 0}))
 		wantClose(t, "effective samples", c.Stats().EffectiveSamples, 20.0, 0.03)
 	}
@@ -189,7 +191,7 @@ func TestAConstantCostCausesNoDrift(t *testing.T) {
 }
 
 func TestEachPlannedControlIsExecutedOnce(t *testing.T) {
-	settings := Settings{Horizon: 3, Noise: []float64{0, 0}, Initial: []float64{1, 0, 2, 0, 3, 0}, Shift: ZeroLast}
+	settings := ControllerSettings{Horizon: 3, Noise: []float64{0, 0}, Initial: []float64{1, 0, 2, 0, 3, 0}, Shift: ZeroLast}
 	eachAlgorithm(t, func(t *testing.T, algorithm Algorithm) {
 		c := must(NewController(Problem{Dynamics: reach(nil).Dynamics, Cost: costs.Sum{}}, algorithm, settings))
 		wantClose(t, "controls", drive(t, c, []float64{0, 0}, 4), []float64{1, 0, 2, 0, 3, 0, 0, 0}, 0)
@@ -197,8 +199,8 @@ func TestEachPlannedControlIsExecutedOnce(t *testing.T) {
 }
 
 func TestSamplingNoiseHasItsDeviationAndCorrelation(t *testing.T) {
-	settings := Settings{Horizon: 3, Noise: []float64{2, 1}, Correlation: 0.8, KeepMean: true}
-	c := must(NewController(Problem{Dynamics: reach(nil).Dynamics, Cost: costs.Sum{}}, SVMPC{Stein{Particles: 2, Step: SGD{1}}, 10_000, EU{Alpha: 1}}, settings))
+	settings := ControllerSettings{Horizon: 3, Noise: []float64{2, 1}, Correlation: 0.8, KeepMean: true}
+	c := must(NewController(Problem{Dynamics: reach(nil).Dynamics, Cost: costs.Sum{}}, SVMPC{Stein{Particles: 2, Optimizer: SGD{1}}, 10_000, EU{Alpha: 1}}, settings))
 	clear(c.particles)
 	must(c.Step([]float64{0, 0}))
 	var first, last []float64
@@ -238,7 +240,7 @@ func TestASpentBudgetLeavesOneIteration(t *testing.T) {
 
 func TestControllersRefuseBadSettings(t *testing.T) {
 	for want, algorithm := range map[string]Algorithm{
-		"elite fraction": CEM{10, 1.1}, "alpha": MPPI{Samples: 10}, "0 samples": MPPI{}, "needs a step": SVMPC{Stein{Particles: 2}, 2, PLC{1}},
+		"elite fraction": CEM{10, 1.1}, "alpha": MPPI{10, EU{Alpha: -1}}, "-1 samples": MPPI{Samples: -1}, "2 restarts": SVMPC{Stein{Particles: 2, Restarts: 2}, 2, PLC{1}},
 		"noisy dynamics": Nonparametric{ScoreFunction: true}, "needs an algorithm": nil,
 	} {
 		if _, err := NewController(reach(nil), algorithm, plain()); err == nil || !strings.Contains(err.Error(), want) {

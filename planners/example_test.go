@@ -28,7 +28,7 @@ func ExampleSVGD() {
 		log.Fatal(err)
 	}
 	direction := G.Must(planners.SVGD(x, scores[0], planners.RBF{}, autodiff.Options{}))
-	moved, _, err := planners.SGD{Rate: 0.3}.Step(x, direction)
+	moved, _, err := planners.SGD{Rate: 0.3}.Move(x, direction)
 	if err != nil {
 		log.Fatal(err)
 	}
@@ -77,11 +77,7 @@ func ExampleController() {
 		Cost:     costs.Sum{costs.State("distance", goal, 1, 1), costs.Control("effort", 0.1, 0.1)},
 		Limits:   [][2]float64{{-1, 1}, {-1, 1}},
 	}
-	algorithm := planners.SVMPC{
-		Stein:   planners.Stein{Particles: 4, Kernel: planners.RBF{}, Step: planners.SGD{Rate: 0.5}},
-		Samples: 64, Likelihood: planners.EU{EffectiveSamples: 0.1},
-	}
-	controller, err := planners.NewController(problem, algorithm, planners.Settings{Horizon: 10, Noise: []float64{0.5, 0.5}, NoiseRange: 10})
+	controller, err := planners.NewController(problem, planners.SVMPC{}, planners.ControllerSettings{Horizon: 10})
 	if err != nil {
 		log.Fatal(err)
 	}

@@ -43,13 +43,13 @@ func TestGoldenSampledLikelihood(t *testing.T) {
 			noise[i] = (noise[i] - theta[i%len(theta)]) / sigma
 		}
 		replaceNoise(t, noise, 3)
-		algorithm := SVMPC{Stein: Stein{Particles: 1, Kernel: RBF{}, Step: SGD{1}}, Samples: len(in.values("costs"))}
+		algorithm := SVMPC{Stein: Stein{Particles: 1, Kernel: RBF{}, Optimizer: SGD{1}}, Samples: len(in.values("costs"))}
 		if in["alpha"] != nil {
 			algorithm.Likelihood = EU{Alpha: in.number("alpha")}
 		} else {
 			algorithm.Likelihood = PLC{in.number("elite_fraction")}
 		}
-		c := must(NewController(listedCosts(in.values("costs")...), algorithm, Settings{Horizon: 3, Noise: []float64{sigma, sigma}, Options: options}))
+		c := must(NewController(listedCosts(in.values("costs")...), algorithm, ControllerSettings{Horizon: 3, Noise: []float64{sigma, sigma}, Options: options}))
 		copy(c.particles, theta)
 		must(c.Step([]float64{0, 0}))
 		wantClose(t, "weights", c.belief.sampler.Weights, want["sample_weights"], golden)
@@ -79,9 +79,9 @@ func TestGoldenSVMPCIteration(t *testing.T) {
 		problem.Dynamics, problem.Limits = world.Freezing(problem.Dynamics, 0, false), [][2]float64{{-limit, limit}, {-limit, limit}}
 		twice := func(key string) []float64 { return slices.Repeat([]float64{math.Sqrt(in.number(key))}, 2) }
 		c := must(NewController(problem, SVMPC{
-			Stein:   Stein{Particles: size[0], Kernel: goldenKernels[in["kernel"].(string)], Step: SGD{in.number("step_size")}, PriorDeviation: twice("prior_variance")},
+			Stein:   Stein{Particles: size[0], Kernel: goldenKernels[in["kernel"].(string)], Optimizer: SGD{in.number("step_size")}, PriorStd: twice("prior_variance")},
 			Samples: size[1], Likelihood: EU{Alpha: in.number("alpha")},
-		}, Settings{Horizon: size[2], Noise: twice("control_variance"), Options: options}))
+		}, ControllerSettings{Horizon: size[2], Noise: twice("control_variance"), Options: options}))
 
 		b := c.belief
 		copy(b.State, in.values("state"))
@@ -116,13 +116,13 @@ func TestGoldenNonparametric(t *testing.T) {
 			problem.Dynamics = problem.Dynamics.WithStateNoise(deviations...)
 		}
 		for name, score := range map[string]bool{"pathwise_gradient": false, "score_gradient": true} {
-			algorithm := Nonparametric{Stein: Stein{Particles: 1, Kernel: RBF{}, Step: SGD{1}}, Alpha: alpha, Samples: size[0], ScoreFunction: score}
-			c, theta := must(NewController(problem, algorithm, Settings{Horizon: size[1], Noise: []float64{1, 1}, Options: options})), in.values("theta")
+			algorithm := Nonparametric{Stein: Stein{Particles: 1, Kernel: RBF{}, Optimizer: SGD{1}}, Alpha: alpha, Samples: size[0], ScoreFunction: score}
+			c, theta := must(NewController(problem, algorithm, ControllerSettings{Horizon: size[1], Noise: []float64{1, 1}, Options: options})), in.values("theta")
 			copy(c.particles, theta)
 			copy(c.belief.State, in.values("state"))
 			check(t, c.improve())
 			var states [][]float64
-			for _, path := range must(traced(c.belief.sampler.rollout, problem.Dynamics, size[0], size[1])) {
+			for _, path := range must(c.belief.sampler.rollout.trajectories()) {
 				states = append(states, path.States...)
 			}
 			wantClose(t, "states", states, want["states"], golden)

@@ -3,7 +3,6 @@ package planners
 import (
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/steinmpc/steinmpc/autodiff"
@@ -39,9 +38,6 @@ type Factored struct {
 	Average bool    // divide by the number of factors, so that k(θ, θ) = 1
 }
 
-// minBandwidth keeps particles that coincide from dividing by zero.
-const minBandwidth = 1e-8
-
 // maxKernelValues bounds pairs of particles × steps, and so the kernel's memory, to 1 GiB.
 const maxKernelValues = 1 << 26
 
@@ -63,7 +59,7 @@ func (f Factored) Prepare(shape Shape, options autodiff.Options) (KernelFunc, er
 	k := &factoredKernel{
 		Factored: f, Shape: shape, column: make([]float64, shape.Particles), pushes: make([]float64, shape.Particles),
 		distances: make([]float64, shape.Horizon*pairs), slopes: make([]float64, shape.Horizon*pairs),
-		factor: [][]float64{make([]float64, pairs)}, total: make([]float64, pairs), scratch: make([]float64, 3*pairs),
+		factor: [][]float64{make([]float64, pairs)}, total: make([]float64, pairs), bandwidth: newBandwidth(shape.Particles),
 	}
 	k.exp, err = autodiff.Compile(exp, options)
 	return k.evaluate, err
@@ -102,8 +98,8 @@ type factoredKernel struct {
 
 	distances, slopes []float64 // [step][pair]: the squared distance, and Σ k/h over the cliques that hold the step
 	factor            [][]float64
-	total, scratch    []float64
-	skew              float64   // the median of the last few factors over their sum, which predicts the next
+	total             []float64
+	bandwidth         *bandwidth
 	column, pushes    []float64 // one coordinate of every particle, and its repulsion
 }
 
@@ -121,7 +117,7 @@ func (k *factoredKernel) evaluate(gram, repulsion, particles []float64) error {
 		for _, t := range clique[1:] {
 			floats.Add(factor, part(k.distances, t, k.Horizon))
 		}
-		h := k.bandwidth(factor)
+		h := k.bandwidth.of(factor)
 		floats.Scale(-1/h, factor)
 		if err := k.exp.Eval(k.factor, k.factor); err != nil {
 			return err
@@ -141,17 +137,6 @@ func (k *factoredKernel) evaluate(gram, repulsion, particles []float64) error {
 	}
 	k.repel(repulsion, particles)
 	return nil
-}
-
-func (k *factoredKernel) bandwidth(squares []float64) float64 {
-	if len(squares) == 0 {
-		return 1
-	}
-	sum := floats.Sum(squares)
-	lower, upper := middleTwo(squares, k.scratch, k.skew*sum)
-	k.skew = finiteOrZero((k.skew + lower/sum) / 2)
-	median := (math.Sqrt(lower) + math.Sqrt(upper)) / 2
-	return max(median*median/math.Log(float64(k.Particles)), minBandwidth)
 }
 
 func (k *factoredKernel) coordinate(particles []float64, c int) []float64 {

@@ -1,6 +1,8 @@
 package planners
 
 import (
+	"cmp"
+	"errors"
 	"fmt"
 	"math"
 
@@ -17,17 +19,31 @@ type Likelihood interface {
 // and get no weight whatever is written for them.
 type LikelihoodFunc func(logs, costs []float64)
 
+// Prepare makes a function that needs no memory of its own a [Likelihood].
+func (f LikelihoodFunc) Prepare(int) (LikelihoodFunc, error) {
+	if f == nil {
+		return nil, errors.New("the likelihood is a nil function")
+	}
+	return f, nil
+}
+
+// defaultShare is that of the samples which count, by default.
+const defaultShare = 0.05
+
 // EU is the exponentiated utility exp(−Alpha·cost). A large Alpha seeks risk: it attends to the best samples.
 type EU struct {
 	Alpha float64
 
 	// EffectiveSamples, if set, replaces Alpha by the value at which the weights have an effective sample size
-	// of this share of the samples. The scale of the costs then does not matter.
+	// of this share of the samples. The scale of the costs then does not matter. If neither is set, it is 0.05.
 	EffectiveSamples float64
 }
 
 // Prepare implements [Likelihood].
 func (l EU) Prepare(samples int) (LikelihoodFunc, error) {
+	if l == (EU{}) {
+		l.EffectiveSamples = defaultShare
+	}
 	if l.EffectiveSamples == 0 {
 		return func(logs, costs []float64) { floats.ScaleTo(logs, -l.Alpha, costs) }, checkPositive("alpha", l.Alpha)
 	}
@@ -74,12 +90,12 @@ func alphaFor(costs, scratch []float64, wanted float64) float64 {
 
 // PLC is the probability of low cost: 1 for the elite samples and those that tie with them, and 0 for the rest.
 type PLC struct {
-	EliteFraction float64 // there is always at least one elite
+	EliteFraction float64 // 0.05; there is always at least one elite
 }
 
 // Prepare implements [Likelihood].
 func (l PLC) Prepare(samples int) (LikelihoodFunc, error) {
-	if !(l.EliteFraction > 0 && l.EliteFraction <= 1) {
+	if l.EliteFraction = cmp.Or(l.EliteFraction, defaultShare); !(l.EliteFraction > 0 && l.EliteFraction <= 1) {
 		return nil, fmt.Errorf("the elite fraction is %v; it must be above 0 and at most 1", l.EliteFraction)
 	}
 	last, scratch := max(1, int(l.EliteFraction*float64(samples)+1e-9))-1, make([]float64, 2*samples)

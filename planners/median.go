@@ -3,7 +3,33 @@ package planners
 import (
 	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 )
+
+// bandwidth is the median heuristic, for a number of particles.
+type bandwidth struct {
+	logParticles float64
+	scratch      []float64
+	skew         float64 // the last few medians over their sums, which predicts the next
+}
+
+func newBandwidth(particles int) *bandwidth {
+	return &bandwidth{logParticles: math.Log(float64(particles)), scratch: make([]float64, 3*particles*(particles-1)/2)}
+}
+
+// of returns median²/ln m, given the squared distance of each pair.
+func (b *bandwidth) of(squares []float64) float64 {
+	const least = 1e-8 // Particles that coincide must not divide by zero.
+	if len(squares) == 0 {
+		return 1
+	}
+	sum := floats.Sum(squares)
+	lower, upper := middleTwo(squares, b.scratch, b.skew*sum)
+	b.skew = finiteOrZero((b.skew + lower/sum) / 2)
+	median := (math.Sqrt(lower) + math.Sqrt(upper)) / 2
+	return max(median*median/b.logParticles, least)
+}
 
 // middleTwo returns the two middle values, which are the same one if their number is odd. The values are not
 // negative, and scratch is three times as long. A good guess saves most of the work; a bad one changes nothing.

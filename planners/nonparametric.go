@@ -2,6 +2,7 @@ package planners
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"slices"
 
@@ -13,11 +14,12 @@ import (
 )
 
 // Nonparametric is SV-MPC whose particles are the control sequences themselves. It back-propagates through
-// the rollouts, so the dynamics and cost must have gradients. [Settings.Noise] only spreads the particles.
+// the rollouts, so the dynamics and cost must have gradients. [ControllerSettings.Noise] only spreads
+// the particles. A zero takes the default.
 type Nonparametric struct {
 	Stein
-	Alpha   float64 // the likelihood is exp(−Alpha·cost)
-	Samples int     // of noisy dynamics, for each particle; 0 means 1
+	Alpha   float64 // the likelihood is exp(−Alpha·cost); 1
+	Samples int     // of noisy dynamics, for each particle; 1
 
 	// Smoothness, if set, is the standard deviation of each control's change in one step, as a factor of the prior.
 	Smoothness []float64
@@ -30,15 +32,19 @@ type Nonparametric struct {
 
 // Build implements [Algorithm].
 func (a Nonparametric) Build(b *Belief) (_ func() error, err error) {
-	policy := autodiff.Policy{Width: b.Problem.Dynamics.Controls, Act: func(d autodiff.Decision) autodiff.Action {
-		return autodiff.Action{Control: d.Particle, Noise: gaussians(d, b.Problem.Dynamics.Noise)}
-	}}
+	if a.Particles, a.Alpha = cmp.Or(a.Particles, 16), cmp.Or(a.Alpha, 1); a.Optimizer == nil {
+		a.Optimizer = Adam{cmp.Or(slices.Max(b.Settings.Noise), 1) / 15}
+	}
+	if b.Settings.Policy.given() && (a.ScoreFunction || a.Smoothness != nil) {
+		return nil, errors.New("the score function and the smoothness are for particles that are controls, not for a policy")
+	}
+	actor := b.exactActor()
 	if a.ScoreFunction {
-		if policy, err = scorePolicy(b.Problem, b.Settings.Horizon, a.Alpha); err != nil {
+		if actor, err = scoreActor(b.Problem, b.Settings.Horizon, a.Alpha); err != nil {
 			return nil, err
 		}
 	}
-	sampler, err := b.newSampler(a.Particles, cmp.Or(a.Samples, 1), EU{Alpha: a.Alpha}, policy)
+	sampler, err := b.newSampler(a.Particles, cmp.Or(a.Samples, 1), EU{Alpha: a.Alpha}, actor)
 	if err != nil {
 		return nil, err
 	}
@@ -49,19 +55,19 @@ func (a Nonparametric) Build(b *Belief) (_ func() error, err error) {
 		return nil, needsGradients(err)
 	}
 	if a.Smoothness == nil {
-		return a.build(b, sampler, true, gradient)
+		return a.build(b, sampler, gradient, true)
 	}
 
-	if err := b.Problem.checkDeviations("the smoothness", a.Smoothness); err != nil {
+	if err := checkDeviations("the smoothness", a.Smoothness, b.Problem.Dynamics.Controls); err != nil {
 		return nil, err
 	}
-	variance, last := floats.MulTo(slices.Clone(a.Smoothness), a.Smoothness, a.Smoothness), graph.NewParam("last control", b.previous...)
+	variance, last := squares(a.Smoothness), graph.NewParam("last control", b.previous...)
 	factors := priors.Product{priors.Smoothness{Covariance: mat.NewDiagDense(len(variance), variance), Origin: last}}
 	if a.Prior != nil {
 		factors = append(factors, a.Prior)
 	}
 	a.Prior = factors
-	improve, err := a.build(b, sampler, true, gradient)
+	improve, err := a.build(b, sampler, gradient, true)
 	return func() error { return cmp.Or(last.Set(b.previous...), improve()) }, err
 }
 
@@ -73,7 +79,7 @@ func needsGradients(err error) error {
 func (s *Sampler) pathwiseGradient(alpha float64) func([]float64) error {
 	seeds := make([]float64, len(s.Weights))
 	return func(gradient []float64) error {
-		s.belief.stats.Rollouts += 2 * len(seeds)
-		return s.rollout.Backward(autodiff.RolloutInputs{Particles: gradient}, floats.ScaleTo(seeds, -alpha, s.Weights), nil)
+		s.belief.stats.Rollouts += 2 * len(s.rollout.runs)
+		return s.rollout.Backward(autodiff.RolloutInputs{Particles: gradient}, s.rollout.share(floats.ScaleTo(seeds, -alpha, s.Weights)), nil)
 	}
 }

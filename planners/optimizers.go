@@ -10,15 +10,15 @@ import (
 
 // Optimizer moves particles uphill.
 type Optimizer interface {
-	// Step adds the moved particles to their graph. Calling reset makes it forget earlier runs of the graph.
-	Step(particles, direction *gorgonia.Node) (moved *gorgonia.Node, reset func(), err error)
+	// Move adds the moved particles to their graph. Calling reset makes it forget earlier runs of the graph.
+	Move(particles, direction *gorgonia.Node) (moved *gorgonia.Node, reset func(), err error)
 }
 
 // SGD takes plain steps: θ + Rate·direction.
 type SGD struct{ Rate float64 }
 
-// Step implements [Optimizer].
-func (o SGD) Step(particles, direction *gorgonia.Node) (*gorgonia.Node, func(), error) {
+// Move implements [Optimizer].
+func (o SGD) Move(particles, direction *gorgonia.Node) (*gorgonia.Node, func(), error) {
 	if err := cmp.Or(checkSameShape(particles, direction), checkPositive("the step size", o.Rate)); err != nil {
 		return nil, nil, err
 	}
@@ -34,8 +34,8 @@ func (o SGD) Step(particles, direction *gorgonia.Node) (*gorgonia.Node, func(), 
 // Adam takes steps of about Rate in each coordinate, whatever the scale of the direction (Kingma and Ba, 2015).
 type Adam struct{ Rate float64 }
 
-// Step implements [Optimizer].
-func (o Adam) Step(particles, direction *gorgonia.Node) (*gorgonia.Node, func(), error) {
+// Move implements [Optimizer].
+func (o Adam) Move(particles, direction *gorgonia.Node) (*gorgonia.Node, func(), error) {
 	const beta1, beta2, epsilon = 0.9, 0.999, 1e-8
 	if err := cmp.Or(checkSameShape(particles, direction), checkPositive("the step size", o.Rate)); err != nil {
 		return nil, nil, err

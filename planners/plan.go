@@ -4,19 +4,20 @@ import (
 	"cmp"
 	"math"
 	"slices"
-
-	"github.com/steinmpc/steinmpc/autodiff"
-	"github.com/steinmpc/steinmpc/graph"
 )
 
 // Trajectory is a sequence of controls and where they lead. It has one more state than controls.
-type Trajectory struct{ States, Controls [][]float64 }
+type Trajectory struct {
+	States   [][]float64 `json:"states"`
+	Controls [][]float64 `json:"controls"`
+}
 
 // Particle is one trajectory of a plan.
 type Particle struct {
+	LogPosterior float64 `json:"log_posterior"`
+	Cost         float64 `json:"cost"`
+	Feasible     bool    `json:"feasible"`
 	Trajectory
-	Cost, LogPosterior float64
-	Feasible           bool
 }
 
 // Plan is the result of [TrajOpt].
@@ -24,6 +25,7 @@ type Plan struct {
 	Particles  []Particle
 	Best       int // the feasible particle of highest posterior, or the highest of all if none is feasible
 	Iterations int
+	Dt         float64 // seconds per step
 }
 
 // Iteration is what an observer sees. It is valid only during the call.
@@ -39,20 +41,10 @@ type Iteration struct {
 func (it Iteration) Trajectories() ([]Trajectory, error) { return it.planner.trajectories() }
 
 func (p *TrajOpt) trajectories() ([]Trajectory, error) {
-	return traced(p.rollout, p.problem.Dynamics, p.settings.Particles, p.settings.Horizon)
-}
-
-// traced returns the trajectory of each sample of a rollout's last forward pass.
-func traced(rollout *autodiff.Rollout, d graph.Dynamics, samples, horizon int) ([]Trajectory, error) {
-	trace := autodiff.Trace{States: make([]float64, samples*(horizon+1)*d.States), Controls: make([]float64, samples*horizon*d.Controls)}
-	if err := rollout.Trace(trace); err != nil {
-		return nil, err
+	if p.nominal == nil {
+		return p.rollout.trajectories()
 	}
-	all := make([]Trajectory, samples)
-	for i := range all {
-		all[i] = Trajectory{rows(part(trace.States, i, samples), d.States), rows(part(trace.Controls, i, samples), d.Controls)}
-	}
-	return all, nil
+	return p.nominal.follow(p.particles, p.start)
 }
 
 // records holds the highest posterior that each particle has had, and where.
@@ -120,9 +112,9 @@ func (p *TrajOpt) result() (*Plan, error) {
 	if err = cmp.Or(runErr, err); err != nil {
 		return nil, err
 	}
-	plan := &Plan{Iterations: p.iteration}
+	plan := &Plan{Iterations: p.iteration, Dt: p.problem.Dynamics.Dt}
 	for i, trajectory := range trajectories {
-		particle := Particle{trajectory, p.evaluate.Values(p.cost)[i], p.best.posteriors[i], !notFinite(p.passed.posteriors[i])}
+		particle := Particle{p.best.posteriors[i], p.evaluate.Values(p.cost)[i], !notFinite(p.passed.posteriors[i]), trajectory}
 		if plan.Particles = append(plan.Particles, particle); particle.beats(plan.Particles[plan.Best]) {
 			plan.Best = i
 		}

@@ -4,7 +4,8 @@
 // [MPPI] or [CEM]. The pieces that they are made of, [SVGD], [SGD] and [Adam], are Gorgonia operations that
 // also work in a graph of your own.
 //
-// A planner belongs to one goroutine at a time.
+// A planner belongs to one goroutine at a time. Problems, settings, algorithms, kernels, likelihoods and optimisers
+// are only descriptions: any number of planners may be built from the same ones, and run at once.
 package planners
 
 import (
@@ -26,6 +27,8 @@ type Problem struct {
 	// RateLimits are the most that each control may change in a second; nil for none.
 	// The control before the first is 0, or the limit nearest to it.
 	RateLimits []float64
+
+	Ensemble Ensemble // if it is zero, the model is certain
 }
 
 // ErrNoFiniteCost means that every rollout's cost was NaN or infinite. The planner can still be used.
@@ -84,10 +87,9 @@ func checkPositive(name string, value float64) error {
 	return nil
 }
 
-// checkDeviations wants a standard deviation for each control.
-func (p Problem) checkDeviations(name string, deviations []float64) error {
-	if len(deviations) != p.Dynamics.Controls || !allFinite(deviations) || slices.Min(deviations) < 0 {
-		return fmt.Errorf("%s is %v; it needs a finite value that is not negative for each of %d controls", name, deviations, p.Dynamics.Controls)
+func checkDeviations(name string, deviations []float64, want int) error {
+	if len(deviations) != want || !allFinite(deviations) || slices.Min(deviations) < 0 {
+		return fmt.Errorf("%s is %v; it needs %d finite values that are not negative", name, deviations, want)
 	}
 	return nil
 }

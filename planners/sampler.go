@@ -17,7 +17,7 @@ type Sampler struct {
 	LogLikelihoods []float64 // of each particle: the log of the mean likelihood of its samples
 
 	belief  *Belief
-	rollout *autodiff.Rollout
+	rollout *rollout
 
 	// A likelihood that ranks samples must do so within a particle for its gradient, and over all for its weight.
 	within, overall LikelihoodFunc
@@ -27,18 +27,18 @@ type Sampler struct {
 // maxParticles keeps a mistaken size from taking all memory.
 const maxParticles = 1 << 16
 
-// gaussians draws a policy's noise. The golden tests put their own in its place.
+// gaussians draws an actor's noise. The golden tests put their own in its place.
 var gaussians = autodiff.Decision.Gaussians
 
-// NewSampler allocates the belief's particles, and compiles rollouts of a Gaussian policy around each.
+// NewSampler allocates the belief's particles, and compiles rollouts of Gaussian samples around each.
 func (b *Belief) NewSampler(particles, samples int, likelihood Likelihood) (*Sampler, error) {
-	return b.newSampler(particles, samples, likelihood, b.gaussianPolicy(samples))
+	return b.newSampler(particles, samples, likelihood, b.gaussianActor(samples))
 }
 
-// gaussianPolicy records how far each sample is from its particle.
-func (b *Belief) gaussianPolicy(samples int) autodiff.Policy {
-	s, dims := b.Settings, b.Problem.Dynamics.Controls
-	return autodiff.Policy{Width: dims, Memory: dims, Act: func(d autodiff.Decision) autodiff.Action {
+// gaussianActor records how far each sample is from its particle.
+func (b *Belief) gaussianActor(samples int) autodiff.Actor {
+	s, dims := b.Settings, b.Settings.Policy.Width
+	return autodiff.Actor{Width: dims, Memory: dims, Act: func(d autodiff.Decision) autodiff.Action {
 		z := gaussians(d, dims)
 		if rho := s.Correlation; rho > 0 {
 			z = d.Memory.Scale(rho).Add(z.Scale(graph.Select(d.Index.Equal(0), 1, math.Sqrt(1-rho*rho))))
@@ -49,21 +49,21 @@ func (b *Belief) gaussianPolicy(samples int) autodiff.Policy {
 			size = graph.Select(rank, size, 0)
 		}
 		offset := z.Mul(graph.Consts(s.Noise...).Scale(size))
-		control := b.Problem.clamped(d.Particle.Add(offset), d.Previous)
-		if s.AverageClamped {
+		control := b.act(d.Step, d.Particle.Add(offset))
+		if s.AverageClamped && !s.Policy.given() {
 			offset = control.Sub(d.Particle)
 		}
 		return autodiff.Action{Control: control, Memory: z, Record: offset}
 	}}
 }
 
-func (b *Belief) newSampler(particles, samples int, likelihood Likelihood, policy autodiff.Policy) (s *Sampler, err error) {
+func (b *Belief) newSampler(particles, samples int, likelihood Likelihood, actor autodiff.Actor) (s *Sampler, err error) {
 	if particles < 1 || particles > maxParticles || samples < 1 || likelihood == nil {
 		return nil, fmt.Errorf("got %d particles of %d samples; need a likelihood, a sample or more, and from 1 to %d particles", particles, samples, maxParticles)
 	}
 	b.Weights, b.PriorWeights, b.leastCosts = make([]float64, particles), make([]float64, particles), make([]float64, particles)
 	s = &Sampler{belief: b, LogLikelihoods: make([]float64, particles)}
-	if s.rollout, err = autodiff.NewRollout(b.rolloutConfig(samples, policy)); err != nil {
+	if s.rollout, err = b.Problem.newRollout(b.rolloutConfig(samples, actor)); err != nil {
 		return nil, err
 	}
 	if s.within, err = likelihood.Prepare(samples); err != nil {
@@ -72,7 +72,7 @@ func (b *Belief) newSampler(particles, samples int, likelihood Likelihood, polic
 	if s.overall, err = likelihood.Prepare(particles * samples); err != nil {
 		return nil, err
 	}
-	size := particles * b.Settings.Horizon * b.Problem.Dynamics.Controls
+	size := particles * b.Settings.Horizon * b.Settings.Policy.Width
 	b.Particles, b.PriorMeans, b.sampler = make([]float64, size), make([]float64, size), s
 	s.Costs, s.Weights, s.pooled = make([]float64, particles*samples), make([]float64, particles*samples), make([]float64, particles*samples)
 	s.rollout.Previous = b.previous
@@ -85,10 +85,10 @@ func (b *Belief) newSampler(particles, samples int, likelihood Likelihood, polic
 func (s *Sampler) Sample() error {
 	b, m := s.belief, len(s.LogLikelihoods)
 	s.rollout.Time, s.rollout.Key = b.time, b.Rand.Uint32()
-	if err := s.rollout.Forward(s.Costs, autodiff.RolloutInputs{Particles: b.Particles, Start: b.State}); err != nil {
+	if err := s.rollout.forward(s.Costs, b.Particles, b.State); err != nil {
 		return err
 	}
-	b.stats.Rollouts += len(s.Costs)
+	b.stats.Rollouts += len(s.rollout.runs)
 	for i, cost := range s.Costs {
 		if notFinite(cost) {
 			s.Costs[i] = math.Inf(1)
@@ -116,8 +116,9 @@ func (s *Sampler) Sample() error {
 }
 
 // MeanOffsets writes, for each particle, the weighted mean of its samples less the particle itself.
+// An algorithm may change the weights first.
 func (s *Sampler) MeanOffsets(offsets []float64) error {
-	return s.rollout.SumRecords(offsets, s.Weights)
+	return s.rollout.SumRecords(offsets, s.rollout.share(s.Weights))
 }
 
 // logLikelihood adds the particles' log-likelihoods to a graph. gradient gives theirs, for the last samples.

@@ -9,12 +9,12 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
-// scorePolicy executes a particle as it is. With the states held fixed, it records the gradient of
+// scoreActor executes a particle as it is. With the states held fixed, it records the gradient of
 // log p(next state) − α·cost with respect to the control, and then with respect to the previous control.
-func scorePolicy(p Problem, horizon int, alpha float64) (autodiff.Policy, error) {
+func scoreActor(p Problem, horizon int, alpha float64) (autodiff.Actor, error) {
 	d := p.Dynamics
 	if d.Noise == 0 {
-		return autodiff.Policy{}, errors.New("the score function needs noisy dynamics")
+		return autodiff.Actor{}, errors.New("the score function needs noisy dynamics")
 	}
 	g := graph.New()
 	s := graph.Step{
@@ -27,13 +27,13 @@ func scorePolicy(p Problem, horizon int, alpha float64) (autodiff.Policy, error)
 	controls := 2 * d.Controls
 	dynamics, err := pullback(g, flat(s), d.Next(s), controls+d.Noise)
 	if err != nil {
-		return autodiff.Policy{}, err
+		return autodiff.Actor{}, err
 	}
 	s.Next = g.Inputs("next", d.States)
 	end := graph.Step{Graph: g, Time: s.Time.Add(d.Dt), State: s.Next, Previous: s.Control}
 	cost, err := pullback(g, flat(s), graph.Vec{p.Cost.Running(s).Sum(), p.Cost.Terminal(end).Sum()}, controls)
 
-	return autodiff.Policy{Width: d.Controls, Act: func(decision autodiff.Decision) autodiff.Action {
+	return autodiff.Actor{Width: d.Controls, Act: func(decision autodiff.Decision) autodiff.Action {
 		s := decision.Step
 		s.Control, s.Noise = decision.Particle, gaussians(decision, d.Noise)
 		score := transitionScore(s.Graph, dynamics, flat(s), d.States, s.Noise)
@@ -73,12 +73,12 @@ func transitionScore(g *graph.Graph, dynamics *graph.Function, at graph.Vec, sta
 	return byControl.T().MulVec(byNoise.MulVec(normal.Solve(z)))
 }
 
-// scoreGradient adds up what scorePolicy recorded.
+// scoreGradient adds up what scoreActor recorded.
 func (s *Sampler) scoreGradient() func([]float64) error {
 	b := s.belief
 	dims, records := b.Problem.Dynamics.Controls, make([]float64, 2*len(b.Particles))
 	return func(gradient []float64) error {
-		err := s.rollout.SumRecords(records, s.Weights)
+		err := s.rollout.SumRecords(records, s.rollout.share(s.Weights))
 		for step := 0; step*dims < len(gradient); step++ {
 			record := records[2*step*dims:]
 			if copy(gradient[step*dims:], record[:dims]); step%b.Settings.Horizon > 0 {

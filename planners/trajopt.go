@@ -15,7 +15,8 @@ import (
 type TrajOpt struct {
 	problem  Problem
 	settings TrajOptSettings
-	rollout  *autodiff.Rollout
+	rollout  *rollout
+	nominal  *rollout // nil unless the problem has an ensemble
 
 	particles, start []float64 // the graph's variables
 	cost, posterior  *gorgonia.Node
@@ -40,25 +41,23 @@ func NewTrajOpt(problem Problem, settings TrajOptSettings) (*TrajOpt, error) {
 		return nil, err
 	}
 	p := &TrajOpt{problem: problem, settings: s}
-	p.rollout, err = autodiff.NewRollout(autodiff.RolloutConfig{
-		Dynamics: problem.Dynamics, Cost: problem.Cost, Horizon: s.Horizon, Particles: s.Particles, Options: s.Options,
-	})
-	if err != nil {
+	if err := p.compileRollouts(); err != nil {
 		return nil, err
 	}
-	if err := p.rollout.Differentiate(); err != nil {
-		return nil, fmt.Errorf("SV-TrajOpt needs gradients: %w", err)
-	}
-	p.particles, p.start = make([]float64, s.Particles*s.Horizon*problem.Dynamics.Controls), make([]float64, problem.Dynamics.States)
-	p.rollout.Previous = problem.rest()
-
 	b := newBuilder(s.Options)
 	θ := b.variable(p.particles, s.Particles, s.Horizon, problem.Dynamics.Controls)
-	p.cost = b.keep(p.rollout.Costs(θ, b.variable(p.start, len(p.start))))
+
+	// ∇ log p(θⁱ) = −α·∇ C(x(f, θⁱ, x₀)) + ∇ log p₀(θⁱ)
+	p.cost = p.rollout.costs(b, θ, b.variable(p.start, len(p.start)))
 	p.posterior = b.sum(b.scaled(p.cost, -s.Alpha), b.logDensity(s.Prior, θ))
 	score := b.gradient(p.posterior, θ)
-	p.explore.moved, p.explore.reset = b.move(mover{s.Kernel, s.Step, s.Scale}, θ, score)
-	p.refine.moved, p.refine.reset = b.move(mover{nil, s.RefineStep, s.Scale}, θ, score)
+
+	// Δθⁱ ← 1/m · Σⱼ k(θʲ, θⁱ)·∇ log p(θʲ) + ∇ⱼ k(θʲ, θⁱ)
+	// θⁱ ← θⁱ + ε·Δθⁱ
+	p.explore.moved, p.explore.reset = b.move(mover{s.Kernel, s.Optimizer, s.Scale}, θ, score)
+
+	// θⁱ ← θⁱ + εᵣ·∇ log p(θⁱ)
+	p.refine.moved, p.refine.reset = b.move(mover{nil, s.Refiner, s.Scale}, θ, score)
 
 	p.explore.runner = b.runner(p.posterior, p.explore.moved)
 	p.refine.runner = b.runner(p.posterior, p.refine.moved)
@@ -69,20 +68,36 @@ func NewTrajOpt(problem Problem, settings TrajOptSettings) (*TrajOpt, error) {
 	return p, nil
 }
 
+func (p *TrajOpt) compileRollouts() (err error) {
+	s, d := p.settings, p.problem.Dynamics
+	config := autodiff.RolloutConfig{Horizon: s.Horizon, Particles: s.Particles, Samples: 1, Options: s.Options}
+	if p.rollout, err = p.problem.newRollout(config); err != nil {
+		return err
+	}
+	if err := p.rollout.Differentiate(); err != nil {
+		return fmt.Errorf("SV-TrajOpt needs gradients: %w", err)
+	}
+	p.particles, p.start = make([]float64, s.Particles*s.Horizon*d.Controls), make([]float64, d.States)
+	if p.problem.Ensemble.Param != nil {
+		p.nominal, err = p.problem.nominal().newRollout(config)
+	}
+	return err
+}
+
 // Plan returns each particle at the highest posterior that it reached, and marks the best feasible one.
 // Any guesses, each a sequence of [step][control], take the place of the first draws from the prior.
 // If ctx ends first, it returns those so far together with the context's error.
 func (p *TrajOpt) Plan(ctx context.Context, start []float64, guesses ...[]float64) (*Plan, error) {
-	if err := p.initialise(start, guesses...); err != nil {
+	if err := p.initialise(start, guesses...); err != nil { // Sample θⁱ ~ p₀(θ).
 		return nil, err
 	}
-	if err := p.ascend(ctx, &p.explore, p.settings.Iterations); err != nil {
+	if err := p.ascend(ctx, &p.explore, p.settings.Iterations); err != nil { // SVGD, until done.
 		return nil, err
 	}
-	if err := p.ascend(ctx, &p.refine, p.settings.Refinements); err != nil {
+	if err := p.ascend(ctx, &p.refine, p.settings.Refinements); err != nil { // Refinement.
 		return nil, err
 	}
-	plan, err := p.result()
+	plan, err := p.result() // θ* = argmax log p(θⁱ)
 	if err != nil {
 		return nil, err
 	}
@@ -96,6 +111,7 @@ func (p *TrajOpt) initialise(start []float64, guesses ...[]float64) error {
 	}
 	s := &p.settings
 	copy(p.start, start)
+	p.rollout.readMembers()
 	rng := rand.New(rand.NewPCG(s.Seed, 0))
 	for i := range s.Particles {
 		particle := part(p.particles, i, s.Particles)
@@ -141,5 +157,5 @@ func (p *TrajOpt) ascend(ctx context.Context, phase *phase, iterations int) erro
 // Engine tells what runs the rollouts.
 func (p *TrajOpt) Engine() autodiff.Engine { return p.rollout.Engine() }
 
-// Reseed replaces the seed of the settings.
-func (p *TrajOpt) Reseed(seed uint64) { p.settings.Seed = seed }
+// Reset makes the planner as it would be if it were new, with the given seed.
+func (p *TrajOpt) Reset(seed uint64) { p.settings.Seed = seed }

@@ -26,7 +26,7 @@ func twoGaussians(dt float64) Problem {
 }
 
 func paperSettings() TrajOptSettings {
-	return TrajOptSettings{Horizon: 32, Alpha: 1e-3, Step: Adam{1}, RefineStep: Adam{0.1}, Seed: 1}
+	return TrajOptSettings{Horizon: 32, Alpha: 1e-3, Optimizer: Adam{1}, Refiner: Adam{0.1}, Seed: 1}
 }
 
 func solve(t testing.TB, problem Problem, settings TrajOptSettings, start []float64) *Plan {
@@ -41,7 +41,7 @@ func TestGoldenTrajOpt(t *testing.T) {
 		problem, u, horizon := twoGaussians(in.number("dt")), in.values("u"), in.shape("u")[0]
 		settings := TrajOptSettings{
 			Horizon: horizon, Particles: 1, Alpha: in.number("alpha"), Iterations: -1, Refinements: -1,
-			RefineStep: SGD{1}, Options: options,
+			Refiner: SGD{1}, Options: options,
 		}
 		planner := must(NewTrajOpt(problem, settings))
 		particle := must(planner.Plan(t.Context(), in.values("start"), u)).Particles[0]
@@ -86,7 +86,7 @@ func TestTrajOptFindsTheModeOfAGaussian(t *testing.T) {
 	// One step and one control: the posterior is exp(−3(u − 2)² − u²/2), whose mode is 12/7.
 	problem := Problem{Dynamics: models.SingleIntegrator(1).Euler(1), Cost: costs.Sum{costs.Goal("goal", graph.NewParam("goal", 2), 3)}}
 	for _, particles := range []int{1, 5, 33} {
-		plan := solve(t, problem, TrajOptSettings{Horizon: 1, Particles: particles, RefineStep: SGD{0.1}, Tolerance: 1e-10}, []float64{0})
+		plan := solve(t, problem, TrajOptSettings{Horizon: 1, Particles: particles, Refiner: SGD{0.1}, Tolerance: 1e-10}, []float64{0})
 		wantClose(t, "control", plan.Particles[plan.Best].Controls, 12.0/7, 1e-7)
 		if plan.Iterations >= 150 {
 			t.Error("the tolerance never stopped it")
@@ -158,7 +158,7 @@ func TestTrajOptRefusesBadInput(t *testing.T) {
 		"no horizon":      func(_ *Problem, s *TrajOptSettings) { s.Horizon = 0 },
 		"huge horizon":    func(_ *Problem, s *TrajOptSettings) { s.Horizon = 1 << 40 },
 		"NaN alpha":       func(_ *Problem, s *TrajOptSettings) { s.Alpha = math.NaN() },
-		"negative step":   func(_ *Problem, s *TrajOptSettings) { s.Step = SGD{-1} },
+		"negative step":   func(_ *Problem, s *TrajOptSettings) { s.Optimizer = SGD{-1} },
 		"back end":        func(_ *Problem, s *TrajOptSettings) { s.Options.Backend = "gpu" },
 		"reversed limits": func(p *Problem, _ *TrajOptSettings) { p.Limits = [][2]float64{{1, 0}, {0, 1}} },
 		"no cost":         func(p *Problem, _ *TrajOptSettings) { p.Cost = nil },

@@ -22,7 +22,7 @@ func WriteAnimation(w io.Writer, scene scenarios.Scene, r *scenarios.Result) err
 	}
 	var figures []*Figure
 	if scene.Body != nil {
-		figures = newFollower(scene, r).figures()
+		figures = newFollower(e.scene, r).figures()
 	} else {
 		figures = e.figures()
 	}

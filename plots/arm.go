@@ -44,8 +44,12 @@ func (c camera) outline(s costs.Solid) (points []point) {
 }
 
 // newArmStage frames the arm's base and the tip's paths in a square, which is the same size from every side.
-func newArmStage(scene scenarios.Scene, dt float64, c camera, shown ...[][]float64) *stage {
-	s := &stage{scene: scene, dt: dt, camera: &c}
+func newArmStage(scene scenarios.Scene, dt float64, c camera, shown ...[][]float64) (*stage, error) {
+	tip, err := compile(len(scene.States), func(_ *graph.Graph, q graph.Vec) graph.Vec { return scene.Arm.Tip(q).Position })
+	if err != nil {
+		return nil, err
+	}
+	s := &stage{scene: scene, dt: dt, tip: tip}
 	var side float64
 	for _, each := range []camera{topView, sideView, obliqueView, c} {
 		s.camera, s.view = &each, extent{}
@@ -56,27 +60,27 @@ func newArmStage(scene scenarios.Scene, dt float64, c camera, shown ...[][]float
 			s.view.add(s.points(states, 0)...)
 		}
 		for _, state := range []([]float64){shown[0][0], shown[0][len(shown[0])-1]} {
-			for _, frame := range scene.Arm.Arm.Frames(graph.Consts(state...)) {
+			for _, frame := range scene.Arm.Frames(graph.Consts(state...)) {
 				s.view.add(each.project(frame.Position.Values()))
 			}
 		}
 		side = max(side, 1.45*s.view.size(0), 1.45*s.view.size(1))
 	}
 	s.view = s.view.padded(0, (side-s.view.size(0))/2).padded(1, (side-s.view.size(1))/2)
-	for _, solid := range scene.Arm.Solids { // They are see-through, since any of them may hide the arm.
+	for _, solid := range scene.Solids { // They are see-through, since any of them may hide the arm.
 		outline := c.outline(solid)
 		s.below = append(s.below, patch{outline, faded(solidGrey, 0.16)}, curve{append(outline, outline[0]), pen(faded(solidGrey, 0.7), 0.4)})
 	}
-	if s.legend = []key{{"arm", patch{fill: armColor}}}; len(scene.Arm.Solids) > 0 {
+	if s.legend = []key{{"arm", patch{fill: armColor}}}; len(scene.Solids) > 0 {
 		s.legend = append(s.legend, key{"obstacle", patch{fill: faded(solidGrey, 0.3)}})
 	}
 	s.addEnds(s.points(shown[0][:1], 0)[0])
-	return s
+	return s, nil
 }
 
 // posture draws an arm's bones, and then its spheres from the furthest to the nearest.
 func (s *stage) posture(state []float64, opacity float64) (marks []plot.Plotter) {
-	a := s.scene.Arm.Arm
+	a := s.scene.Arm
 	frames := a.Frames(graph.Consts(state...))
 	var balls [][]float64
 	for i, body := range a.Bodies {
@@ -98,12 +102,20 @@ func (s *stage) posture(state []float64, opacity float64) (marks []plot.Plotter)
 }
 
 func (s *stage) tips(states [][]float64) (points []point) {
-	tips, err := s.scene.Arm.Tips(states)
-	if err != nil {
+	joints, tips := make([][]float64, len(s.scene.States)), make([][]float64, 3)
+	for j := range joints {
+		for _, state := range states {
+			joints[j] = append(joints[j], state[j])
+		}
+	}
+	for axis := range tips {
+		tips[axis] = make([]float64, len(states))
+	}
+	if s.tip.Eval(tips, joints) != nil {
 		return []point{{math.NaN(), math.NaN()}}
 	}
-	for _, tip := range tips {
-		points = append(points, s.camera.project(tip))
+	for i := range states {
+		points = append(points, s.camera.project([]float64{tips[0][i], tips[1][i], tips[2][i]}))
 	}
 	return points
 }
@@ -111,7 +123,7 @@ func (s *stage) tips(states [][]float64) (points []point) {
 // Views shows an arm from the top, the side and a slant, at its start and its end. The tip's paths are coloured
 // by particle: those of a plan, or the rollouts of an episode's first step.
 func Views(scene scenarios.Scene, r *scenarios.Result) (*Figure, error) {
-	if err := checkResult(scene, r); err != nil || scene.Arm == nil {
+	if err := complete(&scene, r); err != nil || scene.Arm == nil {
 		return nil, cmp.Or(err, errors.New("the scene has no arm"))
 	}
 	paths, owners, name := [][][]float64{}, len(r.Particles), "particles"
@@ -127,7 +139,10 @@ func Views(scene scenarios.Scene, r *scenarios.Result) (*Figure, error) {
 	var panels []*plot.Plot
 	var s *stage
 	for _, c := range []camera{topView, sideView, obliqueView} {
-		s = newArmStage(scene, r.Dt, c, r.States)
+		var err error
+		if s, err = newArmStage(scene, r.Dt, c, r.States); err != nil {
+			return nil, err
+		}
 		marks := slices.Concat(s.posture(r.States[0], 0.3), s.posture(r.States[len(r.States)-1], 1))
 		for i, states := range paths {
 			marks = append(marks, curve{s.points(states, 0), pen(faded(palette[i*owners/len(paths)%len(palette)], 0.7), 0.6)})

@@ -4,7 +4,9 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"maps"
 	"slices"
+	"strings"
 
 	"github.com/steinmpc/steinmpc/scenarios"
 	"gonum.org/v1/gonum/floats"
@@ -14,21 +16,33 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 )
 
-// Bench shows each row's success and its cost, with 95 % intervals.
+// The most rows, and the most curves in a panel, that stay legible.
+const mostRows, mostCourses = 120, 18
+
+// rowName is a row's planner and its settings, each under the last part of its key.
+func rowName(r scenarios.Row) string {
+	name := r.Planner
+	for _, key := range slices.Sorted(maps.Keys(r.Settings)) {
+		name += fmt.Sprintf(", %s %s", key[strings.LastIndex(key, ".")+1:], r.Settings[key])
+	}
+	return name
+}
+
+// Bench shows the success and the cost of each row, up to 120, with 95 % intervals.
 func Bench(table *scenarios.Table) (*Figure, error) {
 	if table == nil || len(table.Rows) == 0 {
 		return nil, errors.New("the table has no rows")
 	}
-	rows := table.Rows
+	rows := table.Rows[:min(len(table.Rows), mostRows)]
 	several := slices.ContainsFunc(rows, func(r scenarios.Row) bool { return r.Scenario != rows[0].Scenario })
 	success, cost, costs := newPlot("", "success (%)", ""), newPlot("", "mean cost of successes", ""), extent{}
 	var ticks plot.ConstantTicks
 	for i, r := range rows {
-		y, name := -float64(i), r.Planner
+		y, name := -float64(i), rowName(r)
 		if several {
-			name = fmt.Sprintf("%.24s, %s", r.Scenario, r.Planner)
+			name = fmt.Sprintf("%.24s, %s", r.Scenario, name)
 		}
-		ticks = append(ticks, plot.Tick{Value: y, Label: fmt.Sprintf("%.48s", name)})
+		ticks = append(ticks, plot.Tick{Value: y, Label: fmt.Sprintf("%.64s", name)})
 		estimate := func(p *plot.Plot, value, low, high float64) {
 			p.Add(curve{[]point{{low, y}, {high, y}}, pen(blue, 1.2)}, marker{point{value, y}, draw.CircleGlyph{}, blue})
 		}
@@ -45,12 +59,12 @@ func Bench(table *scenarios.Table) (*Figure, error) {
 	bottom := 0.4 - float64(len(rows))
 	extent{low: point{-2, bottom}, high: point{102, 0.6}}.frame(success)
 	extent{low: point{costs.low[0], bottom}, high: point{costs.high[0], 0.6}}.frame(cost)
-	success.Y.Tick.Marker, cost.Y.Tick.Marker = ticks, ticks
+	success.Y.Tick.Marker, cost.Y.Tick.Marker = ticks, plot.ConstantTicks{}
 	legend := []key{{"estimate", marker{shape: draw.CircleGlyph{}, color: blue}}, {"95 % interval", curve{style: pen(blue, 1.2)}}}
-	return sheet{panels: []*plot.Plot{success, cost}, columns: 2, width: pageWidth, height: 45 + 14*vg.Length(len(rows)), legend: legend}.figure("bench"), nil
+	return sheet{panels: []*plot.Plot{success, cost}, columns: 2, width: pageWidth, height: 45 + 14*vg.Length(len(rows)), legend: legend, sharedY: true}.figure("bench"), nil
 }
 
-// Progress shows each row's course over time, as the mean and one standard deviation of its trials:
+// Progress shows the course over time of up to 18 rows, as the mean and one standard deviation of its trials:
 // the distance to the goal, or if there is none, the reward so far, which is minus the running cost.
 func Progress(table *scenarios.Table) (*Figure, error) {
 	if table == nil || len(table.Rows) == 0 {
@@ -64,12 +78,15 @@ func Progress(table *scenarios.Table) (*Figure, error) {
 		var bands []patch
 		for ; first < len(table.Rows) && table.Rows[first].Scenario == name; first++ {
 			row := table.Rows[first]
-			series := slices.IndexFunc(legend, func(k key) bool { return k.text == row.Planner })
+			series := slices.IndexFunc(legend, func(k key) bool { return k.text == rowName(row) })
+			if series < 0 && len(legend) == mostCourses {
+				continue
+			}
 			if series < 0 {
-				series, legend = len(legend), append(legend, key{row.Planner, curve{style: seriesPen(len(legend))}})
+				series, legend = len(legend), append(legend, key{rowName(row), curve{style: seriesPen(len(legend))}})
 			}
 			mean, band := course(row.Runs)
-			if len(row.Runs) > 0 && row.Runs[0].Distances == nil {
+			if slices.ContainsFunc(row.Runs, func(t scenarios.Trial) bool { return t.Spent != nil }) {
 				quantity = "cumulative reward"
 			}
 			curves = append(curves, curve{mean, seriesPen(series)}, curve{points: band})

@@ -80,7 +80,7 @@ func (f *follower) panel(step int) *plot.Plot {
 
 // Poses is a strip of a planar body: through a short stretch if it travels, to show its gait, and otherwise start to end.
 func Poses(scene scenarios.Scene, r *scenarios.Result) (*Figure, error) {
-	if err := checkResult(scene, r); err != nil || scene.Body == nil {
+	if err := complete(&scene, r); err != nil || scene.Body == nil {
 		return nil, cmp.Or(err, errors.New("the scene has no planar body"))
 	}
 	const poses, columns, stride = 8, 4, 0.7 // in seconds

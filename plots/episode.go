@@ -25,7 +25,7 @@ type episode struct {
 }
 
 func newEpisode(scene scenarios.Scene, r *scenarios.Result) (*episode, error) {
-	if err := checkResult(scene, r); err != nil {
+	if err := complete(&scene, r); err != nil {
 		return nil, err
 	}
 	if r.History == nil {

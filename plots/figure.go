@@ -1,12 +1,17 @@
 // Package plots draws plans and episodes, on gonum/plot.
+//
+// Figures may be built by many goroutines at once. Each is to be written by one at a time.
 package plots
 
 import (
 	"bytes"
 	"fmt"
 	"io"
+	"path/filepath"
 	"slices"
+	"strings"
 
+	"github.com/steinmpc/steinmpc/scenarios"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 	"gonum.org/v1/plot/vg/vgimg"
@@ -45,6 +50,16 @@ func (f *Figure) Write(w io.Writer, format string) error {
 	}
 	_, err := canvas.WriteTo(w)
 	return err
+}
+
+// Save writes the figure to a file, in the format that its extension names. The file is replaced whole or not at all.
+func (f *Figure) Save(path string) error {
+	folder, err := scenarios.OpenFolder(filepath.Dir(path))
+	if err != nil {
+		return err
+	}
+	format := strings.ToLower(strings.TrimPrefix(filepath.Ext(path), "."))
+	return folder.Write(filepath.Base(path), func(w io.Writer) error { return f.Write(w, format) })
 }
 
 func (f *Figure) paint(canvas vg.CanvasSizer) (err error) {

@@ -19,6 +19,7 @@ type sheet struct {
 	width   vg.Length
 	height  vg.Length // of a row; 0 makes a unit as long on both axes
 	legend  []key
+	sharedY bool // whether only the first column has labels on its left
 }
 
 const (
@@ -47,17 +48,22 @@ func (s sheet) figure(name string) *Figure {
 	const tallest = 5 * vg.Inch
 	most, rows := s.margins(), (len(s.panels)+s.columns-1)/s.columns
 	around := most.Min.Add(most.Max).Add(vg.Point{X: gap, Y: gap})
-	data := vg.Point{X: s.width/vg.Length(s.columns) - around.X, Y: s.height - around.Y}
+	var labels vg.Length
+	if s.sharedY {
+		labels = max(0, most.Min.X-gap)
+		around.X -= labels
+	}
+	data := vg.Point{X: (s.width-labels)/vg.Length(s.columns) - around.X, Y: s.height - around.Y}
 	if p := s.panels[0]; s.height == 0 {
 		data.Y = data.X * vg.Length((p.Y.Max-p.Y.Min)/(p.X.Max-p.X.Min))
 		data = data.Scale(min(1, tallest/data.Y))
 	}
 	cell := data.Add(around)
-	width := max(cell.X*vg.Length(s.columns), min(s.width, 4*vg.Inch))
+	width := max(labels+cell.X*vg.Length(s.columns), min(s.width, 4*vg.Inch))
 	lines := s.legendLines(width - 2*gap)
 	height := cell.Y*vg.Length(rows) + legendRow*vg.Length(len(lines))
 	return &Figure{Name: name, width: width + gap, height: height + gap, draw: func(c draw.Canvas) {
-		left := c.Center().X - (cell.X*vg.Length(s.columns)-gap)/2
+		left := c.Center().X - (labels+cell.X*vg.Length(s.columns)-gap)/2
 		for i, p := range s.panels {
 			corner := vg.Point{X: left + cell.X*vg.Length(i%s.columns), Y: c.Max.Y - cell.Y*vg.Length(i/s.columns+1) + gap}.Add(most.Min)
 			drawPanel(c, *p, vg.Rectangle{Min: corner, Max: corner.Add(data)})

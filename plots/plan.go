@@ -2,7 +2,6 @@ package plots
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -19,17 +18,10 @@ var (
 	bestPen       = pen(vermillion, 1.8)
 )
 
-func checkResult(scene scenarios.Scene, r *scenarios.Result) error {
-	if r == nil || len(r.States) == 0 || len(r.States[0]) != len(scene.States) || len(r.Controls) != len(r.States)-1 {
-		return errors.New("the result has no trajectory, or its states are not those of the scene")
-	}
-	return nil
-}
-
 // Particles is the paper's figure: the trajectories of a plan as SVGD moves them, and after refinement.
-// A result with no history gives the last panel alone.
+// A result with no history gives the last panel alone, and one with no particles its one path.
 func Particles(scene scenarios.Scene, r *scenarios.Result) (*Figure, error) {
-	if err := checkResult(scene, r); err != nil {
+	if err := complete(&scene, r); err != nil {
 		return nil, err
 	}
 	shown := [][][]float64{r.States}
@@ -62,7 +54,14 @@ func Particles(scene scenarios.Scene, r *scenarios.Result) (*Figure, error) {
 		}
 		marks = append(marks, path)
 	}
-	panels = append(panels, s.panel("After refinement", append(marks, curve{s.points(r.States, 0), bestPen})...))
+	title := "After refinement"
+	if len(panels) == 0 {
+		title = ""
+	}
+	if len(r.Particles) == 0 {
+		legend = []key{{"path", curve{style: bestPen}}}
+	}
+	panels = append(panels, s.panel(title, append(marks, curve{s.points(r.States, 0), bestPen})...))
 	return s.strip("particles", panels, legend...), nil
 }
 

@@ -6,12 +6,16 @@ import (
 	"image/color"
 	"image/png"
 	"math"
+	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 
 	"github.com/steinmpc/steinmpc/autodiff"
 	"github.com/steinmpc/steinmpc/costs"
 	"github.com/steinmpc/steinmpc/scenarios"
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/plotter"
 )
 
 func must[T any](value T, err error) T {
@@ -73,5 +77,32 @@ func TestTheSmallestPlanCanBeDrawnAndNamesStayText(t *testing.T) {
 		if svg := written(t, figure, "svg"); strings.Contains(svg, "NaN") || strings.Contains(svg, "<b>") {
 			t.Errorf("%s is malformed", figure.Name)
 		}
+	}
+}
+
+func TestASceneThatDoesNotFitIsAnError(t *testing.T) {
+	result := &scenarios.Result{Dt: 1, States: [][]float64{{0}, {1}}, Controls: [][]float64{{1}}}
+	if svg := written(t, must(States(scenarios.Scene{}, result)), "svg"); !strings.Contains(svg, ">state 0<") {
+		t.Error("an empty scene gives no label")
+	}
+	for _, scene := range []scenarios.Scene{{Goal: []float64{1, 1}}, {States: make([]scenarios.Quantity, 2)}, {Limits: [][2]float64{}}} {
+		if _, err := Particles(scene, result); err == nil {
+			t.Errorf("%+v was drawn", scene)
+		}
+	}
+}
+
+func TestAPlotOfOnesOwnIsSavedByItsExtension(t *testing.T) {
+	p, folder := plot.New(), t.TempDir()
+	if _, err := Panels("empty", p); err == nil {
+		t.Error("a plot with no data was drawn")
+	}
+	p.Title.Text = "mine"
+	p.Add(must(plotter.NewLine(plotter.XYs{{X: 0, Y: 0}, {X: 1, Y: 2}})))
+	figure := must(Panels("own", p))
+	must(0, figure.Save(filepath.Join(folder, "own.SVG")))
+	if err := figure.Save(filepath.Join(folder, "own.txt")); err == nil || len(must(os.ReadDir(folder))) != 1 ||
+		!bytes.Contains(must(os.ReadFile(filepath.Join(folder, "own.SVG"))), []byte(">mine<")) {
+		t.Errorf("got %v, or the wrong files", err)
 	}
 }

@@ -59,7 +59,7 @@ const mostCharts = 24
 
 // Controls shows each control over time, between its limits.
 func Controls(scene scenarios.Scene, r *scenarios.Result) (*Figure, error) {
-	if err := checkResult(scene, r); err != nil {
+	if err := complete(&scene, r); err != nil {
 		return nil, err
 	}
 	return quantities("controls", scene.Controls, scene.Limits, r, func(k int) []point { return held(overTime(r.Controls, k, r.Dt), r.Dt) }), nil
@@ -67,7 +67,7 @@ func Controls(scene scenarios.Scene, r *scenarios.Result) (*Figure, error) {
 
 // States shows each state over time, between its limits.
 func States(scene scenarios.Scene, r *scenarios.Result) (*Figure, error) {
-	if err := checkResult(scene, r); err != nil {
+	if err := complete(&scene, r); err != nil {
 		return nil, err
 	}
 	return quantities("states", scene.States, scene.StateLimits, r, func(k int) []point { return overTime(r.States, k, r.Dt) }), nil

@@ -6,7 +6,9 @@ import (
 	"math"
 	"slices"
 
+	"github.com/steinmpc/steinmpc/autodiff"
 	"github.com/steinmpc/steinmpc/costs"
+	"github.com/steinmpc/steinmpc/graph"
 	"github.com/steinmpc/steinmpc/scenarios"
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
@@ -17,7 +19,8 @@ import (
 type stage struct {
 	scene        scenarios.Scene
 	dt           float64
-	camera       *camera // for an arm
+	camera       *camera           // for an arm
+	tip          *autodiff.Program // likewise
 	view         extent
 	below, above []plot.Plotter // the trajectories
 	legend       []key
@@ -26,7 +29,7 @@ type stage struct {
 // newStage frames the given state sequences, the first of which begins at the start.
 func newStage(scene scenarios.Scene, dt float64, shown ...[][]float64) (*stage, error) {
 	if scene.Arm != nil {
-		return newArmStage(scene, dt, obliqueView, shown...), nil
+		return newArmStage(scene, dt, obliqueView, shown...)
 	}
 	s := &stage{scene: scene, dt: dt}
 	for _, states := range shown {
@@ -119,8 +122,12 @@ func (s *stage) raster() (xs, ys []float64, size image.Rectangle) {
 
 func (s *stage) shade() error {
 	xs, ys, size := s.raster()
-	values, err := s.scene.Shading.Values(xs, ys)
+	program, err := compile(2, func(g *graph.Graph, at graph.Vec) graph.Vec { return graph.Vec{s.scene.Shading.At(g, at)} })
 	if err != nil {
+		return err
+	}
+	values := make([]float64, len(xs))
+	if err := program.Eval([][]float64{values}, [][]float64{xs, ys}); err != nil {
 		return err
 	}
 	const darkest = 170

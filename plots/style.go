@@ -55,14 +55,22 @@ func lettering(size vg.Length) text.Style {
 
 func newPlot(title, x, y string) *plot.Plot {
 	p := plot.New()
-	p.BackgroundColor = nil
-	p.Title.Text, p.Title.TextStyle.Font, p.Title.Padding = title, lettering(9).Font, 3
-	p.X.Label.Text, p.Y.Label.Text = x, y
+	p.Title.Text, p.X.Label.Text, p.Y.Label.Text = title, x, y
+	letter(p)
+	return p
+}
+
+// letter gives a plot the fonts and the spacing that all figures share.
+func letter(p *plot.Plot) {
+	p.BackgroundColor, p.Legend.TextStyle.Font = nil, lettering(8).Font
+	p.Title.TextStyle.Font, p.Title.Padding = lettering(9).Font, 3
 	for _, axis := range []*plot.Axis{&p.X, &p.Y} {
 		axis.Label.TextStyle.Font, axis.Tick.Label.Font = lettering(8).Font, lettering(7).Font
-		axis.Padding, axis.Label.Padding, axis.Tick.Length, axis.Tick.Marker = 0, 2, 3, plot.TickerFunc(roundTicks)
+		axis.Padding, axis.Label.Padding, axis.Tick.Length = 0, 2, 3
+		if _, standard := axis.Tick.Marker.(plot.DefaultTicks); standard {
+			axis.Tick.Marker = plot.TickerFunc(roundTicks)
+		}
 	}
-	return p
 }
 
 // roundTicks marks multiples of 1, 2 or 5 times a power of ten.

@@ -1,4 +1,6 @@
 // Package priors holds probability densities over control sequences.
+//
+// A prior is only a description, and may be shared between goroutines. The nodes that it adds to a graph may not.
 package priors
 
 import (

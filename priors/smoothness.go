@@ -43,9 +43,9 @@ func (s Smoothness) factor(dims int) (*mat.TriDense, error) {
 	return &lower, nil
 }
 
-// LogDensity implements [Prior]. It is a rollout whose state is the previous control.
+// LogDensity implements [Prior].
 func (s Smoothness) LogDensity(particles *gorgonia.Node, options autodiff.Options) (*gorgonia.Node, error) {
-	count, horizon, dims, err := shapeOf(particles)
+	_, _, dims, err := shapeOf(particles)
 	if err != nil {
 		return nil, err
 	}
@@ -53,41 +53,16 @@ func (s Smoothness) LogDensity(particles *gorgonia.Node, options autodiff.Option
 	if err != nil {
 		return nil, err
 	}
-	remember := graph.Dynamics{States: dims, Controls: dims, Dt: 1, Next: func(s graph.Step) graph.Vec { return s.Control }}
-	walk, err := autodiff.NewRollout(autodiff.RolloutConfig{
-		Dynamics: remember, Cost: stepDensity{lower}, Horizon: horizon, Particles: count, Options: options,
-	})
-	if err != nil {
-		return nil, err
-	}
-	origin, err := autodiff.Variable(particles.Graph(), s.origin(dims), dims)
-	if err != nil {
-		return nil, err
-	}
-	return walk.Costs(particles, origin)
+	return Stepwise{Origin: s.Origin, Log: func(previous, control graph.Vec) graph.Expr {
+		white, constant := control.Sub(previous), 0.0
+		for i := range white {
+			row := mat.Row(nil, i, lower)
+			white[i] = white[i].Sub(white[:i].Dot(graph.Consts(row[:i]...))).Mul(1 / row[i])
+			constant -= math.Log(row[i] * math.Sqrt(2*math.Pi))
+		}
+		return white.SquaredNorm().Mul(-0.5).Add(constant)
+	}}.LogDensity(particles, options)
 }
-
-func (s Smoothness) origin(dims int) []float64 {
-	if s.Origin == nil {
-		return make([]float64, dims)
-	}
-	return s.Origin.Values()
-}
-
-// stepDensity is the log density of one step of the walk, in the place of a cost.
-type stepDensity struct{ lower *mat.TriDense }
-
-func (d stepDensity) Running(s graph.Step) graph.Vec {
-	white, constant := s.Control.Sub(s.State), 0.0
-	for i := range white {
-		row := mat.Row(nil, i, d.lower)
-		white[i] = white[i].Sub(white[:i].Dot(graph.Consts(row[:i]...))).Mul(1 / row[i])
-		constant -= math.Log(row[i] * math.Sqrt(2*math.Pi))
-	}
-	return graph.Vec{white.SquaredNorm().Mul(-0.5).Add(constant)}
-}
-
-func (stepDensity) Terminal(graph.Step) graph.Vec { return graph.Consts(0) }
 
 // Sample implements [Prior].
 func (s Smoothness) Sample(sequence []float64, dims int, rng *rand.Rand) error {
@@ -95,7 +70,7 @@ func (s Smoothness) Sample(sequence []float64, dims int, rng *rand.Rand) error {
 	if err = cmp.Or(checkSequence(sequence, dims), err); err != nil {
 		return err
 	}
-	previous := s.origin(dims)
+	previous := valuesOrZeros(s.Origin, dims)
 	for control := range slices.Chunk(sequence, dims) {
 		copy(control, previous)
 		for j := range dims {

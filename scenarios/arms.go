@@ -50,6 +50,9 @@ func (t *Task) loadArm(r *robot) (err error) {
 		return t.doc.Errorf(r.field+".urdf", "%s: %w", r.URDF, err)
 	}
 
+	for _, body := range r.arm.Bodies { // These stand for the meshes.
+		t.sources = append(t.sources, digestOf(body.Spheres))
+	}
 	var positions, velocities [][2]float64
 	for _, joint := range r.arm.Joints {
 		unit, velocity := "rad", joint.Velocity

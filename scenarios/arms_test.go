@@ -173,7 +173,7 @@ func TestThePandaTrapIsReal(t *testing.T) {
 
 func TestFigurePandaReach(t *testing.T) {
 	for _, name := range []string{"panda-reach", "panda-reach-paper"}[:seeds(1, 2)] {
-		for _, row := range must(benchOf(t, name, []string{SVMPC, MPPI, CEM}[:seeds(1, 3)], seeds(2, 24), 0).Run(t.Context(), 1)).Rows {
+		for _, row := range must(benchOf(t, 1, name, []string{SVMPC, MPPI, CEM}[:seeds(1, 3)], seeds(2, 24), 0).Run(t.Context())).Rows {
 			terminal := stat.Mean(column(row.Runs, func(r Trial) float64 { return r.CostTerms["terminal"] }), nil)
 			t.Logf("%s, %s: %d of %d, mean terminal cost %.3g, step %.2f ms", name, row.Planner, row.Successes, row.Trials, terminal, row.Timing.StepMS.P50)
 			if name == "panda-reach" && row.Planner == SVMPC && row.Successes*24 < row.Trials*20 {

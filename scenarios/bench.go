@@ -2,145 +2,157 @@ package scenarios
 
 import (
 	"cmp"
-	"context"
-
+	"errors"
 	"fmt"
-	"runtime"
 	"slices"
-	"sync"
 
 	"github.com/steinmpc/steinmpc/autodiff"
 )
 
-// Bench is many trials of planners on scenarios. Every planner gets the same seeds.
+// BenchSettings say which trials a [Bench] runs. It has a row for each scenario, point of the grid and planner,
+// and every row gets the same seeds.
+type BenchSettings struct {
+	Scenarios []*Scenario
+	Planners  []string // if none, those that a scenario has settings for, or else its controller
+	Grid      []string // each is a key and its values, such as "planner.particles=4,8,16"
+
+	Seed   uint64 // the first
+	Trials int    // in each row
+
+	// Shard, from 1 to Shards, is the share of the trials to run. If both are 0, it is all of them.
+	Shard, Shards int
+
+	// Options apply to every trial, but the workers share out whole trials.
+	Options autodiff.Options
+}
+
+// Bench is many trials of planners on scenarios. It belongs to one goroutine at a time.
 type Bench struct {
 	// Progress, if set, is called after each trial, by one goroutine at a time.
 	Progress func(done, total int)
 
-	entries []entry
-	trials  int
-	options autodiff.Options
+	sweep    sweep
+	shard    int
+	entries  []entry // of each row
+	options  autodiff.Options
+	warnings []string
+
+	journal *journal           // nil if trials are not kept
+	kept    []map[uint64]Trial // of each row, by seed
 }
 
 type entry struct {
 	scenario *Scenario
-	planner  string
-	task     *Task // already compiled, for the first worker
+	digest   string // of all that decides the task's results
+	task     *Task  // compiled already, if the row is among the first
 }
 
-// maxTrials bounds those of one row.
-const maxTrials = 1_000_000
+const (
+	maxTrials = 1_000_000 // of one row
+	maxRows   = 10_000
+	maxShards = 100_000
+)
 
-// drawnTrials is the number of each row whose course over time is kept.
-const drawnTrials = 200
+func (s BenchSettings) check() error {
+	switch {
+	case len(s.Scenarios) == 0 || slices.Contains(s.Scenarios, nil):
+		return &InputError{Cause: errors.New("a bench needs scenarios")}
+	case s.Trials < 1 || s.Trials > maxTrials:
+		return &InputError{Field: "trials", Cause: fmt.Errorf("it is %d; it must be from 1 to the limit of %d", s.Trials, maxTrials)}
+	case s.Shard < 1 || s.Shard > s.Shards || s.Shards > maxShards:
+		return &InputError{Field: "shard", Cause: fmt.Errorf("it is %d/%d; in i/n, i runs from 1 to n, and n to the limit of %d", s.Shard, s.Shards, maxShards)}
+	}
+	if err := s.Options.Validate(); err != nil {
+		return &InputError{Cause: err}
+	}
+	return nil
+}
 
-// NewBench checks and compiles each planner on each scenario. With no planners given, it takes those that
-// a scenario has settings for, or else its controller. Trials, not rollouts, are shared among the workers.
-func NewBench(scenarios []*Scenario, planners []string, trials int, options autodiff.Options) (*Bench, error) {
-	b := &Bench{trials: trials, options: options}
-	if trials < 1 || trials > maxTrials {
-		return nil, &InputError{Field: "trials", Cause: fmt.Errorf("it is %d; it must be from 1 to the limit of %d", trials, maxTrials)}
+// NewBench compiles every row, so that a mistake in any is found before the first trial.
+func NewBench(s BenchSettings) (*Bench, error) {
+	if s.Shard == 0 && s.Shards == 0 {
+		s.Shard, s.Shards = 1, 1
 	}
-	if err := options.Validate(); err != nil {
-		return nil, &InputError{Cause: err}
+	points, err := gridPoints(s.Grid)
+	if err = cmp.Or(s.check(), err); err != nil {
+		return nil, err
 	}
-	for _, scenario := range scenarios {
-		chosen := planners
-		if len(chosen) == 0 {
-			chosen = scenario.Planners()
-		}
-		if len(chosen) == 0 {
-			chosen = []string{scenario.Controller()}
-		}
-		for _, planner := range chosen {
-			e := entry{scenario: scenario, planner: planner}
-			var err error
-			if e.task, err = b.compile(e); err != nil {
-				return nil, err
+	b := &Bench{sweep: sweep{Version: Version, Seed: s.Seed, Trials: s.Trials, Shards: s.Shards}, shard: s.Shard, options: s.Options}
+	for _, scenario := range s.Scenarios {
+		for _, point := range points {
+			if err := b.addRows(scenario, point, s.Planners); err != nil {
+				return nil, point.blame(err)
 			}
-			b.entries = append(b.entries, e)
 		}
 	}
+	b.kept = make([]map[uint64]Trial, len(b.entries))
 	return b, nil
 }
 
-// Tasks returns each row's task, for its warnings and its engine.
-func (b *Bench) Tasks() (tasks []*Task) {
-	for _, e := range b.entries {
-		tasks = append(tasks, e.task)
+func (b *Bench) addRows(scenario *Scenario, point gridPoint, planners []string) (err error) {
+	if scenario, err = scenario.with(point...); err != nil {
+		return err
 	}
-	return tasks
+	if len(planners) == 0 {
+		planners = scenario.Planners()
+	}
+	if len(planners) == 0 {
+		planners = []string{scenario.Controller()}
+	}
+	for _, planner := range planners {
+		if len(b.entries) == maxRows {
+			return &InputError{Cause: fmt.Errorf("the bench is past the limit of %d rows", maxRows)}
+		}
+		e := entry{scenario: scenario}
+		if e.task, e.digest, err = b.compile(scenario, planner); err != nil {
+			return err
+		}
+		for _, warning := range e.task.Warnings() {
+			if !slices.Contains(b.warnings, warning) {
+				b.warnings = append(b.warnings, warning)
+			}
+		}
+		if len(b.entries) >= rowsAtOnce {
+			e.task = nil
+		}
+		b.entries = append(b.entries, e)
+		b.sweep.Rows = append(b.sweep.Rows, sweepRow{Scenario: scenario.Name(), Planner: planner, Settings: point.settings()})
+	}
+	return nil
 }
 
-func (b *Bench) compile(e entry) (*Task, error) {
+func (b *Bench) compile(scenario *Scenario, planner string) (task *Task, digest string, err error) {
 	options := b.options
 	options.Workers = 1
-	return e.scenario.Task(e.planner, options)
+	if task, err = scenario.Task(planner, options); err != nil {
+		return nil, "", err
+	}
+	digest, err = task.digest()
+	return task, digest, err
 }
 
-// Run tries the seeds from first on. If ctx ends, or a trial cannot run, it returns the table of
-// the trials that finished together with the error.
-func (b *Bench) Run(ctx context.Context, first uint64) (*Table, error) {
-	ctx, fail := context.WithCancelCause(ctx)
-	defer fail(nil)
-	var (
-		mutex      sync.Mutex
-		workers    sync.WaitGroup
-		next, done int
-	)
-	total, finished := b.trials*len(b.entries), make([][]Trial, len(b.entries))
-	// Seed by seed, so that an interrupted run has tried every planner equally.
-	take := func() (row int, seed uint64, ok bool) {
-		mutex.Lock()
-		defer mutex.Unlock()
-		next++
-		return (next - 1) % len(b.entries), first + uint64((next-1)/len(b.entries)), next <= total && ctx.Err() == nil
-	}
-	for worker := range min(total, cmp.Or(b.options.Workers, runtime.GOMAXPROCS(0))) {
-		workers.Go(func() {
-			tasks := make([]*Task, len(b.entries))
-			for row, seed, ok := take(); ok; row, seed, ok = take() {
-				trial, err := b.try(ctx, b.entries[row], &tasks[row], worker, seed)
-				if err != nil {
-					fail(err)
-					return
-				}
-				if seed-first >= drawnTrials {
-					trial.Distances, trial.Spent = nil, nil
-				}
-				mutex.Lock()
-				if finished[row], done = append(finished[row], trial), done+1; b.Progress != nil {
-					b.Progress(done, total)
-				}
-				mutex.Unlock()
-			}
-		})
-	}
-	workers.Wait()
+// Warnings lists those of the rows' tasks.
+func (b *Bench) Warnings() []string { return b.warnings }
 
-	table := &Table{Version: Version}
-	for row, e := range b.entries {
-		slices.SortFunc(finished[row], func(a, b Trial) int { return cmp.Compare(a.Seed, b.Seed) })
-		table.Rows = append(table.Rows, summarise(e.scenario.Name(), e.planner, finished[row]))
+// Keep makes the bench save each finished trial in a folder, and reuse those that are there. A trial is reused only
+// if its scenario, the files that it reads, the back end and this program are all unchanged. Any number of
+// shards may share a folder. It returns how many of this shard's trials are done already.
+func (b *Bench) Keep(folder *Folder) (done int, err error) {
+	program, err := programIdentity()
+	if err != nil {
+		return 0, err
 	}
-	return table, context.Cause(ctx)
-}
-
-func (b *Bench) try(ctx context.Context, e entry, task **Task, worker int, seed uint64) (trial Trial, err error) {
-	if worker == 0 {
-		*task = e.task
-	} else if *task == nil {
-		if *task, err = b.compile(e); err != nil {
-			return trial, err
+	for i, e := range b.entries {
+		b.sweep.Rows[i].Key = digestOf(program, e.digest)
+	}
+	if b.kept, err = b.sweep.read(folder.path); err != nil {
+		return 0, err
+	}
+	for row, trials := range b.kept {
+		for seed := range trials {
+			done += count(b.sweep.shardOf(row, seed) == b.shard)
 		}
 	}
-	r, err := (*task).Solve(ctx, seed)
-	if err != nil {
-		return trial, err
-	}
-	steps := len(r.Controls)
-	return Trial{
-		Seed: seed, Outcome: r.Outcome, Cost: r.Cost, CostTerms: r.CostTerms, Duration: float64(steps) * r.Dt, Rollouts: r.Rollouts, Timing: r.Timing,
-		Distances: r.distances, Spent: r.spent,
-	}, nil
+	b.journal = &journal{folder: folder, shard: b.shard}
+	return done, folder.Write(sweepFile, b.sweep.write)
 }

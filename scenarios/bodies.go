@@ -104,6 +104,7 @@ func (t *Task) loadMuJoCo(r *robot) error {
 	if err != nil {
 		return t.doc.Errorf(r.field+".mjcf", "%s: %w", r.MJCF, err)
 	}
+	t.sources = append(t.sources, m.Digest)
 	if drawn := (robot{robotKeys: r.robotKeys}); r.Body != nil && t.buildBody(&drawn) == nil && len(drawn.states) == len(m.Rest) {
 		r.body = drawn.body
 	}

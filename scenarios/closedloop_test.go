@@ -15,16 +15,16 @@ import (
 	"gonum.org/v1/gonum/stat"
 )
 
-func benchOf(t testing.TB, name string, planners []string, trials, workers int, overrides ...string) *Bench {
+func benchOf(t testing.TB, seed uint64, name string, planners []string, trials, workers int, overrides ...string) *Bench {
 	t.Helper()
-	return must(NewBench([]*Scenario{must(Load(name, overrides...))}, planners, trials, autodiff.Options{Workers: workers}))
+	return must(NewBench(BenchSettings{Scenarios: []*Scenario{must(Load(name, overrides...))}, Planners: planners, Seed: seed, Trials: trials, Options: autodiff.Options{Workers: workers}}))
 }
 
 func TestFigureNavigationTable(t *testing.T) {
 	// Success in percent and the state cost, from an independent implementation on 1,000 seeds.
 	reference := map[string][2]float64{"svmpc": {99, 30200}, "svmpc-12": {93, 31500}, "svmpc-6": {78, 33200}, "mppi": {47, 29000}, "cem": {43, 28500}}
 	trials, slack := seeds(8, 200), float64(seeds(4, 1))
-	table := must(benchOf(t, "planar-nav", nil, trials, 0).Run(t.Context(), 1))
+	table := must(benchOf(t, 1, "planar-nav", nil, trials, 0).Run(t.Context()))
 	for _, row := range table.Rows {
 		success, cost, want := 100*float64(row.Successes)/float64(trials), row.CostTerms["position"]+row.CostTerms["velocity"], reference[row.Planner]
 		if t.Logf("%s: %.1f %%, state cost %.0f", row.Planner, success, cost); math.Abs(success-want[0]) > 10*slack || math.Abs(cost/want[1]-1) > 0.04*slack {
@@ -35,7 +35,7 @@ func TestFigureNavigationTable(t *testing.T) {
 
 func TestFigureBestNavigation(t *testing.T) {
 	const fresh, budget = 100_001, 256 * (300 + 30) // Tuning used seeds below 10,000.
-	for _, row := range must(benchOf(t, "planar-nav-best", nil, seeds(4, 200), 0).Run(t.Context(), fresh)).Rows {
+	for _, row := range must(benchOf(t, fresh, "planar-nav-best", nil, seeds(4, 200), 0).Run(t.Context())).Rows {
 		running := *row.Cost - row.CostTerms["terminal"]
 		if t.Logf("%s: %d of %d, running cost %.0f ± %.0f", row.Planner, row.Successes, row.Trials, running, *row.CostError); row.Successes*100 < row.Trials*99 || running > 44_000 || row.Rollouts > budget {
 			t.Fail()
@@ -81,7 +81,7 @@ func TestACrashFreezesOrEndsTheEpisode(t *testing.T) {
 func TestBenchIsItsSingleRunsOnAnyWorkers(t *testing.T) {
 	task := taskOf(t, CEM, "planar-nav")
 	for _, workers := range []int{1, 8} {
-		row := must(benchOf(t, "planar-nav", []string{MPPI, CEM}, 6, workers).Run(t.Context(), 3)).Rows[1]
+		row := must(benchOf(t, 3, "planar-nav", []string{MPPI, CEM}, 6, workers).Run(t.Context())).Rows[1]
 		var costs []float64
 		for i, trial := range row.Runs {
 			r := solve(t, task, 3+i)
@@ -103,13 +103,13 @@ func TestBenchIsItsSingleRunsOnAnyWorkers(t *testing.T) {
 
 func TestAnInterruptedBenchKeepsWhatFinished(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
-	bench := benchOf(t, "planar-nav", []string{MPPI, CEM}, 1000, 1)
+	bench := benchOf(t, 1, "planar-nav", []string{MPPI, CEM}, 1000, 1)
 	bench.Progress = func(done, _ int) {
 		if done == 5 {
 			cancel()
 		}
 	}
-	if table, err := bench.Run(ctx, 1); !errors.Is(err, context.Canceled) || table.Rows[0].Trials != 3 || table.Rows[1].Trials != 2 {
+	if table, err := bench.Run(ctx); !errors.Is(err, context.Canceled) || table.Rows[0].Trials != 3 || table.Rows[1].Trials != 2 {
 		t.Errorf("got %v and %v", table, err)
 	}
 }
@@ -117,7 +117,7 @@ func TestAnInterruptedBenchKeepsWhatFinished(t *testing.T) {
 func TestTuningGainsOnOtherSeeds(t *testing.T) {
 	scenario := must(Load("pendulum", "goal=null", "steps=40", "start=[0.1, 0]", "planner={samples: 16, horizon: 10, noise: 20, noise_range: 1, warmup: 0}"))
 	tuned := must(must(NewTuner(scenario, MPPI, 240, 10, autodiff.Options{})).Run(t.Context(), 1))
-	again := must(benchOf(t, saved(t, "tuned.yaml", string(tuned.Source)), nil, 10, 0).Run(t.Context(), 1)).Rows[0]
+	again := must(benchOf(t, 1, saved(t, "tuned.yaml", string(tuned.Source)), nil, 10, 0).Run(t.Context())).Rows[0]
 	if !tuned.Improved || *tuned.After.Cost > 0.7**tuned.Before.Cost || *again.Cost != *tuned.After.Cost {
 		t.Errorf("from %v to %v; the file gives %v", *tuned.Before.Cost, *tuned.After.Cost, *again.Cost)
 	}

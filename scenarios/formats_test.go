@@ -29,7 +29,7 @@ func keeps(t *testing.T, path string, saved, again any) {
 
 // The files in testdata/v1 are never to be rewritten: every release must open them whole.
 func TestFilesOfVersion1OpenWhole(t *testing.T) {
-	reports := map[string]any{"testdata/v1/bench.json": &Table{}}
+	reports := map[string]any{"testdata/v1/bench.json": must(LoadTable("testdata/v1/bench.json"))}
 	for _, folder := range []string{"plan", "run", "arm", "body"} {
 		path := filepath.Join("testdata", "v1", folder, "scenario.yaml")
 		scenario := must(Load(path))
@@ -37,12 +37,12 @@ func TestFilesOfVersion1OpenWhole(t *testing.T) {
 		must(0, yaml.Unmarshal(must(os.ReadFile(path)), &saved))
 		must(0, yaml.Unmarshal(must(must(scenario.Task(scenario.Controller(), autodiff.Options{})).Resolved(1)), &again))
 		keeps(t, path, saved, again)
-		reports[filepath.Join("testdata", "v1", folder, "result.json")] = &Result{}
+		path = filepath.Join("testdata", "v1", folder, "result.json")
+		reports[path] = must(LoadResult(path))
 	}
 	for path, report := range reports {
 		var saved, again any
 		readJSON(t, path, &saved)
-		readJSON(t, path, report)
 		must(0, json.Unmarshal(must(json.Marshal(report)), &again))
 		keeps(t, path, saved, again)
 	}
@@ -51,7 +51,7 @@ func TestFilesOfVersion1OpenWhole(t *testing.T) {
 func TestEveryBuiltinCompilesFromItsOwnFile(t *testing.T) {
 	for _, name := range Builtins() {
 		scenario := must(Load(saved(t, "copy.yaml", string(must(Source(name))))))
-		if _, err := NewBench([]*Scenario{scenario}, nil, 1, autodiff.Options{}); err != nil || scenario.Name() != name {
+		if _, err := NewBench(BenchSettings{Scenarios: []*Scenario{scenario}, Trials: 1}); err != nil || scenario.Name() != name {
 			t.Errorf("%s is named %s: %v", name, scenario.Name(), err)
 		}
 	}

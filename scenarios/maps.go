@@ -2,7 +2,9 @@ package scenarios
 
 import (
 	"cmp"
+	"crypto/sha256"
 	"errors"
+	"fmt"
 	"path/filepath"
 	"strings"
 
@@ -25,6 +27,7 @@ func readBuiltin(name string, _ int64) ([]byte, error) {
 // It returns how to read that file, and those beside it.
 func (t *Task) locate(path *string) (read func(path string, limit int64) ([]byte, error)) {
 	if strings.HasPrefix(*path, builtinPrefix) {
+		t.sources = append(t.sources, *path)
 		return readBuiltin
 	}
 	if !filepath.IsAbs(*path) {
@@ -33,7 +36,11 @@ func (t *Task) locate(path *string) (read func(path string, limit int64) ([]byte
 	if absolute, err := filepath.Abs(*path); err == nil {
 		*path = absolute
 	}
-	return document.ReadFile
+	return func(path string, limit int64) ([]byte, error) {
+		data, err := document.ReadFile(path, limit)
+		t.sources = append(t.sources, fmt.Sprintf("%x", sha256.Sum256(data)))
+		return data, err
+	}
 }
 
 func (t *Task) loadMap(field string, path *string) (*costs.Map, error) {

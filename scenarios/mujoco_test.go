@@ -42,7 +42,7 @@ func TestFigureCheetahOnBothPlants(t *testing.T) {
 	for _, name := range []string{"half-cheetah", "half-cheetah-paper"}[:seeds(1, 2)] {
 		for plant, overrides := range map[string][]string{"MuJoCo": cheetahIn(t, "plant"), "ours": nil} {
 			steps, planners := seeds(100, 300), []string{SVMPC, MPPI, "svmpc-plc", CEM}[:seeds(1, 4)]
-			for _, row := range must(benchOf(t, name, planners, seeds(1, 16), 0, append(overrides, fmt.Sprint("steps=", steps))...).Run(t.Context(), 1)).Rows {
+			for _, row := range must(benchOf(t, 1, name, planners, seeds(1, 16), 0, append(overrides, fmt.Sprint("steps=", steps))...).Run(t.Context())).Rows {
 				mean, deviation := stat.PopMeanStdDev(column(row.Runs, func(r Trial) float64 { return -r.Cost }), nil)
 				t.Logf("%s on %s, %s: reward %.0f ± %.0f, %.2f a step; %d of %d finish", name, plant, row.Planner, mean, deviation, mean/float64(steps), row.Successes, row.Trials)
 				if name == "half-cheetah" && row.Planner == SVMPC && mean/float64(steps) < 2.2 {

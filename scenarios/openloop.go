@@ -35,8 +35,8 @@ func (t *Task) newOpenLoop() (*openLoop, error) {
 	}
 	o.planner, err = planners.NewTrajOpt(t.Problem(), planners.TrajOptSettings{
 		Horizon: s.Horizon, Particles: s.Particles, Alpha: s.Alpha, Prior: prior, Kernel: s.kernel(),
-		Iterations: cmp.Or(*s.Iterations, none), Step: s.optimizer(s.StepSize),
-		Refinements: cmp.Or(*s.Refinements, none), RefineStep: s.optimizer(s.RefineStepSize), Tolerance: s.Tolerance,
+		Iterations: cmp.Or(*s.Iterations, none), Optimizer: s.optimizer(s.StepSize),
+		Refinements: cmp.Or(*s.Refinements, none), Refiner: s.optimizer(s.RefineStepSize), Tolerance: s.Tolerance,
 		Feasible:   func(path planners.Trajectory) bool { return t.judge(path.States).succeeded() },
 		CheckEvery: checkEvery, Scale: s.Smoothness, Observer: o.observe, Options: t.options,
 	})
@@ -90,7 +90,7 @@ func (o *openLoop) solve(ctx context.Context, result *Result) error {
 	}
 	seeding := time.Since(o.resumed)
 	o.resumed = time.Now()
-	o.planner.Reseed(result.Seed)
+	o.planner.Reset(result.Seed)
 	plan, err := o.planner.Plan(ctx, o.file.Start, guesses...)
 	if plan == nil || o.err != nil {
 		return o.explain(cmp.Or(o.err, err))
@@ -106,7 +106,8 @@ func (o *openLoop) solve(ctx context.Context, result *Result) error {
 			result.NonFinite++
 			continue
 		}
-		result.Particles = append(result.Particles, Particle{p.LogPosterior, own.Cost, p.Feasible, p.States, p.Controls})
+		p.Cost = own.Cost
+		result.Particles = append(result.Particles, p)
 	}
 	return nil
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/steinmpc/steinmpc/planners"
 	"gonum.org/v1/gonum/stat"
 )
 
@@ -73,7 +74,7 @@ func TestAPlanReplaysToItsStatesAndCost(t *testing.T) {
 func TestOnlyTheExactCheckGivesSuccess(t *testing.T) {
 	// The cost knows nothing of the wall, so every particle goes straight through it.
 	wall := []string{"world.obstacles=[{box: {center: [0, 2], size: [40, 0.01]}}]", "planner.avoidance=0", "planner.crash_cost=0", "planner.guess=prior"}
-	if r := solve(t, taskOf(t, SVTrajOpt, "two-gaussians", wall...), 1); r.Success || slices.ContainsFunc(r.Particles, func(p Particle) bool { return p.Feasible }) {
+	if r := solve(t, taskOf(t, SVTrajOpt, "two-gaussians", wall...), 1); r.Success || slices.ContainsFunc(r.Particles, func(p planners.Particle) bool { return p.Feasible }) {
 		t.Errorf("through a wall, the outcome is %s", r.Outcome)
 	}
 	if r := solve(t, taskOf(t, SVTrajOpt, "two-gaussians", append(wall, "world.collision=states")...), 1); !r.Success {

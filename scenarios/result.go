@@ -3,6 +3,7 @@ package scenarios
 import (
 	"encoding/csv"
 	"encoding/json"
+	"errors"
 	"io"
 	"slices"
 	"strconv"
@@ -28,27 +29,27 @@ func (o Outcome) succeeded() bool { return o == Reached || o == Completed }
 
 // Result is the content of result.json, which docs/results.md explains.
 type Result struct {
-	Version      int                `json:"version"`
-	Scenario     string             `json:"scenario"`
-	Planner      string             `json:"planner"`
-	Seed         uint64             `json:"seed"`
-	Backend      string             `json:"backend"`
-	Dt           float64            `json:"dt"`
-	Success      bool               `json:"success"`
-	Outcome      Outcome            `json:"outcome"`
-	Stopped      string             `json:"stopped,omitempty"`
-	Warnings     []string           `json:"warnings,omitempty"`
-	Cost         float64            `json:"cost"`
-	CostTerms    map[string]float64 `json:"cost_terms"`
-	Iterations   int                `json:"iterations"`
-	Rollouts     int                `json:"rollouts"`
-	NonFinite    int                `json:"non_finite"`
-	StateNames   []string           `json:"state_names"`
-	ControlNames []string           `json:"control_names"`
-	States       [][]float64        `json:"states"`
-	Controls     [][]float64        `json:"controls"`
-	Particles    []Particle         `json:"particles,omitempty"`
-	Timing       Timing             `json:"timing"`
+	Version      int                 `json:"version"`
+	Scenario     string              `json:"scenario"`
+	Planner      string              `json:"planner"`
+	Seed         uint64              `json:"seed"`
+	Backend      string              `json:"backend"`
+	Dt           float64             `json:"dt"`
+	Success      bool                `json:"success"`
+	Outcome      Outcome             `json:"outcome"`
+	Stopped      string              `json:"stopped,omitempty"`
+	Warnings     []string            `json:"warnings,omitempty"`
+	Cost         float64             `json:"cost"`
+	CostTerms    map[string]float64  `json:"cost_terms"`
+	Iterations   int                 `json:"iterations"`
+	Rollouts     int                 `json:"rollouts"`
+	NonFinite    int                 `json:"non_finite"`
+	StateNames   []string            `json:"state_names"`
+	ControlNames []string            `json:"control_names"`
+	States       [][]float64         `json:"states"`
+	Controls     [][]float64         `json:"controls"`
+	Particles    []planners.Particle `json:"particles,omitempty"`
+	Timing       Timing              `json:"timing"`
 
 	History *History `json:"-"` // if [Task.Record] was set
 
@@ -56,13 +57,20 @@ type Result struct {
 	spent     []float64 // the running cost up to each state
 }
 
-// Particle is one trajectory of a plan. It is feasible if it would be a success.
-type Particle struct {
-	LogPosterior float64     `json:"log_posterior"`
-	Cost         float64     `json:"cost"`
-	Feasible     bool        `json:"feasible"`
-	States       [][]float64 `json:"states"`
-	Controls     [][]float64 `json:"controls"`
+// ResultOf returns a plan of your own as a result, for pictures and files. It is a success if the best particle is feasible.
+func ResultOf(plan *planners.Plan) *Result {
+	if plan == nil || len(plan.Particles) == 0 {
+		return nil
+	}
+	best := plan.Particles[plan.Best]
+	r := &Result{
+		Version: Version, Planner: SVTrajOpt, Dt: plan.Dt, Success: best.Feasible, Outcome: Missed, Cost: best.Cost,
+		Iterations: plan.Iterations, States: best.States, Controls: best.Controls, Particles: plan.Particles,
+	}
+	if r.Success {
+		r.Outcome = Completed
+	}
+	return r
 }
 
 // Timing is wall time in milliseconds.
@@ -122,14 +130,14 @@ func (r *Result) WriteJSON(w io.Writer) error { return json.NewEncoder(w).Encode
 
 // WriteCSV writes a row for each state: the time, the state, and the control applied there, which the last lacks.
 func (r *Result) WriteCSV(w io.Writer) error {
-	records := [][]string{slices.Concat([]string{"t"}, r.StateNames, r.ControlNames)}
-	for i, name := range records[0] {
-		records[0][i] = textCell(name)
-	}
+	records := [][]string{textCells(slices.Concat([]string{"t"}, r.StateNames, r.ControlNames))}
 	for i, state := range r.States {
 		values, record := slices.Clone(state), make([]string, len(records[0]))
 		if i < len(r.Controls) {
 			values = append(values, r.Controls[i]...)
+		}
+		if len(values) >= len(record) {
+			return errors.New("the result lacks the names of its states and controls")
 		}
 		record[0] = strconv.FormatFloat(float64(i)*r.Dt, 'g', 12, 64)
 		for k, x := range values {
@@ -142,10 +150,13 @@ func (r *Result) WriteCSV(w io.Writer) error {
 
 func numberCell(x float64) string { return strconv.FormatFloat(x, 'g', -1, 64) }
 
-// textCell keeps a spreadsheet from running a name as a formula.
-func textCell(text string) string {
-	if strings.IndexAny(strings.TrimLeft(text, " "), "=+-@\t\r") == 0 {
-		return "'" + text
+// textCells keeps a spreadsheet from running any of them as a formula.
+func textCells(texts []string) []string {
+	cells := slices.Clone(texts)
+	for i, text := range cells {
+		if _, notNumber := strconv.ParseFloat(text, 64); notNumber != nil && strings.IndexAny(strings.TrimLeft(text, " "), "=+-@\t\r") == 0 {
+			cells[i] = "'" + text
+		}
 	}
-	return text
+	return cells
 }

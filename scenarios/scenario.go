@@ -4,7 +4,8 @@
 //	task, err := scenario.Task(scenarios.SVTrajOpt, autodiff.Options{})
 //	result, err := task.Solve(ctx, 1)
 //
-// A [Scenario] may be shared between goroutines. A [Task] belongs to one.
+// A [Scenario] may be shared between goroutines, and so may a finished [Result] or [Table]. A [Task], a [Bench],
+// a [Tuner] and a [Server] each belong to one.
 package scenarios
 
 import (
@@ -47,6 +48,12 @@ func Builtins() []string {
 	return names
 }
 
+//go:embed schema.json
+var schema string
+
+// Schema returns the JSON Schema of a scenario file, for editors.
+func Schema() []byte { return []byte(schema) }
+
 // Source returns the file of a built-in scenario.
 func Source(name string) ([]byte, error) {
 	if !slices.Contains(Builtins(), name) {
@@ -60,6 +67,9 @@ type Scenario struct {
 	file   file
 	doc    *document.Document
 	folder string // that its paths are relative to
+
+	source    []byte
+	overrides []string
 }
 
 // Load reads a built-in scenario by name, or a YAML or JSON file by path.
@@ -87,7 +97,7 @@ func Parse(path string, data []byte, overrides ...string) (*Scenario, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &Scenario{doc: doc, folder: filepath.Dir(path)}
+	s := &Scenario{doc: doc, folder: filepath.Dir(path), source: slices.Clone(data), overrides: slices.Clone(overrides)}
 	if err := s.override(overrides); err != nil {
 		return nil, err
 	}
@@ -107,6 +117,14 @@ func Parse(path string, data []byte, overrides ...string) (*Scenario, error) {
 	s.file.Version = Version
 	s.file.Name = cmp.Or(s.file.Name, strings.TrimSuffix(filepath.Base(path), filepath.Ext(path)))
 	return s, nil
+}
+
+// with returns the scenario with more overrides.
+func (s *Scenario) with(overrides ...string) (*Scenario, error) {
+	if len(overrides) == 0 {
+		return s, nil
+	}
+	return Parse(s.doc.File, s.source, slices.Concat(s.overrides, overrides)...)
 }
 
 func (s *Scenario) override(overrides []string) error {

@@ -124,7 +124,7 @@ func TestNamesStayText(t *testing.T) {
 			t.Errorf("%q goes to %q", name, folder)
 		}
 	}
-	if got := textCell("=1+1"); got != "'=1+1" {
+	if got := textCells([]string{"=1+1"})[0]; got != "'=1+1" {
 		t.Errorf("got %q", got)
 	}
 }

@@ -65,8 +65,8 @@ func NewServer(s *Scenario, planner string, seed uint64, options autodiff.Option
 	return &Server{task: t, controller: loop.controller, seed: seed, state: t.file.Start, aimedFrom: t.file.Start}, nil
 }
 
-// Task returns what is being served, for its warnings and its engine.
-func (s *Server) Task() *Task { return s.task }
+// Warnings lists those of the task that is served.
+func (s *Server) Warnings() []string { return s.task.Warnings() }
 
 // Serve answers each line of in with one line on out, until in ends. A bad line changes nothing.
 func (s *Server) Serve(in io.Reader, out io.Writer) error {

@@ -93,13 +93,13 @@ func (s settings) algorithm() planners.Algorithm {
 	utility := planners.EU{Alpha: s.Alpha, EffectiveSamples: s.EffectiveSamples}
 	switch s.Name {
 	case MPPI:
-		return planners.MPPI{Samples: s.Samples, Utility: utility}
+		return planners.MPPI{Samples: s.Samples, Likelihood: utility}
 	case CEM:
 		return planners.CEM{Samples: s.Samples, EliteFraction: s.EliteFraction}
 	}
-	stein := planners.Stein{Particles: s.Particles, Kernel: s.kernel(), Step: s.optimizer(s.StepSize), Restarts: *s.Restarts}
+	stein := planners.Stein{Particles: s.Particles, Kernel: s.kernel(), Optimizer: s.optimizer(s.StepSize), Restarts: *s.Restarts}
 	if s.Prior == "mixture" {
-		stein.PriorDeviation = s.PriorStd
+		stein.PriorStd = s.PriorStd
 	}
 	switch {
 	case s.Name == Nonparametric:
@@ -112,7 +112,7 @@ func (s settings) algorithm() planners.Algorithm {
 
 func (t *Task) newController(problem planners.Problem, s settings) (*planners.Controller, error) {
 	shifts := map[string]planners.Shift{"repeat": planners.RepeatLast, "zero": planners.ZeroLast}
-	return planners.NewController(problem, s.algorithm(), planners.Settings{
+	return planners.NewController(problem, s.algorithm(), planners.ControllerSettings{
 		Horizon: s.Horizon, Iterations: *s.Iterations, Warmup: *s.Warmup, Budget: time.Duration(s.BudgetMS * float64(time.Millisecond)),
 		Noise: s.Noise, NoiseRange: s.NoiseRange, Correlation: *s.Correlation, AverageClamped: s.Average == "clamped", KeepMean: *cmp.Or(s.KeepMean, new(false)),
 		Initial: s.Initial, Shift: shifts[s.Shift], DrawParticle: s.Choose == "draw", DrawControl: s.Execute == "sample",

@@ -24,6 +24,7 @@ type Table struct {
 type Row struct {
 	Scenario        string             `json:"scenario"`
 	Planner         string             `json:"planner"`
+	Settings        map[string]string  `json:"settings,omitempty"` // its point of the grid: each key's value, in YAML
 	Trials          int                `json:"trials"`
 	Successes       int                `json:"successes"`
 	SuccessInterval [2]float64         `json:"success_interval"` // Wilson's, at 95 %, as shares
@@ -46,8 +47,8 @@ type Trial struct {
 	Rollouts  int                `json:"rollouts"`
 	Timing    Timing             `json:"timing"`
 
-	// For pictures, and only of a row's first trials: at each state, the distance to the goal if there is one,
-	// and the running cost so far.
+	// For pictures, and only of a row's first trials: at each state, the distance to the goal,
+	// or if there is none, the running cost so far.
 	Distances []float64 `json:"-"`
 	Spent     []float64 `json:"-"`
 }
@@ -60,10 +61,10 @@ func column(trials []Trial, value func(Trial) float64) []float64 {
 	return values
 }
 
-func summarise(scenario, planner string, trials []Trial) Row {
+func summarise(trials []Trial) Row {
 	successes := slices.DeleteFunc(slices.Clone(trials), func(t Trial) bool { return !t.Outcome.succeeded() })
 	row := Row{
-		Scenario: scenario, Planner: planner, Trials: len(trials), Successes: len(successes),
+		Trials: len(trials), Successes: len(successes),
 		SuccessInterval: wilson(len(successes), len(trials)), CostTerms: map[string]float64{}, Runs: append([]Trial{}, trials...),
 	}
 	if len(trials) == 0 {
@@ -111,6 +112,24 @@ func (t *Table) termNames() []string {
 	return slices.Sorted(maps.Keys(all))
 }
 
+// settingKeys lists the keys of the grid.
+func (t *Table) settingKeys() []string {
+	all := map[string]string{}
+	for _, row := range t.Rows {
+		maps.Copy(all, row.Settings)
+	}
+	return slices.Sorted(maps.Keys(all))
+}
+
+// heading is the cells that tell a row from the others.
+func (r Row) heading(keys []string) []string {
+	cells := []string{r.Scenario, r.Planner}
+	for _, key := range keys {
+		cells = append(cells, r.Settings[key])
+	}
+	return cells
+}
+
 func (r Row) term(name string) *float64 {
 	if value, ok := r.CostTerms[name]; ok {
 		return &value
@@ -123,20 +142,22 @@ func (t *Table) WriteJSON(w io.Writer) error { return json.NewEncoder(w).Encode(
 
 // WriteCSV writes a line for each row.
 func (t *Table) WriteCSV(w io.Writer) error {
-	header := strings.Fields("scenario planner trials successes success_low success_high cost cost_error duration rollouts solve_ms step_ms_p50 step_ms_p99")
-	for _, name := range t.termNames() {
+	keys, terms := t.settingKeys(), t.termNames()
+	header := slices.Concat([]string{"scenario", "planner"}, keys,
+		strings.Fields("trials successes success_low success_high cost cost_error duration rollouts solve_ms step_ms_p50 step_ms_p99"))
+	for _, name := range terms {
 		header = append(header, "cost_"+name)
 	}
-	records := [][]string{header}
+	records := [][]string{textCells(header)}
 	for _, r := range t.Rows {
 		values := []*float64{
 			new(float64(r.Trials)), new(float64(r.Successes)), &r.SuccessInterval[0], &r.SuccessInterval[1],
 			r.Cost, r.CostError, r.Duration, &r.Rollouts, &r.Timing.SolveMS, &r.Timing.StepMS.P50, &r.Timing.StepMS.P99,
 		}
-		for _, name := range t.termNames() {
+		for _, name := range terms {
 			values = append(values, r.term(name))
 		}
-		record := []string{textCell(r.Scenario), textCell(r.Planner)}
+		record := textCells(r.heading(keys))
 		for _, value := range values {
 			if record = append(record, ""); value != nil {
 				record[len(record)-1] = numberCell(*value)
@@ -147,28 +168,31 @@ func (t *Table) WriteCSV(w io.Writer) error {
 	return csv.NewWriter(w).WriteAll(records)
 }
 
+func brief(x *float64) string {
+	switch {
+	case x == nil:
+		return "-"
+	case math.Abs(*x) >= 1000 && math.Abs(*x) < 1e9:
+		return fmt.Sprintf("%.0f", *x)
+	}
+	return fmt.Sprintf("%.4g", *x)
+}
+
 // String lays the table out for a terminal.
 func (t *Table) String() string {
-	brief := func(x *float64) string {
-		switch {
-		case x == nil:
-			return "-"
-		case math.Abs(*x) >= 1000 && math.Abs(*x) < 1e9:
-			return fmt.Sprintf("%.0f", *x)
-		}
-		return fmt.Sprintf("%.4g", *x)
-	}
-	lines := []string{"scenario\tplanner\tsuccess\t95 % interval\tcost\t" + strings.Join(append(t.termNames(), "duration (s)"), "\t") + "\trollouts\tstep (ms)\n"}
-	for _, r := range t.Rows {
-		line := fmt.Sprintf("%s\t%s\t%d/%d\t%.0f to %.0f %%\t%s", r.Scenario, r.Planner, r.Successes, r.Trials, 100*r.SuccessInterval[0], 100*r.SuccessInterval[1], brief(r.Cost))
-		for _, name := range t.termNames() {
-			line += "\t" + brief(r.term(name))
-		}
-		lines = append(lines, fmt.Sprintf("%s\t%s\t%s\t%.3g\n", line, brief(r.Duration), brief(&r.Rollouts), r.Timing.StepMS.P50))
-	}
 	var text strings.Builder
-	columns := tabwriter.NewWriter(&text, 0, 0, 2, ' ', 0)
-	_, _ = io.WriteString(columns, strings.Join(lines, "")) // A builder cannot fail.
+	columns, keys, terms := tabwriter.NewWriter(&text, 0, 0, 2, ' ', 0), t.settingKeys(), t.termNames()
+	line := func(cells ...[]string) {
+		_, _ = fmt.Fprintln(columns, strings.Join(slices.Concat(cells...), "\t")) // A builder cannot fail.
+	}
+	line([]string{"scenario", "planner"}, keys, []string{"success", "95 % interval", "cost"}, terms, []string{"duration (s)", "rollouts", "step (ms)"})
+	for _, r := range t.Rows {
+		cells := []string{fmt.Sprintf("%d/%d", r.Successes, r.Trials), fmt.Sprintf("%.0f to %.0f %%", 100*r.SuccessInterval[0], 100*r.SuccessInterval[1]), brief(r.Cost)}
+		for _, name := range terms {
+			cells = append(cells, brief(r.term(name)))
+		}
+		line(r.heading(keys), cells, []string{brief(r.Duration), brief(&r.Rollouts), fmt.Sprintf("%.3g", r.Timing.StepMS.P50)})
+	}
 	_ = columns.Flush()
 	return text.String()
 }

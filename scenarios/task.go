@@ -45,6 +45,7 @@ type Task struct {
 
 	warnings []string
 	ignored  []costs.Contact
+	sources  []string // digests of what was read from other files
 
 	solver       solver
 	accountant   *accountant
@@ -73,6 +74,9 @@ func (s *Scenario) task(planner string, options autodiff.Options, serving bool) 
 		if err := stage(); err != nil {
 			return nil, t.located(err)
 		}
+	}
+	if why := t.Engine().Fallback; why != nil && t.robot.Model != "mujoco" { // MuJoCo is never anything else.
+		t.warnings = append(t.warnings, "using the portable back end: "+why.Error())
 	}
 	t.compileTime = time.Since(began) - t.planningTime
 	return t, nil
@@ -160,7 +164,8 @@ func (t *Task) compile() (err error) {
 // OpenLoop reports whether the task is to plan once, not to run an episode.
 func (t *Task) OpenLoop() bool { return t.file.Planner.Name == SVTrajOpt }
 
-// Warnings lists what a user must know before trusting a result, such as links that go unchecked.
+// Warnings lists what a user must know before trusting a result, such as links that go unchecked,
+// or a slow back end.
 func (t *Task) Warnings() []string { return t.warnings }
 
 // Engine tells what runs the rollouts.

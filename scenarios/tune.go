@@ -45,20 +45,20 @@ const (
 	population        = 10
 	seedsPerCandidate = 4
 
-	// MinTuningBudget is the number of trials in one generation of the search.
-	MinTuningBudget = population * seedsPerCandidate
+	// generation is a number of trials.
+	generation = population * seedsPerCandidate
 )
 
 // NewTuner prepares a search of at most budget trials, whose gain is then measured on a further number of trials.
 func NewTuner(s *Scenario, planner string, budget, trials int, options autodiff.Options) (*Tuner, error) {
-	if budget < MinTuningBudget || max(budget, trials) > maxTrials || trials < 1 {
-		return nil, &InputError{Cause: fmt.Errorf("the budget must be at least %d and the trials at least 1, and neither past the limit of %d", MinTuningBudget, maxTrials)}
+	if budget < generation || max(budget, trials) > maxTrials || trials < 1 {
+		return nil, &InputError{Cause: fmt.Errorf("the budget must be at least %d and the trials at least 1, and neither past the limit of %d", generation, maxTrials)}
 	}
 	task, err := s.Task(planner, options)
 	if err != nil {
 		return nil, err
 	}
-	return &Tuner{task: task, knobs: task.knobs(), budget: budget - budget%MinTuningBudget, trials: trials}, nil
+	return &Tuner{task: task, knobs: task.knobs(), budget: budget - budget%generation, trials: trials}, nil
 }
 
 // knob multiplies one setting by a factor.
@@ -108,7 +108,7 @@ func (t *Tuner) try(ctx context.Context, x []float64, seed uint64, trials int) (
 	if err != nil {
 		return row, err
 	}
-	bench, err := NewBench([]*Scenario{scenario}, []string{t.task.file.Planner.Name}, trials, t.task.options)
+	bench, err := NewBench(BenchSettings{Scenarios: []*Scenario{scenario}, Seed: seed, Trials: trials, Options: t.task.options})
 	if err != nil {
 		return row, err
 	}
@@ -117,7 +117,7 @@ func (t *Tuner) try(ctx context.Context, x []float64, seed uint64, trials int) (
 			t.Progress(t.done, t.budget+2*t.trials)
 		}
 	}
-	table, err := bench.Run(ctx, seed)
+	table, err := bench.Run(ctx)
 	return table.Rows[0], err
 }
 

@@ -2,7 +2,6 @@ package main
 
 import (
 	"cmp"
-	"encoding/json"
 	"errors"
 	"slices"
 
@@ -41,15 +40,11 @@ func checkCommand() *cobra.Command {
 
 func (f *flags) verdict(name string, gradientErr error) (err error) {
 	report := map[string]any{"version": scenarios.Version, "scenario": name, "success": gradientErr == nil}
-	text := "its gradients agree with finite differences"
+	finding := "its gradients agree with finite differences"
 	if errors.Is(gradientErr, graph.ErrNoGradient) {
-		report["success"], text = true, "its model has no gradients to check"
+		report["success"], finding = true, "its model has no gradients to check"
 	} else if gradientErr != nil {
-		report["error"], text, err = gradientErr.Error(), gradientErr.Error(), errTaskFailed
+		report["error"], finding, err = gradientErr.Error(), gradientErr.Error(), errTaskFailed
 	}
-	if f.json {
-		return cmp.Or(json.NewEncoder(f.command.OutOrStdout()).Encode(report), err)
-	}
-	f.printf("%s: the file is valid; %s\n", name, text)
-	return err
+	return cmp.Or(f.print(report, "%s: the file is valid; %s\n", name, finding), err)
 }

@@ -1,10 +1,6 @@
 package main
 
 import (
-	"cmp"
-	"errors"
-	"fmt"
-	"io"
 	"slices"
 	"strings"
 
@@ -14,7 +10,7 @@ import (
 	"github.com/steinmpc/steinmpc/scenarios"
 )
 
-// flags are those that the commands which take a scenario share.
+// flags are those that the commands share.
 type flags struct {
 	command *cobra.Command
 
@@ -31,34 +27,61 @@ type flags struct {
 	warned []string
 }
 
+var plannerNames = []string{scenarios.SVTrajOpt, scenarios.SVMPC, scenarios.Nonparametric, scenarios.MPPI, scenarios.CEM}
+
+// addFlags is for a command that takes a scenario.
 func addFlags(command *cobra.Command) *flags {
-	f, set := &flags{command: command}, command.Flags()
-	set.Uint64Var(&f.seed, "seed", 1, "seed of all random numbers")
-	set.StringVar(&f.planner, "planner", "", "svtrajopt, svmpc, svmpc-nonparametric, mppi or cem")
+	f, set := addOutputFlags(command, "out/<scenario name>"), command.Flags()
+	f.addRunFlags()
+	set.StringVar(&f.planner, "planner", "", strings.Join(plannerNames, ", ")+", or a variant in the scenario")
 	set.StringArrayVar(&f.set, "set", nil, "set any key of the scenario, such as planner.particles=12 (repeatable)")
-	set.StringVar((*string)(&f.options.Backend), "backend", "native", "native, portable or gorgonia")
-	set.StringVar(&f.options.InstructionSet, "instruction-set", "", "avx2, avx512 or neon (default: the widest that the machine has)")
-	set.IntVar(&f.options.Workers, "workers", 0, "goroutines to use (default: one for each core)")
-	set.StringVar(&f.out, "out", "", "folder for the files (default: out/<scenario name>)")
-	set.StringSliceVar(&f.formats, "format", []string{"png"}, "formats of the pictures: png, svg, pdf")
-	set.BoolVar(&f.noPlots, "no-plots", false, "draw no pictures")
-	set.BoolVar(&f.json, "json", false, "print the result as JSON, and nothing else")
-	command.ValidArgsFunction = func(*cobra.Command, []string, string) ([]string, cobra.ShellCompDirective) {
-		return scenarios.Builtins(), cobra.ShellCompDirectiveDefault
+	complete(command, "planner", plannerNames...)
+	command.ValidArgsFunction = func(_ *cobra.Command, _ []string, begun string) ([]string, cobra.ShellCompDirective) {
+		// With no built-in to offer, the shell offers files.
+		return slices.DeleteFunc(scenarios.Builtins(), func(name string) bool { return !strings.HasPrefix(name, begun) }), cobra.ShellCompDirectiveDefault
 	}
 	return f
 }
 
-// load reads a scenario, and takes its seed unless --seed was given.
-func (f *flags) load(nameOrPath string) (*scenarios.Scenario, error) {
+func addOutputFlags(command *cobra.Command, folder string) *flags {
+	f, set := &flags{command: command}, command.Flags()
+	set.StringVar(&f.out, "out", "", "folder for the files (default: "+folder+")")
+	set.StringSliceVar(&f.formats, "format", []string{"png"}, "formats of the pictures: png, svg, pdf")
+	set.BoolVar(&f.noPlots, "no-plots", false, "draw no pictures")
+	set.BoolVar(&f.json, "json", false, "print the result as JSON, and nothing else")
+	complete(command, "format", plots.Formats()...)
+	command.PreRunE = func(*cobra.Command, []string) error { return f.check() }
+	return f
+}
+
+func (f *flags) addRunFlags() {
+	set := f.command.Flags()
+	set.Uint64Var(&f.seed, "seed", 1, "seed of all random numbers")
+	set.StringVar((*string)(&f.options.Backend), "backend", "native", "native, portable or gorgonia")
+	set.StringVar(&f.options.InstructionSet, "instruction-set", "", "avx2, avx512 or neon (default: the widest that the machine has)")
+	set.IntVar(&f.options.Workers, "workers", 0, "goroutines to use (default: one for each core)")
+	complete(f.command, "backend", string(autodiff.Native), string(autodiff.Portable), string(autodiff.Gorgonia))
+	complete(f.command, "instruction-set", autodiff.InstructionSets()...)
+}
+
+func complete(command *cobra.Command, flag string, values ...string) {
+	cobra.CheckErr(command.RegisterFlagCompletionFunc(flag, cobra.FixedCompletions(values, cobra.ShellCompDirectiveNoFileComp)))
+}
+
+func (f *flags) check() error {
 	for _, format := range f.formats {
 		if !slices.Contains(plots.Formats(), format) {
-			return nil, badFlag("format", "%q is unknown; use one of: %s", format, strings.Join(plots.Formats(), ", "))
+			return badFlag("format", "%q is unknown; use one of: %s", format, strings.Join(plots.Formats(), ", "))
 		}
 	}
 	if f.command.Flags().Changed("workers") && f.options.Workers < 1 {
-		return nil, badFlag("workers", "it must be at least 1, not %d", f.options.Workers)
+		return badFlag("workers", "it must be at least 1, not %d", f.options.Workers)
 	}
+	return nil
+}
+
+// load reads a scenario, and takes its seed unless --seed was given.
+func (f *flags) load(nameOrPath string) (*scenarios.Scenario, error) {
 	scenario, err := scenarios.Load(nameOrPath, f.set...)
 	if err == nil && !f.command.Flags().Changed("seed") {
 		f.seed = scenario.Seed()
@@ -69,43 +92,7 @@ func (f *flags) load(nameOrPath string) (*scenarios.Scenario, error) {
 func (f *flags) task(scenario *scenarios.Scenario, planner string) (*scenarios.Task, error) {
 	task, err := scenario.Task(planner, f.options)
 	if err == nil {
-		f.warn(task)
+		f.warn(task.Warnings()...)
 	}
 	return task, err
-}
-
-// warn prints each warning once.
-func (f *flags) warn(tasks ...*scenarios.Task) {
-	for _, task := range tasks {
-		warnings := slices.Clone(task.Warnings())
-		if why := task.Engine().Fallback; why != nil {
-			warnings = append(warnings, "using the portable back end: "+why.Error())
-		}
-		for _, warning := range warnings {
-			if !slices.Contains(f.warned, warning) {
-				f.warned = append(f.warned, warning)
-				f.command.PrintErrln("trajopt:", warning)
-			}
-		}
-	}
-}
-
-func (f *flags) folder(name string, files ...string) (*scenarios.Folder, error) {
-	return scenarios.OpenFolder(cmp.Or(f.out, scenarios.DefaultFolder(name)), files...)
-}
-
-// draw writes figures in each format, and returns the names of the files.
-func (f *flags) draw(folder *scenarios.Folder, figures ...*plots.Figure) (files []string, err error) {
-	for _, figure := range figures {
-		for _, format := range f.formats {
-			name := figure.Name + "." + format
-			files = append(files, name)
-			err = errors.Join(err, folder.Write(name, func(w io.Writer) error { return figure.Write(w, format) }))
-		}
-	}
-	return files, err
-}
-
-func (f *flags) printf(format string, args ...any) {
-	_, _ = fmt.Fprintf(f.command.OutOrStdout(), format, args...) // The files are written, and there is nowhere else to complain.
 }

@@ -24,7 +24,7 @@ func serveCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		f.warn(server.Task())
+		f.warn(server.Warnings()...)
 		done := make(chan error, 1) // A read of standard input cannot be interrupted.
 		go func() { done <- server.Serve(command.InOrStdin(), command.OutOrStdout()) }()
 		select {

@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/spf13/cobra"
+	"github.com/steinmpc/steinmpc/planners"
 	"github.com/steinmpc/steinmpc/plots"
 	"github.com/steinmpc/steinmpc/scenarios"
 )
@@ -72,56 +73,61 @@ func (f *flags) controller(nameOrPath string) (*scenarios.Scenario, *scenarios.T
 
 // solve runs a scenario once, writes its files and prints its result. If interrupted, it does so for what there is.
 func (f *flags) solve(task *scenarios.Task, name string) error {
-	files := scenarios.ResultFiles()
-	folder, err := f.folder(name, files...)
-	if err != nil {
+	result, files, err := f.save(task, f.path(name))
+	if result == nil {
 		return err
 	}
-	report, erase := progress("solving")
-	task.Record, task.Progress = !f.noPlots, report
-	result, err := task.Solve(f.command.Context(), f.seed)
-	if erase(); result == nil {
-		return err
-	}
-	err = errors.Join(err, task.Save(folder, result))
-	if !f.noPlots {
-		figures, figuresErr := plots.All(task.Scene(), result)
-		pictures, drawErr := f.draw(folder, figures...)
-		files, err = append(files, pictures...), errors.Join(err, figuresErr, drawErr)
-	}
-	if !f.noPlots && (!task.OpenLoop() || task.Scene().Arm != nil) {
-		animate := func(w io.Writer) error { return plots.WriteAnimation(w, task.Scene(), result) }
-		files, err = append(files, "animation.gif"), errors.Join(err, folder.Write("animation.gif", animate))
-	}
-	if f.json {
-		err = errors.Join(err, result.WriteJSON(f.command.OutOrStdout()))
-	} else {
-		f.summarise(result)
-		f.printf("  files      %s: %s\n", folder.Path(), strings.Join(files, ", "))
-	}
-	if !result.Success {
+	if err = errors.Join(err, f.print(result, "%s  files      %s: %s\n", summary(result), f.path(name), strings.Join(files, ", "))); !result.Success {
 		return cmp.Or(err, errTaskFailed)
 	}
 	return err
 }
 
-func (f *flags) summarise(r *scenarios.Result) {
-	f.printf("%s: %s, with %s on seed %d\n", r.Scenario, r.Outcome, r.Planner, r.Seed)
+// save solves a task, and writes its files and pictures in a folder.
+func (f *flags) save(task *scenarios.Task, path string) (result *scenarios.Result, files []string, err error) {
+	files = scenarios.ResultFiles()
+	folder, err := scenarios.OpenFolder(path, files...)
+	if err != nil {
+		return nil, nil, err
+	}
+	report, erase := progress("solving")
+	task.Record, task.Progress = !f.noPlots, report
+	result, err = task.Solve(f.command.Context(), f.seed)
+	if erase(); result == nil {
+		return nil, nil, err
+	}
+	if err = errors.Join(err, task.Save(folder, result)); f.noPlots {
+		return result, files, err
+	}
+	figures, figuresErr := plots.All(task.Scene(), result)
+	pictures, drawErr := f.draw(folder, figures...)
+	files, err = append(files, pictures...), errors.Join(err, figuresErr, drawErr)
+	if !task.OpenLoop() || task.Scene().Arm != nil {
+		animate := func(w io.Writer) error { return plots.WriteAnimation(w, task.Scene(), result) }
+		files, err = append(files, "animation.gif"), errors.Join(err, folder.Write("animation.gif", animate))
+	}
+	return result, files, err
+}
+
+func summary(r *scenarios.Result) (lines string) {
+	line := func(format string, args ...any) { lines += fmt.Sprintf(format, args...) + "\n" }
+	line("%s: %s, with %s on seed %d", r.Scenario, r.Outcome, r.Planner, r.Seed)
 	var terms []string
 	for _, name := range slices.Sorted(maps.Keys(r.CostTerms)) {
 		terms = append(terms, fmt.Sprintf("%s %.4g", name, r.CostTerms[name]))
 	}
-	f.printf("  cost       %.6g (%s)\n", r.Cost, strings.Join(terms, ", "))
-	f.printf("  duration   %.4g s, in %d steps\n", float64(len(r.Controls))*r.Dt, len(r.Controls))
+	line("  cost       %.6g (%s)", r.Cost, strings.Join(terms, ", "))
+	line("  duration   %.4g s, in %d steps", float64(len(r.Controls))*r.Dt, len(r.Controls))
 	if len(r.Particles) > 0 {
-		feasible := slices.DeleteFunc(slices.Clone(r.Particles), func(p scenarios.Particle) bool { return !p.Feasible })
-		f.printf("  particles  %d of %d feasible, after %d iterations\n", len(feasible), len(r.Particles), r.Iterations)
+		feasible := slices.DeleteFunc(slices.Clone(r.Particles), func(p planners.Particle) bool { return !p.Feasible })
+		line("  particles  %d of %d feasible, after %d iterations", len(feasible), len(r.Particles), r.Iterations)
 	}
 	if r.Stopped != "" {
-		f.printf("  stopped    %s\n", r.Stopped)
+		line("  stopped    %s", r.Stopped)
 	}
 	if r.NonFinite > 0 {
-		f.printf("  ignored    %d rollouts whose cost was not finite\n", r.NonFinite)
+		line("  ignored    %d rollouts whose cost was not finite", r.NonFinite)
 	}
-	f.printf("  time       %.1f ms to compile, %.1f ms to solve, %.3g ms a step (%s)\n", r.Timing.CompileMS, r.Timing.SolveMS, r.Timing.StepMS.P50, r.Backend)
+	line("  time       %.1f ms to compile, %.1f ms to solve, %.3g ms a step (%s)", r.Timing.CompileMS, r.Timing.SolveMS, r.Timing.StepMS.P50, r.Backend)
+	return lines
 }

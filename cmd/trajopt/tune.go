@@ -2,8 +2,6 @@ package main
 
 import (
 	"cmp"
-	"encoding/json"
-	"io"
 	"path/filepath"
 
 	"github.com/spf13/cobra"
@@ -36,7 +34,7 @@ func tuneCommand() *cobra.Command {
 
 func (f *flags) tune(tuner *scenarios.Tuner, name string) error {
 	const file, rejected = "tuned.yaml", "rejected.yaml"
-	folder, err := f.folder(name, file, rejected)
+	folder, err := scenarios.OpenFolder(f.path(name), file, rejected)
 	if err != nil {
 		return err
 	}
@@ -46,23 +44,18 @@ func (f *flags) tune(tuner *scenarios.Tuner, name string) error {
 	if erase(); err != nil {
 		return err
 	}
-	save := func(name string, text []byte) error {
-		return folder.Write(name, func(w io.Writer) error { _, err := w.Write(text); return err })
-	}
-	if err = save(file, tuned.Source); err == nil && !tuned.Improved {
-		err = save(rejected, tuned.Candidate)
+	if err = folder.Write(file, text(string(tuned.Source))); err == nil && !tuned.Improved {
+		err = folder.Write(rejected, text(string(tuned.Candidate)))
 	}
 	if err != nil {
 		return err
 	}
-	if f.json {
-		return json.NewEncoder(f.command.OutOrStdout()).Encode(tuned)
-	}
-	tuned.Before.Planner, tuned.After.Planner = tuned.Before.Planner+", as given", tuned.After.Planner+", tuned"
+	table := &scenarios.Table{Rows: []scenarios.Row{tuned.Before, tuned.After}}
+	table.Rows[0].Planner += ", as given"
+	table.Rows[1].Planner += ", tuned"
 	verdict := "has the tuned settings"
 	if !tuned.Improved {
 		verdict = "keeps the given settings, since the search found none better; its best try is in " + rejected
 	}
-	f.printf("On seeds that the search did not use:\n\n%s\n%s %s\n", &scenarios.Table{Rows: []scenarios.Row{tuned.Before, tuned.After}}, filepath.Join(folder.Path(), file), verdict)
-	return nil
+	return f.print(tuned, "On seeds that the search did not use:\n\n%s\n%s %s\n", table, filepath.Join(folder.Path(), file), verdict)
 }

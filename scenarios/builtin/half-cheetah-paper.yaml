@@ -64,7 +64,8 @@ planner:
   alpha: 1
   elite_fraction: 0.1
 planners:
-  svmpc: {particles: 5, samples: 32, kernel: factored-sum, share_gradients: true, restarts: 0, prior_std: 5, step_size: 1}
+  # The paper does not say whether its kernel is summed or averaged. With the sum, this step is 20 times too long.
+  svmpc: {particles: 5, samples: 32, kernel: factored-mean, share_gradients: true, restarts: 0, prior_std: 5, step_size: 1}
   mppi: {samples: 160}
   svmpc-plc: {name: svmpc, likelihood: plc}
   cem: {samples: 160}

@@ -43,6 +43,7 @@ import "C"
 
 import (
 	"cmp"
+	"crypto/sha256"
 	"errors"
 	"fmt"
 	"math"
@@ -77,7 +78,7 @@ func Load(path string) (*Model, error) {
 	if s.model == nil {
 		return nil, errors.New(strings.Join(strings.Fields(C.GoString(&message[0])), " "))
 	}
-	m := &Model{Timestep: float64(s.model.opt.timestep), step: s.step}
+	m := &Model{Timestep: float64(s.model.opt.timestep), Digest: s.digest(), step: s.step}
 	runtime.AddCleanup(m, (*simulator).free, s)
 	defer runtime.KeepAlive(m)
 	if s.model.nu == 0 || s.model.na > 0 {
@@ -85,6 +86,12 @@ func Load(path string) (*Model, error) {
 	}
 	s.describe(m)
 	return m, nil
+}
+
+func (s *simulator) digest() string {
+	binary := make([]byte, C.mj_sizeModel(s.model))
+	C.mj_saveModel(s.model, nil, unsafe.Pointer(&binary[0]), C.int(len(binary)))
+	return fmt.Sprintf("%x", sha256.Sum256(binary))
 }
 
 func floats(first *C.mjtNum, n C.int) []float64 {

@@ -15,6 +15,7 @@ type Model struct {
 	Limits   [][2]float64 // of the controls; infinite where there are none
 	Rest     []float64    // the state that the file describes
 	Timestep float64
+	Digest   string // of the compiled model, and so of every file that it includes
 
 	step func(next, state, control []float64, substeps int)
 }

@@ -2,20 +2,24 @@ package planners
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"time"
 
 	"github.com/steinmpc/steinmpc/autodiff"
 )
 
-// Settings are those that every algorithm of a [Controller] shares. Horizon and Noise are required.
-type Settings struct {
+// ControllerSettings are those that every algorithm of a [Controller] shares. Only the horizon is required,
+// and the noise if the controls have no limits.
+type ControllerSettings struct {
 	Horizon    int
 	Iterations int           // at each step; 0 means 1
 	Warmup     int           // more iterations, at the first step
 	Budget     time.Duration // if set, a step starts no iteration, after its first, that it expects to end later
 
-	Noise          []float64 // the standard deviation of each control about a particle
+	Policy Policy // if it is zero, a particle is a sequence of controls
+
+	Noise          []float64 // the standard deviation of each control about a particle; nil for a fifth of its range
 	Correlation    float64   // of the noise from one step to the next, from 0 up to 1
 	NoiseRange     float64   // if above 1, the samples' deviations run from Noise down to Noise/NoiseRange, to search and refine at once
 	AverageClamped bool      // learn from the samples as they were clamped, not as they were drawn
@@ -24,7 +28,7 @@ type Settings struct {
 	Initial      []float64 // the first guess: one control, or a whole sequence; nil for zero
 	Shift        Shift     // nil for RepeatLast
 	DrawParticle bool      // act on a particle drawn by weight, not the heaviest
-	DrawControl  bool      // act on a sample of its policy, not the mean
+	DrawControl  bool      // act on a sample about it, not on itself
 
 	Seed    uint64
 	Options autodiff.Options
@@ -42,11 +46,21 @@ func ZeroLast(sequence []float64, dims int) {
 	clear(sequence[len(sequence)-dims:])
 }
 
-func (s Settings) resolved(problem Problem) (Settings, error) {
+func (s ControllerSettings) resolved(problem Problem) (ControllerSettings, error) {
 	if err := cmp.Or(problem.validate(), s.Options.Validate()); err != nil {
 		return s, err
 	}
-	dims := problem.Dynamics.Controls
+	if s.Policy.Width < 0 || s.Policy.given() != (s.Policy.Width > 0) {
+		return s, errors.New("a policy needs both a width of at least 1 and a Control function")
+	}
+	if !s.Policy.given() {
+		if s.Policy.Width = problem.Dynamics.Controls; s.Noise == nil {
+			for _, limits := range problem.Limits {
+				s.Noise = append(s.Noise, (limits[1]-limits[0])/5)
+			}
+		}
+	}
+	dims := s.Policy.Width
 	if s.Iterations = cmp.Or(s.Iterations, 1); s.Shift == nil {
 		s.Shift = RepeatLast
 	}
@@ -63,5 +77,5 @@ func (s Settings) resolved(problem Problem) (Settings, error) {
 	case len(s.Initial) != dims && len(s.Initial) != dims*s.Horizon || !allFinite(s.Initial):
 		return s, fmt.Errorf("the initial guess needs %d or %d finite values", dims, dims*s.Horizon)
 	}
-	return s, problem.checkDeviations("the noise", s.Noise)
+	return s, checkDeviations("the noise", s.Noise, dims)
 }

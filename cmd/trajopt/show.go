@@ -10,9 +10,10 @@ import (
 
 func listCommand() *cobra.Command {
 	return &cobra.Command{
-		Use:   "list",
-		Short: "List the built-in scenarios",
-		Args:  cobra.NoArgs,
+		Use:     "list",
+		Short:   "List the built-in scenarios",
+		Example: "  trajopt list",
+		Args:    cobra.NoArgs,
 		RunE: func(command *cobra.Command, _ []string) error {
 			var text strings.Builder
 			for _, name := range scenarios.Builtins() {
@@ -40,6 +41,19 @@ func showCommand() *cobra.Command {
 			if err == nil {
 				_, err = command.OutOrStdout().Write(source)
 			}
+			return err
+		},
+	}
+}
+
+func schemaCommand() *cobra.Command {
+	return &cobra.Command{
+		Use:     "schema",
+		Short:   "Print the JSON Schema of a scenario file, for editors",
+		Example: "  trajopt schema > scenario.schema.json",
+		Args:    cobra.NoArgs,
+		RunE: func(command *cobra.Command, _ []string) error {
+			_, err := command.OutOrStdout().Write(scenarios.Schema())
 			return err
 		},
 	}

@@ -1,0 +1,144 @@
+package scenarios
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"iter"
+	"maps"
+	"runtime"
+	"sync"
+)
+
+// rowsAtOnce bounds the tasks that a worker holds compiled.
+const rowsAtOnce = 16
+
+// job is one trial to run.
+type job struct {
+	row  int
+	seed uint64
+}
+
+// jobs lists the shard's trials. Within a group of rows it goes seed by seed, so that an interrupted run has
+// tried them equally.
+func (b *Bench) jobs() iter.Seq[job] {
+	return func(yield func(job) bool) {
+		for group := 0; group < len(b.entries); group += rowsAtOnce {
+			for i := range uint64(b.sweep.Trials) {
+				for row := group; row < min(group+rowsAtOnce, len(b.entries)); row++ {
+					if j := (job{row, b.sweep.Seed + i}); b.sweep.shardOf(row, j.seed) == b.shard && !yield(j) {
+						return
+					}
+				}
+			}
+		}
+	}
+}
+
+// ledger is what the workers of one run share.
+type ledger struct {
+	*Bench
+	mutex       sync.Mutex
+	finished    []map[uint64]Trial
+	done, total int
+}
+
+// Run returns the table of the shard's trials. If ctx ends, or a trial cannot run, it returns the table of
+// those that finished together with the error.
+func (b *Bench) Run(ctx context.Context) (*Table, error) {
+	ctx, fail := context.WithCancelCause(ctx)
+	defer fail(nil)
+	l := &ledger{Bench: b}
+	for range b.entries {
+		l.finished = append(l.finished, map[uint64]Trial{})
+	}
+	for j := range b.jobs() {
+		if trial, ok := b.kept[j.row][j.seed]; ok {
+			l.finished[j.row][j.seed] = trial
+			l.done++
+		}
+		l.total++
+	}
+	queue := make(chan job)
+	var workers sync.WaitGroup
+	for worker := range min(l.total-l.done, cmp.Or(b.options.Workers, runtime.GOMAXPROCS(0))) {
+		workers.Go(func() {
+			if err := l.work(ctx, queue, worker == 0); err != nil {
+				fail(err)
+			}
+		})
+	}
+	for j := range b.jobs() {
+		if _, ok := b.kept[j.row][j.seed]; !ok && ctx.Err() == nil {
+			select {
+			case queue <- j:
+			case <-ctx.Done():
+			}
+		}
+	}
+	close(queue)
+	workers.Wait()
+	if b.journal != nil {
+		b.kept = l.finished
+		if err := b.journal.close(); err != nil {
+			fail(err)
+		}
+	}
+	return b.sweep.table(l.finished), context.Cause(ctx)
+}
+
+// work runs trials until there are no more. The first worker has the tasks that were compiled to check them.
+func (l *ledger) work(ctx context.Context, queue <-chan job, first bool) error {
+	tasks := map[int]*Task{}
+	for j := range queue {
+		maps.DeleteFunc(tasks, func(row int, _ *Task) bool { return row/rowsAtOnce != j.row/rowsAtOnce })
+		e := l.entries[j.row]
+		if first && e.task != nil {
+			tasks[j.row] = e.task
+		}
+		if tasks[j.row] == nil {
+			task, digest, err := l.compile(e.scenario, l.sweep.Rows[j.row].Planner)
+			if err == nil && digest != e.digest {
+				err = &InputError{File: e.scenario.doc.File, Cause: errors.New("a file that it reads has changed during the bench")}
+			}
+			if tasks[j.row] = task; err != nil {
+				return err
+			}
+		}
+		result, err := tasks[j.row].Solve(ctx, j.seed)
+		if err != nil {
+			return err
+		}
+		if err := l.record(j, l.trialOf(result)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// trialOf keeps the course over time of only a row's first trials, since pictures need no more.
+func (b *Bench) trialOf(r *Result) Trial {
+	const mostInARow, mostInAll = 200, 4000
+	trial := Trial{
+		Seed: r.Seed, Outcome: r.Outcome, Cost: r.Cost, CostTerms: r.CostTerms,
+		Duration: float64(len(r.Controls)) * r.Dt, Rollouts: r.Rollouts, Timing: r.Timing,
+	}
+	if drawn := min(mostInARow, 1+mostInAll/len(b.entries)); r.Seed-b.sweep.Seed < uint64(drawn) && allFinite(r.distances) && allFinite(r.spent) {
+		if trial.Distances = r.distances; r.distances == nil {
+			trial.Spent = r.spent
+		}
+	}
+	return trial
+}
+
+func (l *ledger) record(j job, trial Trial) error {
+	l.mutex.Lock()
+	defer l.mutex.Unlock()
+	if l.finished[j.row][j.seed], l.done = trial, l.done+1; l.Progress != nil {
+		l.Progress(l.done, l.total)
+	}
+	if l.journal == nil {
+		return nil
+	}
+	return l.journal.add(l.sweep.Rows[j.row].Key, trial)
+}

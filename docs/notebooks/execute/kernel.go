@@ -20,6 +20,7 @@ type kernel struct{ *fast.Interp }
 
 func newKernel() kernel {
 	k := kernel{fast.New()}
+	k.Comp.Stdout = os.Stderr
 	k.Comp.Options |= base.OptModuleImport
 	return k
 }

@@ -3,6 +3,9 @@
 // A cost is a [Sum] of terms, and any function of a [graph.Step] can be one:
 //
 //	upright := costs.Term{Name: "upright", Running: func(s graph.Step) graph.Expr { return graph.Wrap(s.State[0]).Square() }}
+//
+// Terms, worlds, maps and guides may be shared between goroutines while none is being changed.
+// A [Workspace] belongs to one.
 package costs
 
 import (

@@ -7,7 +7,8 @@
 // No operation returns an error. A mistake travels with the expression, and
 // [Graph.Function] reports the first one.
 //
-// A Graph belongs to one goroutine. A [Function] may be shared.
+// A Graph belongs to one goroutine. A [Function] may be shared, and so may a [Param] or a [Table]
+// while nothing sets it.
 package graph
 
 import (

@@ -14,7 +14,6 @@ import (
 var layers = map[string]int{"graph": 1, "autodiff": 2, "costs": 3, "priors": 3, "planners": 4, "scenarios": 5, "plots": 6, "cmd": 7, "docs": 8}
 
 func TestImportsPointOneWay(t *testing.T) {
-	const root, module = "../..", "github.com/steinmpc/steinmpc/"
 	checked := 0
 	err := fs.WalkDir(os.DirFS(root), ".", func(path string, _ fs.DirEntry, err error) error {
 		if err != nil || !strings.HasSuffix(path, ".go") {
@@ -26,7 +25,7 @@ func TestImportsPointOneWay(t *testing.T) {
 		}
 		from, _, _ := strings.Cut(path, "/")
 		for _, spec := range file.Imports {
-			imported, ours := strings.CutPrefix(strings.Trim(spec.Path.Value, `"`), module)
+			imported, ours := strings.CutPrefix(strings.Trim(spec.Path.Value, `"`), module+"/")
 			to, _, _ := strings.Cut(imported, "/")
 			if checked++; ours && to != from && layers[to] >= layers[from] || imported == "C" && !strings.HasPrefix(path, "scenarios/mujoco/") {
 				t.Errorf("%s imports %s", path, imported)

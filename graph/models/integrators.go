@@ -1,4 +1,5 @@
-// Package models holds ready-made dynamics. Discretise one with its Euler or RK4 method.
+// Package models holds ready-made dynamics. Discretise one with its Euler or RK4 method. They may be shared
+// between goroutines.
 package models
 
 import (

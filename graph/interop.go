@@ -73,6 +73,7 @@ func (g *Graph) Import(n *gorgonia.Node, err error) Expr {
 }
 
 // ImportVec is like Import for a tensor of any shape. It returns the elements in row-major order.
+// If Gorgonia gave an error there is no shape, so the result is one expression that carries it: do not index that.
 func (g *Graph) ImportVec(n *gorgonia.Node, err error) Vec {
 	switch {
 	case err != nil:

@@ -21,18 +21,20 @@ type Controller struct {
 
 	act            func(control, particle []float64) error
 	first, control []float64 // the chosen particle's first step, and what it gave
+	returned       []float64 // a copy of that, which the caller may change
 }
 
 // memory is all that a step changes, so that one which fails can be undone.
 type memory struct {
-	particles, weights, previous []float64
-	source                       rand.PCG
-	steps                        int
+	particles, weights, previous, state []float64
+	source                              rand.PCG
+	steps                               int
 }
 
 func (m *memory) copyFrom(other *memory) {
 	m.particles, m.weights = append(m.particles[:0], other.particles...), append(m.weights[:0], other.weights...)
 	m.previous, m.source, m.steps = append(m.previous[:0], other.previous...), other.source, other.steps
+	m.state = append(m.state[:0], other.state...)
 }
 
 // NewController compiles a controller.
@@ -45,6 +47,7 @@ func NewController(problem Problem, algorithm Algorithm, settings ControllerSett
 		return nil, err
 	}
 	c := &Controller{first: make([]float64, settings.Policy.Width), control: make([]float64, problem.Dynamics.Controls)}
+	c.returned = slices.Clone(c.control)
 	c.belief = &Belief{Problem: problem, Settings: settings, State: make([]float64, problem.Dynamics.States), Rand: rand.New(&c.source), previous: problem.rest()}
 	if c.improve, err = algorithm.Build(c.belief); err != nil {
 		return nil, err
@@ -55,7 +58,7 @@ func NewController(problem Problem, algorithm Algorithm, settings ControllerSett
 	if c.act, err = c.belief.compileAct(); err != nil {
 		return nil, err
 	}
-	c.particles, c.weights, c.previous = c.belief.Particles, c.belief.Weights, c.belief.previous
+	c.particles, c.weights, c.previous, c.state = c.belief.Particles, c.belief.Weights, c.belief.previous, c.belief.State
 	c.Reset(settings.Seed)
 	c.saved.copyFrom(&c.memory)
 	return c, nil
@@ -80,13 +83,13 @@ func (c *Controller) Reset(seed uint64) {
 }
 
 // Step plans from a state, and returns the control to apply, which the next step overwrites.
-// It allocates nothing. After an error the controller is as it was.
+// It allocates nothing. After an error the controller is as it was, but [Controller.Samples] shows what failed.
 func (c *Controller) Step(state []float64) ([]float64, error) {
 	b, s := c.belief, &c.belief.Settings
 	if err := b.Problem.checkState(state); err != nil {
 		return nil, err
 	}
-	began, iterations := time.Now(), s.Iterations
+	began, iterations, stats, then := time.Now(), s.Iterations, b.stats, b.time
 	c.saved.copyFrom(&c.memory)
 	copy(b.State, state)
 	b.stats, b.time = Stats{}, float64(c.steps)*b.Problem.Dynamics.Dt
@@ -106,10 +109,12 @@ func (c *Controller) Step(state []float64) ([]float64, error) {
 	}
 	if err != nil {
 		c.copyFrom(&c.saved)
+		b.stats, b.time = stats, then
 		return nil, err
 	}
 	c.steps++
-	return c.control, nil
+	c.returned = append(c.returned[:0], c.control...)
+	return c.returned, nil
 }
 
 func (c *Controller) iterate(iterations int, began time.Time) error {

@@ -49,6 +49,7 @@ func drive(t testing.TB, c *Controller, state []float64, steps int) (controls []
 		check(t, err)
 		controls = append(controls, slices.Clone(u))
 		floats.AddScaled(state, 0.1, u)
+		floats.Scale(1000, u) // The caller may change it.
 	}
 	return controls
 }
@@ -119,6 +120,9 @@ func TestAFailedStepLeavesTheControllerAsItWas(t *testing.T) {
 				if _, err := c.Step(bad); err == nil || errors.Is(err, ErrNoFiniteCost) != (bad[0] > 0) {
 					t.Fatalf("the state %v gave %v", bad, err)
 				}
+			}
+			if plans, err := c.Plans(); err == nil && (plans[0].States[0][0] > 10 || c.Stats().Weights == nil) {
+				t.Errorf("it kept the state %v, or lost its figures", plans[0].States[0])
 			}
 			wantClose(t, "control", drive(t, c, state, 1), control, 0)
 		}

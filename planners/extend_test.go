@@ -13,7 +13,9 @@ import (
 	"gorgonia.org/gorgonia"
 )
 
-var gaussianKernel = Pairwise(func(a, b graph.Vec, h graph.Expr) graph.Expr { return graph.Exp(a.Sub(b).SquaredNorm().Div(h).Neg()) })
+var gaussianKernel = Pairwise(func(_ *graph.Graph, a, b graph.Vec, h graph.Expr) graph.Expr {
+	return graph.Exp(a.Sub(b).SquaredNorm().Div(h).Neg())
+})
 
 func TestAKernelsFormulaGivesTheDirectionOfRBF(t *testing.T) {
 	for _, backend := range backends {
@@ -75,7 +77,7 @@ func TestPlannersMinimiseTheMeanCostOfAnEnsemble(t *testing.T) {
 }
 
 func TestExtensionsAllocateNothing(t *testing.T) {
-	prior := priors.Stepwise{Log: func(_, u graph.Vec) graph.Expr { return u.SquaredNorm().Neg() }}
+	prior := priors.Stepwise{Log: func(s graph.Step) graph.Expr { return s.Control.SquaredNorm().Neg() }}
 	algorithm := SVMPC{Stein{Kernel: gaussianKernel, Prior: prior}, 8, LikelihoodFunc(func(logs, _ []float64) { clear(logs) })}
 	c, state := must(NewController(uncertain(1, 2), algorithm, ControllerSettings{Horizon: 4, Policy: proportional, Noise: []float64{1}})), []float64{1}
 	if allocations := testing.AllocsPerRun(100, func() { must(c.Step(state)) }); allocations != 0 {
@@ -84,19 +86,23 @@ func TestExtensionsAllocateNothing(t *testing.T) {
 }
 
 func TestMistakesInExtensionsAreErrors(t *testing.T) {
+	unread := uncertain(1)
+	unread.Ensemble.Param = graph.NewParam("gain", 1)
 	twoControls := Policy{1, func(graph.Step, graph.Vec) graph.Vec { return graph.Consts(0, 0) }}
 	for want, c := range map[string]struct {
 		problem   Problem
 		algorithm Algorithm
 		policy    Policy
 	}{
-		"whole members":            {uncertain(), MPPI{}, Policy{}},
-		"needs both a width":       {uncertain(1), MPPI{}, Policy{Width: 1}},
-		"2 values for 1 controls":  {uncertain(1), MPPI{}, twoControls},
-		"not for a policy":         {uncertain(1), Nonparametric{Smoothness: []float64{1}}, proportional},
-		"needs a formula":          {uncertain(1), SVMPC{Stein: Stein{Kernel: Pairwise(nil)}}, Policy{}},
-		"needs a Log function":     {uncertain(1), SVMPC{Stein: Stein{Prior: priors.Stepwise{}}}, Policy{}},
-		"likelihood is a nil func": {uncertain(1), SVMPC{Likelihood: LikelihoodFunc(nil)}, Policy{}},
+		"whole members":              {uncertain(), MPPI{}, Policy{}},
+		"reads the ensemble":         {unread, MPPI{}, Policy{}},
+		"factor of the prior is nil": {uncertain(1), SVMPC{Stein: Stein{Kernel: Unshared{}, Prior: priors.Product{nil}}}, Policy{}},
+		"needs both a width":         {uncertain(1), MPPI{}, Policy{Width: 1}},
+		"2 values for 1 controls":    {uncertain(1), MPPI{}, twoControls},
+		"not for a policy":           {uncertain(1), Nonparametric{Smoothness: []float64{1}}, proportional},
+		"needs a formula":            {uncertain(1), SVMPC{Stein: Stein{Kernel: Pairwise(nil)}}, Policy{}},
+		"needs a Log function":       {uncertain(1), SVMPC{Stein: Stein{Prior: priors.Stepwise{}}}, Policy{}},
+		"likelihood is a nil func":   {uncertain(1), SVMPC{Likelihood: LikelihoodFunc(nil)}, Policy{}},
 	} {
 		if _, err := NewController(c.problem, c.algorithm, ControllerSettings{Horizon: 2, Noise: []float64{1}, Policy: c.policy}); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)

@@ -10,7 +10,6 @@ import (
 	"github.com/steinmpc/steinmpc/graph"
 	"github.com/steinmpc/steinmpc/priors"
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
 )
 
 // Nonparametric is SV-MPC whose particles are the control sequences themselves. It back-propagates through
@@ -61,8 +60,9 @@ func (a Nonparametric) Build(b *Belief) (_ func() error, err error) {
 	if err := checkDeviations("the smoothness", a.Smoothness, b.Problem.Dynamics.Controls); err != nil {
 		return nil, err
 	}
-	variance, last := squares(a.Smoothness), graph.NewParam("last control", b.previous...)
-	factors := priors.Product{priors.Smoothness{Covariance: mat.NewDiagDense(len(variance), variance), Origin: last}}
+	walk, last := priors.RandomWalk(a.Smoothness...), graph.NewParam("last control", b.previous...)
+	walk.Origin = last
+	factors := priors.Product{walk}
 	if a.Prior != nil {
 		factors = append(factors, a.Prior)
 	}

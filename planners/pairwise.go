@@ -12,7 +12,7 @@ import (
 
 // Pairwise is a [Kernel] written as its formula, which is differentiated and compiled. It gets two whole particles,
 // each as [step][dimension], and the bandwidth h that [RBF] would use.
-type Pairwise func(a, b graph.Vec, h graph.Expr) graph.Expr
+type Pairwise func(g *graph.Graph, a, b graph.Vec, h graph.Expr) graph.Expr
 
 // maxPairwiseValues bounds a particle, since the formula's graph holds each of its values.
 const maxPairwiseValues = 2048
@@ -60,7 +60,7 @@ func (k Pairwise) Prepare(shape Shape, options autodiff.Options) (KernelFunc, er
 func (k Pairwise) compile(first, h *graph.Param, options autodiff.Options) (*autodiff.Program, error) {
 	g := graph.New()
 	a, b, width := g.Param(first), g.Inputs("b", len(first.Values())), g.Param(h)
-	inputs, value := slices.Concat(a, b, width), k(slices.Clone(a), slices.Clone(b), width[0])
+	inputs, value := slices.Concat(a, b, width), k(g, slices.Clone(a), slices.Clone(b), width[0])
 	gradient, err := pullback(g, inputs, graph.Vec{value}, len(a))
 	if err != nil {
 		return nil, fmt.Errorf("kernel: %w", err)

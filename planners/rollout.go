@@ -3,6 +3,7 @@ package planners
 import (
 	"cmp"
 	"fmt"
+	"slices"
 
 	"github.com/steinmpc/steinmpc/autodiff"
 	"github.com/steinmpc/steinmpc/graph"
@@ -56,11 +57,25 @@ func (p Problem) newRollout(c autodiff.RolloutConfig) (r *rollout, err error) {
 	if r.Rollout, err = autodiff.NewRollout(c); err != nil {
 		return nil, err
 	}
+	if param := p.Ensemble.Param; param != nil && !p.reads(param) {
+		return nil, fmt.Errorf("neither the dynamics nor the cost reads the ensemble's parameter %q", param.Name())
+	}
 	r.Previous, r.runs = p.rest(), make([]float64, c.Particles*c.Samples)
 	for _, param := range c.Parameters {
 		r.parameters = append(r.parameters, make([]float64, len(r.runs)*len(param.Values())))
 	}
 	return r, nil
+}
+
+func (p Problem) reads(param *graph.Param) bool {
+	g, d := graph.New(), p.Dynamics
+	end := graph.Step{Graph: g, Time: g.Input("t"), State: g.Inputs("x", d.States), Previous: g.Inputs("previous", d.Controls)}
+	s := end
+	s.Control, s.Noise = g.Inputs("u", d.Controls), g.Inputs("z", d.Noise)
+	inputs := slices.Concat(graph.Vec{s.Time}, s.State, s.Previous, s.Control, s.Noise)
+	s.Next = d.Next(s)
+	f, err := g.Function(inputs, slices.Concat(s.Next, p.Cost.Running(s), p.Cost.Terminal(end)))
+	return err == nil && slices.ContainsFunc(f.Operations, func(op graph.Operation) bool { return op.Param == param })
 }
 
 // nominal is the problem with its uncertain parameter at its own value.

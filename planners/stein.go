@@ -37,17 +37,13 @@ func (a *Stein) resolve(b *Belief) (prior priors.Product, err error) {
 		a.Kernel = Factored{Average: true}
 	}
 	if a.PriorStd != nil {
-		prior = append(prior, priors.Mixture{Means: b.PriorMeans, Weights: b.PriorWeights, Variance: squares(a.PriorStd)})
+		prior = append(prior, priors.Mixture{Means: b.PriorMeans, Weights: b.PriorWeights, Std: a.PriorStd})
 		err = checkDeviations("the prior's deviation", a.PriorStd, b.Settings.Policy.Width)
 	}
 	if a.Prior != nil {
 		prior = append(prior, a.Prior)
 	}
 	return prior, err
-}
-
-func squares(values []float64) []float64 {
-	return floats.MulTo(make([]float64, len(values)), values, values)
 }
 
 // restarter ranks particles by their least cost, since the weights of all but the best few underflow.

@@ -45,10 +45,10 @@ func (s TrajOptSettings) resolved(problem Problem) (TrajOptSettings, error) {
 	}
 	s.Particles, s.Alpha = cmp.Or(s.Particles, 24), cmp.Or(s.Alpha, 1)
 	s.Iterations, s.Refinements = cmp.Or(s.Iterations, 100), cmp.Or(s.Refinements, 50)
-	sizes, variances := slices.Repeat([]float64{1}, problem.Dynamics.Controls), slices.Repeat([]float64{1}, problem.Dynamics.Controls)
+	sizes, deviations := slices.Repeat([]float64{1}, problem.Dynamics.Controls), slices.Repeat([]float64{1}, problem.Dynamics.Controls)
 	for k, limits := range problem.Limits {
 		if width := limits[1] - limits[0]; width > 0 && !notFinite(width) {
-			sizes[k], variances[k] = width/2, width*width/100
+			sizes[k], deviations[k] = width/2, width/10
 		}
 	}
 	if s.Scale == nil {
@@ -58,7 +58,7 @@ func (s TrajOptSettings) resolved(problem Problem) (TrajOptSettings, error) {
 		return s, err
 	}
 	if s.Prior == nil {
-		s.Prior = priors.RandomWalk(variances...)
+		s.Prior = priors.RandomWalk(deviations...)
 	}
 	if s.Kernel == nil {
 		s.Kernel = Factored{Average: true}

@@ -6,13 +6,15 @@ import (
 	"github.com/steinmpc/steinmpc/scenarios"
 )
 
-// All returns every figure of a result that has a history.
+// All returns every figure of a result. Some need its history, and are left out if it has none.
 func All(scene scenarios.Scene, r *scenarios.Result) ([]*Figure, error) {
 	var figures []*Figure
 	var errs []error
 	add := func(f *Figure, err error) {
-		if errs = append(errs, err); f != nil {
+		if err == nil {
 			figures = append(figures, f)
+		} else if !errors.Is(err, errNoHistory) {
+			errs = append(errs, err)
 		}
 	}
 	if r != nil && len(r.Particles) > 0 {

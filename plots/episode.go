@@ -29,7 +29,8 @@ func newEpisode(scene scenarios.Scene, r *scenarios.Result) (*episode, error) {
 		return nil, err
 	}
 	if r.History == nil {
-		return nil, errNoHistory
+		bare := *r
+		bare.History, r = &scenarios.History{}, &bare
 	}
 	s, err := newStage(scene, r.Dt, r.States)
 	return &episode{s, r}, err
@@ -71,7 +72,7 @@ func (e *episode) keys() []key {
 		rollouts = key{"rollouts", curve{style: particlePen}}
 	}
 	keys := []key{rollouts, {"plan", curve{style: chosenPen}}, {"driven", curve{style: drivenPen}}, {"now", marker{shape: draw.CircleGlyph{}, color: vermillion}}}
-	if len(e.result.Particles) > 0 {
+	if len(e.result.Particles) > 0 || len(e.result.History.Frames) == 0 {
 		return keys[1:]
 	}
 	return keys
@@ -92,6 +93,9 @@ func Frames(scene scenarios.Scene, r *scenarios.Result) (*Figure, error) {
 	if err != nil {
 		return nil, err
 	}
+	if len(r.Particles) > 0 {
+		return nil, errors.New("frames are for an episode: draw a plan with Particles")
+	}
 	// The moments divide the distance, not the time, since many episodes end with a long wait.
 	path := e.points(r.States, 0)
 	travelled := make([]float64, len(path))
@@ -99,7 +103,7 @@ func Frames(scene scenarios.Scene, r *scenarios.Result) (*Figure, error) {
 		travelled[i+1] = travelled[i] + math.Hypot((path[i+1][0]-path[i][0])/e.view.size(0), (path[i+1][1]-path[i][1])/e.view.size(1))
 	}
 	var panels []*plot.Plot
-	frames := r.History.Frames
+	frames := e.result.History.Frames
 	for _, share := range []float64{0, 0.25, 0.55} {
 		if i := slices.IndexFunc(frames, func(f scenarios.Frame) bool { return travelled[f.Number] >= share*floats.Max(travelled) }); i >= 0 {
 			panels, frames = append(panels, e.panel(frames[i])), frames[i+1:]

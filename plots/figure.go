@@ -62,12 +62,15 @@ func (f *Figure) Save(path string) error {
 	return folder.Write(filepath.Base(path), func(w io.Writer) error { return f.Write(w, format) })
 }
 
+// caught turns a panic into an error. gonum/plot panics at values that it cannot lay out.
+func caught(name string, err *error) {
+	if cause := recover(); cause != nil {
+		*err = fmt.Errorf("drawing %s: %v", name, cause)
+	}
+}
+
 func (f *Figure) paint(canvas vg.CanvasSizer) (err error) {
-	defer func() { // gonum/plot panics at values that it cannot lay out.
-		if cause := recover(); cause != nil {
-			err = fmt.Errorf("drawing %s: %v", f.Name, cause)
-		}
-	}()
+	defer caught(f.Name, &err)
 	const margin = 4
 	c := draw.New(canvas)
 	c.SetColor(white)

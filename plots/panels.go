@@ -8,7 +8,8 @@ import (
 )
 
 // Panels sets plots of your own side by side, three to a row, in the lettering of the other figures.
-func Panels(name string, plots ...*plot.Plot) (*Figure, error) {
+func Panels(name string, plots ...*plot.Plot) (_ *Figure, err error) {
+	defer caught(name, &err)
 	if len(plots) == 0 || slices.Contains(plots, nil) {
 		return nil, errors.New("a figure needs plots")
 	}

@@ -2,6 +2,7 @@ package plots
 
 import (
 	"bytes"
+	"errors"
 	"image"
 	"image/color"
 	"image/png"
@@ -13,6 +14,7 @@ import (
 
 	"github.com/steinmpc/steinmpc/autodiff"
 	"github.com/steinmpc/steinmpc/costs"
+	"github.com/steinmpc/steinmpc/planners"
 	"github.com/steinmpc/steinmpc/scenarios"
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
@@ -104,5 +106,18 @@ func TestAPlotOfOnesOwnIsSavedByItsExtension(t *testing.T) {
 	if err := figure.Save(filepath.Join(folder, "own.txt")); err == nil || len(must(os.ReadDir(folder))) != 1 ||
 		!bytes.Contains(must(os.ReadFile(filepath.Join(folder, "own.SVG"))), []byte(">mine<")) {
 		t.Errorf("got %v, or the wrong files", err)
+	}
+}
+
+func TestAPlanOfOnesOwnHasFiguresAFilmAndAFile(t *testing.T) {
+	path := planners.Trajectory{States: [][]float64{{0, 0}, {1, 1}}, Controls: [][]float64{{1}}}
+	result, scene := scenarios.ResultOf(&planners.Plan{Dt: 1, Particles: []planners.Particle{{Trajectory: path}}}), scenarios.Scene{Goal: []float64{1, 1}}
+	var film, table bytes.Buffer
+	must(0, errors.Join(WriteAnimation(&film, scene, result), result.WriteCSV(&table)))
+	if figures := must(All(scene, result)); len(figures) != 3 || !strings.HasPrefix(film.String(), "GIF") || table.String() != "t,state_0,state_1,control_0\n0,0,0,1\n1,1,1,\n" {
+		t.Errorf("got %d figures, and %q", len(figures), &table)
+	}
+	if _, err := Frames(scene, result); err == nil {
+		t.Error("a plan was drawn as an episode")
 	}
 }

@@ -1,6 +1,7 @@
 package plots
 
 import (
+	"errors"
 	"slices"
 
 	"github.com/steinmpc/steinmpc/scenarios"
@@ -61,6 +62,9 @@ const mostCharts = 24
 func Controls(scene scenarios.Scene, r *scenarios.Result) (*Figure, error) {
 	if err := complete(&scene, r); err != nil {
 		return nil, err
+	}
+	if len(scene.Controls) == 0 {
+		return nil, errors.New("the result has no controls")
 	}
 	return quantities("controls", scene.Controls, scene.Limits, r, func(k int) []point { return held(overTime(r.Controls, k, r.Dt), r.Dt) }), nil
 }

@@ -17,18 +17,18 @@ import (
 // Mixture is a weighted sum of Gaussians, each over the whole sequence. A graph keeps the slices, and reads
 // the means and weights afresh at each run.
 type Mixture struct {
-	Means    []float64 // [component][step][dimension]
-	Weights  []float64 // which add up to 1
-	Variance []float64 // of each dimension. One of variance 0 is left out of the density
+	Means   []float64 // [component][step][dimension]
+	Weights []float64 // which add up to 1
+	Std     []float64 // the standard deviation of each dimension. One of 0 is left out of the density
 }
 
 func (m Mixture) check(size, dims int) error {
 	invalid := func(x float64) bool { return !(x >= 0) || math.IsInf(x, 0) }
 	switch {
-	case len(m.Variance) != dims || len(m.Means) != len(m.Weights)*size:
-		return fmt.Errorf("mixture prior: %d weights need %d means and %d variances, not %d and %d", len(m.Weights), len(m.Weights)*size, dims, len(m.Means), len(m.Variance))
-	case slices.ContainsFunc(m.Variance, invalid) || slices.ContainsFunc(m.Weights, invalid) || floats.Sum(m.Weights) == 0:
-		return errors.New("mixture prior: variances and weights must be finite and not negative, with a weight above 0")
+	case len(m.Std) != dims || len(m.Means) != len(m.Weights)*size:
+		return fmt.Errorf("mixture prior: %d weights need %d means and %d deviations, not %d and %d", len(m.Weights), len(m.Weights)*size, dims, len(m.Means), len(m.Std))
+	case slices.ContainsFunc(m.Std, invalid) || slices.ContainsFunc(m.Weights, invalid) || floats.Sum(m.Weights) == 0:
+		return errors.New("mixture prior: deviations and weights must be finite and not negative, with a weight above 0")
 	}
 	return nil
 }
@@ -66,15 +66,15 @@ type mixtureDensity struct {
 const negligible = -42
 
 func newMixtureDensity(m Mixture, count, horizon int) *mixtureDensity {
-	size := horizon * len(m.Variance)
+	size := horizon * len(m.Std)
 	d := &mixtureDensity{
 		Mixture: m, scale: make([]float64, size), point: make([]float64, size), means: make([]float64, len(m.Means)),
 		offsets: make([]float64, len(m.Weights)), shares: make([]float64, count*len(m.Weights)),
 	}
 	for i := range d.scale {
-		if variance := m.Variance[i%len(m.Variance)]; variance > 0 {
-			d.scale[i] = 1 / math.Sqrt(variance)
-			d.constant -= math.Log(2*math.Pi*variance) / 2
+		if σ := m.Std[i%len(m.Std)]; σ*σ > 0 {
+			d.scale[i] = 1 / σ
+			d.constant -= math.Log(2*math.Pi*(σ*σ)) / 2
 		}
 	}
 	return d
@@ -134,7 +134,7 @@ func (m Mixture) Sample(sequence []float64, dims int, rng *rand.Rand) error {
 	}
 	mean := m.Means[int(distuv.NewCategorical(m.Weights, rng).Rand())*len(sequence):]
 	for i := range sequence {
-		sequence[i] = mean[i] + math.Sqrt(m.Variance[i%dims])*rng.NormFloat64()
+		sequence[i] = mean[i] + m.Std[i%dims]*rng.NormFloat64()
 	}
 	return nil
 }

@@ -40,10 +40,15 @@ func checkSequence(sequence []float64, dims int) error {
 // Product is the product of its factors, not normalised. With no factors it is flat.
 type Product []Prior
 
+var errNilFactor = errors.New("a factor of the prior is nil")
+
 // LogDensity implements [Prior].
 func (p Product) LogDensity(particles *gorgonia.Node, options autodiff.Options) (*gorgonia.Node, error) {
 	if len(p) == 0 {
 		return Uniform{}.LogDensity(particles, options)
+	}
+	if p[0] == nil {
+		return nil, errNilFactor
 	}
 	first, err := p[0].LogDensity(particles, options)
 	if err != nil || len(p) == 1 {
@@ -60,6 +65,9 @@ func (p Product) LogDensity(particles *gorgonia.Node, options autodiff.Options) 
 func (p Product) Sample(sequence []float64, dims int, rng *rand.Rand) error {
 	if len(p) == 0 {
 		return Uniform{}.Sample(sequence, dims, rng)
+	}
+	if p[0] == nil {
+		return errNilFactor
 	}
 	return p[0].Sample(sequence, dims, rng)
 }

@@ -65,7 +65,7 @@ func TestGoldenPriors(t *testing.T) {
 		}
 		for _, c := range file.Cases {
 			in := c.Inputs
-			var prior Prior = Mixture{slices.Concat(slices.Concat(in.Means...)...), in.Weights, []float64{in.Variance, in.Variance}}
+			var prior Prior = Mixture{slices.Concat(slices.Concat(in.Means...)...), in.Weights, []float64{math.Sqrt(in.Variance), math.Sqrt(in.Variance)}}
 			if in.U != nil {
 				prior, in.Theta = Smoothness{Covariance: mat.NewSymDense(len(in.Covariance), slices.Concat(in.Covariance...))}, in.U
 			}
@@ -91,7 +91,7 @@ func TestSamplesHaveTheirPriorsMoments(t *testing.T) {
 	}{
 		"smoothness": {Smoothness{Covariance: mat.NewSymDense(2, []float64{1, 0.4, 0.4, 0.6})}, []float64{0, 3, 1.2}},
 		"uniform":    {Uniform{[][2]float64{{1, 7}, {0, 1}}}, []float64{4, 3, 0}},
-		"mixture":    {Mixture{[]float64{0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 4, 2}, []float64{0.75, 0.25}, []float64{2, 1}}, []float64{1, 5, 1.5}},
+		"mixture":    {Mixture{[]float64{0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 4, 2}, []float64{0.75, 0.25}, []float64{math.Sqrt2, 1}}, []float64{1, 5, 1.5}},
 	} {
 		rng, sequence := rand.New(rand.NewPCG(1, 2)), make([]float64, 6)
 		var x, y []float64
@@ -107,7 +107,7 @@ func TestSamplesHaveTheirPriorsMoments(t *testing.T) {
 
 func TestBadPriorsAreRefused(t *testing.T) {
 	for _, prior := range []Prior{
-		RandomWalk(1), RandomWalk(1, 0), RandomWalk(1, math.NaN()), Smoothness{},
+		RandomWalk(1), RandomWalk(1, 0), RandomWalk(1, -1), RandomWalk(1, math.NaN()), Smoothness{},
 		Uniform{[][2]float64{{1, 0}, {0, 1}}}, Mixture{make([]float64, 6), []float64{0}, []float64{1, 1}}, Mixture{},
 	} {
 		_, err := prior.LogDensity(must(autodiff.Variable(gorgonia.NewGraph(), make([]float64, 6), 1, 3, 2)), autodiff.Options{})

@@ -21,10 +21,15 @@ type Smoothness struct {
 	Origin     *graph.Param // the control before the first; nil for zero
 }
 
-// RandomWalk returns the smoothness prior whose steps are independent between dimensions.
-func RandomWalk(variances ...float64) Smoothness {
-	if len(variances) == 0 {
+// RandomWalk returns the smoothness prior whose steps are independent between dimensions, with the given
+// standard deviations.
+func RandomWalk(std ...float64) Smoothness {
+	if len(std) == 0 {
 		return Smoothness{}
+	}
+	variances := make([]float64, len(std))
+	for i, σ := range std {
+		variances[i] = σ * math.Abs(σ) // A negative one stays wrong.
 	}
 	return Smoothness{Covariance: mat.NewDiagDense(len(variances), variances)}
 }
@@ -53,8 +58,8 @@ func (s Smoothness) LogDensity(particles *gorgonia.Node, options autodiff.Option
 	if err != nil {
 		return nil, err
 	}
-	return Stepwise{Origin: s.Origin, Log: func(previous, control graph.Vec) graph.Expr {
-		white, constant := control.Sub(previous), 0.0
+	return Stepwise{Origin: s.Origin, Log: func(step graph.Step) graph.Expr {
+		white, constant := step.Control.Sub(step.Previous), 0.0
 		for i := range white {
 			row := mat.Row(nil, i, lower)
 			white[i] = white[i].Sub(white[:i].Dot(graph.Consts(row[:i]...))).Mul(1 / row[i])

@@ -11,8 +11,10 @@ import (
 
 // Stepwise is a prior written as its formula for one step, which is differentiated and compiled.
 type Stepwise struct {
-	Log    func(previous, control graph.Vec) graph.Expr // the log density of a control, up to a constant
-	Origin *graph.Param                                 // the control before the first; nil for zero
+	// Log is the log density of the step's Control, up to a constant. It may also read Previous, and any parameter.
+	Log func(s graph.Step) graph.Expr
+
+	Origin *graph.Param // the control before the first; nil for zero
 }
 
 // LogDensity implements [Prior]. It is a rollout whose state is the previous control.
@@ -51,5 +53,7 @@ func valuesOrZeros(p *graph.Param, dims int) []float64 {
 // stepDensity puts the log density in the place of a cost.
 type stepDensity Stepwise
 
-func (d stepDensity) Running(s graph.Step) graph.Vec { return graph.Vec{d.Log(s.State, s.Control)} }
-func (stepDensity) Terminal(graph.Step) graph.Vec    { return graph.Consts(0) }
+func (d stepDensity) Running(s graph.Step) graph.Vec {
+	return graph.Vec{d.Log(graph.Step{Graph: s.Graph, Previous: s.State, Control: s.Control})}
+}
+func (stepDensity) Terminal(graph.Step) graph.Vec { return graph.Consts(0) }

@@ -107,10 +107,9 @@ func (b *Bench) addRows(scenario *Scenario, point gridPoint, planners []string) 
 		if e.task, e.digest, err = b.compile(scenario, planner); err != nil {
 			return err
 		}
-		for _, warning := range e.task.Warnings() {
-			if !slices.Contains(b.warnings, warning) {
-				b.warnings = append(b.warnings, warning)
-			}
+		b.warn(e.task.Warnings()...)
+		if slices.ContainsFunc(b.entries, func(other entry) bool { return other.digest == e.digest }) {
+			b.warn("some rows have the same settings in effect, and so the same numbers")
 		}
 		if len(b.entries) >= rowsAtOnce {
 			e.task = nil
@@ -131,13 +130,24 @@ func (b *Bench) compile(scenario *Scenario, planner string) (task *Task, digest 
 	return task, digest, err
 }
 
-// Warnings lists those of the rows' tasks.
+func (b *Bench) warn(warnings ...string) {
+	for _, warning := range warnings {
+		if !slices.Contains(b.warnings, warning) {
+			b.warnings = append(b.warnings, warning)
+		}
+	}
+}
+
+// Warnings lists those of the rows' tasks, and of the bench itself.
 func (b *Bench) Warnings() []string { return b.warnings }
 
 // Keep makes the bench save each finished trial in a folder, and reuse those that are there. A trial is reused only
 // if its scenario, the files that it reads, the back end and this program are all unchanged. Any number of
 // shards may share a folder. It returns how many of this shard's trials are done already.
 func (b *Bench) Keep(folder *Folder) (done int, err error) {
+	if folder == nil {
+		return 0, errors.New("there is no folder to keep trials in")
+	}
 	program, err := programIdentity()
 	if err != nil {
 		return 0, err
@@ -152,6 +162,9 @@ func (b *Bench) Keep(folder *Folder) (done int, err error) {
 		for seed := range trials {
 			done += count(b.sweep.shardOf(row, seed) == b.shard)
 		}
+	}
+	if old, err := loadSweep(folder.path); err == nil && old.Shards > 1 && !old.equal(&b.sweep) {
+		b.warn(folder.path + " held another sweep in shards. Its trials stay, but a merge now gives this one")
 	}
 	b.journal = &journal{folder: folder, shard: b.shard}
 	return done, folder.Write(sweepFile, b.sweep.write)

@@ -26,11 +26,15 @@ func digestOf(parts ...any) string {
 func (t *Task) digest() (string, error) {
 	placeless := *t
 	f := &placeless.file
-	f.World.Map, f.World.Costmap = "", ""
-	f.Robot.URDF, f.Robot.SRDF, f.Robot.MJCF = "", "", ""
+	paths := []*string{&f.World.Map, &f.World.Costmap, &f.Robot.URDF, &f.Robot.SRDF, &f.Robot.MJCF}
 	if f.Plant != nil {
 		f.Plant = new(*f.Plant)
-		f.Plant.URDF, f.Plant.SRDF, f.Plant.MJCF = "", "", ""
+		paths = append(paths, &f.Plant.URDF, &f.Plant.SRDF, &f.Plant.MJCF)
+	}
+	for _, path := range paths {
+		if *path != "" {
+			*path = "a file"
+		}
 	}
 	text, err := placeless.Resolved(0)
 	return digestOf(string(text), t.sources, cmp.Or(t.options.Backend, autodiff.Native), t.options.InstructionSet), err

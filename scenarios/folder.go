@@ -8,23 +8,10 @@ import (
 	"io"
 	"os"
 	"path/filepath"
-	"strings"
-	"unicode"
 )
 
 // Folder is where output goes. Each file in it is replaced whole or not at all.
 type Folder struct{ path string }
-
-// DefaultFolder returns out/ and then the name, with anything that could lead elsewhere replaced.
-func DefaultFolder(name string) string {
-	safe := strings.Map(func(r rune) rune {
-		if unicode.IsLetter(r) || unicode.IsDigit(r) || strings.ContainsRune("-_. ", r) {
-			return r
-		}
-		return '_'
-	}, fmt.Sprintf("%.60s", name))
-	return filepath.Join("out", cmp.Or(strings.Trim(safe, ". "), "scenario"))
-}
 
 // OpenFolder creates a folder if need be, and makes sure that the named files can be written, before any work is done.
 func OpenFolder(path string, files ...string) (*Folder, error) {
@@ -67,23 +54,4 @@ func (f *Folder) Write(name string, write func(io.Writer) error) error {
 		return errors.Join(fmt.Errorf("writing %s: %w", path, err), os.Remove(partial.Name()))
 	}
 	return nil
-}
-
-// ResultFiles are the files that [Task.Save] writes.
-func ResultFiles() []string { return []string{"result.json", "trajectory.csv", "scenario.yaml"} }
-
-// Save writes a result, its trajectory and the scenario that repeats it.
-func (t *Task) Save(f *Folder, r *Result) error {
-	resolved := func(w io.Writer) error {
-		text, err := t.Resolved(r.Seed)
-		if err == nil {
-			_, err = w.Write(text)
-		}
-		return err
-	}
-	var errs []error
-	for i, write := range []func(io.Writer) error{r.WriteJSON, r.WriteCSV, resolved} {
-		errs = append(errs, f.Write(ResultFiles()[i], write))
-	}
-	return errors.Join(errs...)
 }

@@ -21,6 +21,8 @@ func gridPoints(axes []string) ([]gridPoint, error) {
 		values, err := gridValues(list)
 		if _, repeated := points[0].settings()[key]; repeated {
 			err = errors.New("it is given twice")
+		} else if key == "seed" {
+			err = errors.New("every row gets the same seeds: use --seed and --trials")
 		} else if len(points)*len(values) > maxRows {
 			err = fmt.Errorf("the grid is past the limit of %d points", maxRows)
 		}

@@ -51,7 +51,7 @@ func (t *Task) trajectoryPrior() (priors.Prior, error) {
 		}
 		return uniform, nil
 	}
-	return priors.RandomWalk(squares(t.file.Planner.Smoothness)...), nil
+	return priors.RandomWalk(t.file.Planner.Smoothness...), nil
 }
 
 func (o *openLoop) engine() autodiff.Engine { return o.planner.Engine() }

@@ -11,7 +11,8 @@ import (
 )
 
 // Problem returns what the task's planner solves, for use with a planner of your own. Its cost is the scenario's,
-// and whatever the planner adds to keep clear of obstacles and limits.
+// and whatever the planner adds to keep clear of obstacles and limits. It shares the task's data, so do not
+// use it while the task is solving.
 func (t *Task) Problem() planners.Problem {
 	s, r := t.file.Planner, t.robot
 	p := planners.Problem{Dynamics: r.dynamics(t.file.Dt), Limits: r.ControlLimits, RateLimits: r.RateLimits}

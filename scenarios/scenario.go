@@ -32,7 +32,8 @@ const (
 
 var plannerNames = []string{SVTrajOpt, SVMPC, Nonparametric, MPPI, CEM}
 
-// InputError is a mistake in a scenario, a setting or a path. It names the file, the line and the field, where known.
+// InputError is a mistake in a scenario, a setting or a path. Its fields are File, Line and Field, where known,
+// and the Cause.
 type InputError = document.Error
 
 //go:embed builtin
@@ -139,7 +140,7 @@ func (s *Scenario) override(overrides []string) error {
 		}
 		keys := s.doc.Keys("planner")
 		for _, key := range keys { // What is set for every planner beats each one's own.
-			if path == "planner" || strings.HasPrefix(path+".", "planner."+key+".") {
+			if key != "name" && (path == "planner" || strings.HasPrefix(path+".", "planner."+key+".")) {
 				for _, planner := range s.doc.Keys("planners") {
 					s.doc.Remove("planners."+planner, key)
 				}

@@ -65,10 +65,6 @@ func scaled(values []float64, factor float64) []float64 {
 	return floats.ScaleTo(make([]float64, len(values)), factor, values)
 }
 
-func squares(values []float64) []float64 {
-	return floats.MulTo(make([]float64, len(values)), values, values)
-}
-
 func (s settings) kernel() (kernel planners.Kernel) {
 	if kernel = (planners.Factored{Cliques: s.Cliques, Average: s.Kernel == "factored-mean"}); s.Kernel == "rbf" {
 		kernel = planners.RBF{}

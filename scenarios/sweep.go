@@ -32,6 +32,11 @@ type sweepRow struct {
 
 func (s *sweep) write(w io.Writer) error { return json.NewEncoder(w).Encode(s) }
 
+// equal reports whether two sweeps have the same trials, however they are shared out.
+func (s *sweep) equal(other *sweep) bool {
+	return s.Seed == other.Seed && s.Trials == other.Trials && slices.EqualFunc(s.Rows, other.Rows, func(a, b sweepRow) bool { return a.Key == b.Key })
+}
+
 // shardOf deals the trials out in turn, so that each shard has an even share of every row.
 func (s *sweep) shardOf(row int, seed uint64) int {
 	return 1 + int((uint64(row)*uint64(s.Trials)+seed-s.Seed)%uint64(s.Shards))
@@ -59,7 +64,7 @@ func Merge(folders ...string) (*Table, error) {
 		if err != nil {
 			return nil, err
 		}
-		if s = cmp.Or(s, own); own.Seed != s.Seed || own.Trials != s.Trials || !slices.EqualFunc(own.Rows, s.Rows, func(a, b sweepRow) bool { return a.Key == b.Key }) {
+		if s = cmp.Or(s, own); !own.equal(s) {
 			return nil, &InputError{File: folder, Cause: fmt.Errorf("it holds another sweep than %s: the scenarios, settings, seeds or program differ", folders[0])}
 		}
 	}

@@ -116,10 +116,19 @@ func TestTrialsAreReusedOnlyIfNothingChanged(t *testing.T) {
 	}
 }
 
+func TestAFileInAnotherRoleIsAnotherScenario(t *testing.T) {
+	resolved := string(must(taskOf(t, MPPI, "../docs/examples/office.yaml").Resolved(1)))
+	digest := func(text string) string { return must(taskOf(t, MPPI, saved(t, "s.yaml", text)).digest()) }
+	if digest(resolved) == digest(strings.Replace(resolved, " map:", " costmap:", 1)) {
+		t.Error("a map and a costmap have one digest")
+	}
+}
+
 func TestMistakesInAGrid(t *testing.T) {
 	for want, grid := range map[string][]string{
 		"--grid planner.noise: write it as":                {"planner.noise"},
 		"--grid dt: write it as":                           {"dt=[1,2"},
+		"use --seed":                                       {"seed=1,2"},
 		"--grid dt: it is given twice":                     {"dt=1", "dt=2"},
 		"the value 1 is given twice":                       {"dt=1,1"},
 		"--grid dt: it must be above 0, not -1 (at dt=-1)": {"dt=0.1,-1"},

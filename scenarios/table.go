@@ -41,6 +41,7 @@ type Row struct {
 type Trial struct {
 	Seed      uint64             `json:"seed"`
 	Outcome   Outcome            `json:"outcome"`
+	Error     string             `json:"error,omitempty"` // why it has no result, if its cost was not finite. It is then a miss
 	Cost      float64            `json:"cost"`
 	CostTerms map[string]float64 `json:"cost_terms"`
 	Duration  float64            `json:"duration"` // of the motion, in seconds

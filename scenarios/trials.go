@@ -43,8 +43,8 @@ type ledger struct {
 	done, total int
 }
 
-// Run returns the table of the shard's trials. If ctx ends, or a trial cannot run, it returns the table of
-// those that finished together with the error.
+// Run returns the table of the shard's trials. If ctx ends first, it returns the table of those that finished
+// together with the error.
 func (b *Bench) Run(ctx context.Context) (*Table, error) {
 	ctx, fail := context.WithCancelCause(ctx)
 	defer fail(nil)
@@ -106,10 +106,16 @@ func (l *ledger) work(ctx context.Context, queue <-chan job, first bool) error {
 			}
 		}
 		result, err := tasks[j.row].Solve(ctx, j.seed)
-		if err != nil {
+		trial := Trial{Seed: j.seed, Outcome: Missed, CostTerms: map[string]float64{}}
+		switch mistake, notFinite := errors.AsType[*InputError](err); {
+		case notFinite: // One seed's cost must not stop a sweep at every attempt.
+			trial.Error = mistake.Cause.Error()
+		case err != nil:
 			return err
+		default:
+			trial = l.trialOf(result)
 		}
-		if err := l.record(j, l.trialOf(result)); err != nil {
+		if err := l.record(j, trial); err != nil {
 			return err
 		}
 	}

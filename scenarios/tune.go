@@ -118,6 +118,11 @@ func (t *Tuner) try(ctx context.Context, x []float64, seed uint64, trials int) (
 		}
 	}
 	table, err := bench.Run(ctx)
+	for _, trial := range table.Rows[0].Runs {
+		if trial.Error != "" {
+			err = cmp.Or(err, t.task.doc.Errorf("cost", "on seed %d, %s", trial.Seed, trial.Error))
+		}
+	}
 	return table.Rows[0], err
 }
 

@@ -1,7 +1,10 @@
 package main
 
 import (
+	"cmp"
 	"errors"
+	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -36,12 +39,12 @@ func benchCommand() *cobra.Command {
 		if s.Shard, s.Shards, err = cluster.shard(*shard); err != nil {
 			return err
 		}
-		for _, name := range args {
+		for _, name := range slices.Backward(args) { // The first one's seed counts.
 			scenario, err := f.load(name)
 			if err != nil {
 				return err
 			}
-			s.Scenarios = append(s.Scenarios, scenario)
+			s.Scenarios = slices.Insert(s.Scenarios, 0, scenario)
 		}
 		if s.Seed, s.Options = f.seed, f.options; f.planner != "" {
 			s.Planners = append(s.Planners, f.planner)
@@ -51,7 +54,7 @@ func benchCommand() *cobra.Command {
 		case err != nil:
 			return err
 		case cluster.tasks > 0:
-			return f.submit(cluster, folder, args)
+			return f.submit(cluster, bench, folder, args)
 		}
 		table, err := f.tabulate(bench)
 		if s.Shards > 1 { // Shards may share a folder, so they leave its table alone.
@@ -78,13 +81,12 @@ func (f *flags) keep(settings scenarios.BenchSettings, path string) (*scenarios.
 	if err != nil {
 		return nil, nil, err
 	}
-	f.warn(bench.Warnings()...)
 	folder, err := scenarios.OpenFolder(path, tableFiles...)
 	if err != nil {
 		return nil, nil, err
 	}
 	done, err := bench.Keep(folder)
-	if done > 0 {
+	if f.warn(bench.Warnings()...); done > 0 {
 		f.command.PrintErrf("trajopt: reusing %d finished trials from %s\n", done, path)
 	}
 	return bench, folder, err
@@ -101,7 +103,28 @@ func (f *flags) tabulate(bench *scenarios.Bench) (*scenarios.Table, error) {
 // report writes a table's files and prints it.
 func (f *flags) report(table *scenarios.Table, folder *scenarios.Folder) error {
 	files, err := f.saveTable(table, folder)
+	err = errors.Join(err, f.unfinished(table))
 	return errors.Join(err, f.print(table, "%s\n%s: %s\n", table, folder.Path(), strings.Join(files, ", ")))
+}
+
+// unfinished warns of the trials that have no result. If none has one, the scenario is at fault.
+func (f *flags) unfinished(table *scenarios.Table) error {
+	var first error
+	var lost, all int
+	for _, row := range table.Rows {
+		for _, trial := range row.Runs {
+			if all++; trial.Error != "" {
+				lost, first = lost+1, cmp.Or(first, fmt.Errorf("with %s on seed %d, %s", row.Planner, trial.Seed, trial.Error))
+			}
+		}
+	}
+	if lost > 0 && lost == all {
+		return &scenarios.InputError{File: table.Rows[0].Scenario, Field: "cost", Cause: first}
+	}
+	if lost > 0 {
+		f.warn(fmt.Sprintf("%d trials have no result, and count as missed: %v", lost, first))
+	}
+	return nil
 }
 
 func (f *flags) saveTable(table *scenarios.Table, folder *scenarios.Folder) (files []string, err error) {

@@ -5,6 +5,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"strconv"
+	"strings"
 	"testing"
 
 	"github.com/rogpeppe/go-internal/testscript"
@@ -35,4 +36,12 @@ func TestScripts(t *testing.T) {
 			return err
 		},
 	})
+}
+
+func TestANameCannotLeadOutOfTheOutputFolder(t *testing.T) {
+	for _, name := range []string{"../../up", "/etc", "..", "", `C:\x`, "a\x00b"} {
+		if folder := new(flags).path(name); filepath.Dir(folder) != "out" || strings.ContainsAny(filepath.Base(folder), "\\:\x00") {
+			t.Errorf("%q goes to %q", name, folder)
+		}
+	}
 }

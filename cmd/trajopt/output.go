@@ -6,14 +6,25 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"path/filepath"
 	"slices"
+	"strings"
+	"unicode"
 
 	"github.com/steinmpc/steinmpc/plots"
 	"github.com/steinmpc/steinmpc/scenarios"
 )
 
-// path is the output folder of a scenario.
-func (f *flags) path(name string) string { return cmp.Or(f.out, scenarios.DefaultFolder(name)) }
+// path is the output folder of a scenario: by default out/ and its name, with anything that could lead elsewhere replaced.
+func (f *flags) path(name string) string {
+	safe := strings.Map(func(r rune) rune {
+		if unicode.IsLetter(r) || unicode.IsDigit(r) || strings.ContainsRune("-_. ", r) {
+			return r
+		}
+		return '_'
+	}, fmt.Sprintf("%.60s", name))
+	return cmp.Or(f.out, filepath.Join("out", cmp.Or(strings.Trim(safe, ". "), "scenario")))
+}
 
 // print writes the value with --json, and otherwise the text.
 func (f *flags) print(value any, format string, args ...any) (err error) {

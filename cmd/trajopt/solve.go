@@ -85,7 +85,7 @@ func (f *flags) solve(task *scenarios.Task, name string) error {
 
 // save solves a task, and writes its files and pictures in a folder.
 func (f *flags) save(task *scenarios.Task, path string) (result *scenarios.Result, files []string, err error) {
-	files = scenarios.ResultFiles()
+	files = []string{"result.json", "trajectory.csv", "scenario.yaml"}
 	folder, err := scenarios.OpenFolder(path, files...)
 	if err != nil {
 		return nil, nil, err
@@ -96,7 +96,11 @@ func (f *flags) save(task *scenarios.Task, path string) (result *scenarios.Resul
 	if erase(); result == nil {
 		return nil, nil, err
 	}
-	if err = errors.Join(err, task.Save(folder, result)); f.noPlots {
+	resolved, resolvedErr := task.Resolved(f.seed)
+	if resolvedErr == nil {
+		resolvedErr = folder.Write(files[2], text(string(resolved)))
+	}
+	if err = errors.Join(err, folder.Write(files[0], result.WriteJSON), folder.Write(files[1], result.WriteCSV), resolvedErr); f.noPlots {
 		return result, files, err
 	}
 	figures, figuresErr := plots.All(task.Scene(), result)

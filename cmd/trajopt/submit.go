@@ -7,6 +7,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"time"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
@@ -67,10 +68,10 @@ func (s *slurmFlags) forwarded() (args []string) {
 	return args
 }
 
-func (f *flags) submit(s *slurmFlags, folder *scenarios.Folder, names []string) error {
+func (f *flags) submit(s *slurmFlags, bench *scenarios.Bench, folder *scenarios.Folder, names []string) error {
 	const script = "job.sh"
 	directory, err := os.Getwd()
-	path, absErr := filepath.Abs(filepath.Join(folder.Path(), "slurm"))
+	path, absErr := filepath.Abs(filepath.Join(folder.Path(), "slurm", time.Now().Format("2006-01-02_150405.000")))
 	if err = cmp.Or(err, absErr); err != nil {
 		return err
 	}
@@ -93,6 +94,9 @@ func (f *flags) submit(s *slurmFlags, folder *scenarios.Folder, names []string) 
 	case err != nil:
 		return err
 	case s.wait:
+		if _, err := bench.Keep(folder); err != nil { // Another bench may have used the folder since.
+			return err
+		}
 		if err := f.merge([]string{folder.Path()}, false); err != nil {
 			return fmt.Errorf("%w; the logs of job %s are in %s", err, job, path)
 		}

@@ -94,8 +94,9 @@ func TestFourSlurmTasksGiveOneRun(t *testing.T) {
 		t.Errorf("a partition that is absent gave %v: %s", err, said)
 	}
 	trajopt(t, submit("--wait", "--sbatch=--time=5")...)
+	submissions := must(os.ReadDir(filepath.Join(awkward, "slurm")))
 	for _, shard := range []string{"1", "2", "3", "4"} {
-		if log, err := os.ReadFile(filepath.Join(awkward, "slurm", "shard-"+shard+".log")); !bytes.Contains(log, []byte("Shard "+shard+"/4 is kept")) {
+		if log, err := os.ReadFile(filepath.Join(awkward, "slurm", submissions[1].Name(), "shard-"+shard+".log")); !bytes.Contains(log, []byte("Shard "+shard+"/4 is kept")) {
 			t.Errorf("the log of shard %s is %q, with %v", shard, log, err)
 		}
 	}

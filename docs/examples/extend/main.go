@@ -15,13 +15,13 @@ import (
 )
 
 // The inverse multiquadric has heavy tails, so distant particles still repel.
-var kernel = planners.Pairwise(func(a, b graph.Vec, h graph.Expr) graph.Expr {
+var kernel = planners.Pairwise(func(_ *graph.Graph, a, b graph.Vec, h graph.Expr) graph.Expr {
 	return a.Sub(b).SquaredNorm().Div(h).Add(1).Pow(-0.5)
 })
 
 // Changes of control are Cauchy: mostly small, with a jump now and then.
-var prior = priors.Stepwise{Log: func(previous, control graph.Vec) graph.Expr {
-	return graph.Log(control.Sub(previous).SquaredNorm().Add(4)).Neg()
+var prior = priors.Stepwise{Log: func(s graph.Step) graph.Expr {
+	return graph.Log(s.Control.Sub(s.Previous).SquaredNorm().Add(4)).Neg()
 }}
 
 // The likelihood falls as a power of the cost, so the cost's scale does not matter.

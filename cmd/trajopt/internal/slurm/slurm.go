@@ -24,7 +24,7 @@ func (a Array) Script() string {
 	return fmt.Sprintf(`#!/bin/sh
 set -eu
 cd %s
-exec %s bench --shard "$SLURM_ARRAY_TASK_ID/%d" --workers "${SLURM_CPUS_PER_TASK:-1}" %s -- %s
+exec %s bench --shard "$SLURM_ARRAY_TASK_ID/%d" --workers "${SLURM_CPUS_PER_TASK:-${SLURM_CPUS_ON_NODE:-1}}" %s -- %s
 `, quote(a.Directory), quote(a.Program), a.Shards, quote(a.Flags...), quote(a.Scenarios...))
 }
 

@@ -18,6 +18,7 @@ type World struct {
 	shapes                []Shape
 	bounds                *[2][2]float64
 	circles, boxes, edges *graph.Table
+	upright               *graph.Table // the boxes with no yaw, which need less arithmetic
 
 	grid      *Map
 	distances field
@@ -26,7 +27,10 @@ type World struct {
 
 // NewWorld returns a world with the given obstacles. Bounds, if not nil, are walls at the lowest and highest x, then y.
 func NewWorld(bounds *[2][2]float64, obstacles ...Shape) (*World, error) {
-	w := &World{circles: graph.NewTable("circles", 3, nil), boxes: graph.NewTable("boxes", 6, nil), edges: graph.NewTable("edges", 4, nil)}
+	w := &World{
+		circles: graph.NewTable("circles", 3, nil), boxes: graph.NewTable("boxes", 6, nil),
+		upright: graph.NewTable("upright boxes", 4, nil), edges: graph.NewTable("edges", 4, nil),
+	}
 	if bounds != nil {
 		if !positive(bounds[0][1]-bounds[0][0], bounds[1][1]-bounds[1][0]) {
 			return nil, fmt.Errorf("the bounds %v must be finite, each with its lower end first", *bounds)
@@ -38,13 +42,17 @@ func NewWorld(bounds *[2][2]float64, obstacles ...Shape) (*World, error) {
 
 // SetObstacles replaces the obstacles. After an error they are as they were.
 func (w *World) SetObstacles(obstacles ...Shape) error {
-	var circles, boxes, edges []float64
+	var circles, boxes, upright, edges []float64
 	for i, shape := range obstacles {
 		switch s := shape.(type) {
 		case Circle:
 			circles = append(circles, s.Center[0], s.Center[1], s.Radius)
 		case Box:
-			boxes = append(boxes, s.Center[0], s.Center[1], s.Size[0]/2, s.Size[1]/2, math.Cos(s.Yaw), math.Sin(s.Yaw))
+			if row := []float64{s.Center[0], s.Center[1], s.Size[0] / 2, s.Size[1] / 2}; s.Yaw == 0 {
+				upright = append(upright, row...)
+			} else {
+				boxes = append(append(boxes, row...), math.Cos(s.Yaw), math.Sin(s.Yaw))
+			}
 		case Polygon:
 			if s = slices.Clone(s); s.area() < 0 {
 				slices.Reverse(s)
@@ -60,7 +68,7 @@ func (w *World) SetObstacles(obstacles ...Shape) error {
 		}
 	}
 	w.shapes = slices.Clone(obstacles)
-	return errors.Join(w.circles.Set(circles), w.boxes.Set(boxes), w.edges.Set(edges))
+	return errors.Join(w.circles.Set(circles), w.boxes.Set(boxes), w.upright.Set(upright), w.edges.Set(edges))
 }
 
 // SetMap makes a map's occupied and unknown cells solid, and everything outside it. The world keeps the map.
@@ -119,6 +127,7 @@ func (w *World) gap(g *graph.Graph, s segment, boxGap func(segment, graph.Vec) g
 		return graph.Errorf("a point in the plane has 2 coordinates, not %d and %d", len(s.from), len(s.to))
 	}
 	gap := graph.Min(g.MinRows(w.circles, s.circleGap), g.MinRows(w.boxes, func(row graph.Vec) graph.Expr { return boxGap(s, row) }))
+	gap = graph.Min(gap, g.MinRows(w.upright, func(row graph.Vec) graph.Expr { return boxGap(s, append(row, graph.Consts(1, 0)...)) }))
 	gap = graph.Min(gap, s.edgesGap(g, w.edges))
 	if w.bounds != nil {
 		for axis, limits := range w.bounds {

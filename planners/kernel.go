@@ -61,6 +61,7 @@ func (f Factored) Prepare(shape Shape, options autodiff.Options) (KernelFunc, er
 		distances: make([]float64, shape.Horizon*pairs), slopes: make([]float64, shape.Horizon*pairs),
 		factor: [][]float64{make([]float64, pairs)}, total: make([]float64, pairs), bandwidth: newBandwidth(shape.Particles),
 	}
+	options.Workers = 1 // One factor is too little to share.
 	k.exp, err = autodiff.Compile(exp, options)
 	return k.evaluate, err
 }
@@ -112,13 +113,12 @@ func (k *factoredKernel) evaluate(gram, repulsion, particles []float64) error {
 	clear(k.total)
 	clear(k.slopes)
 	for _, clique := range k.Cliques {
-		factor := k.factor[0]
-		copy(factor, part(k.distances, clique[0], k.Horizon))
+		factor, squares := k.factor[0], part(k.distances, clique[0], k.Horizon)
 		for _, t := range clique[1:] {
-			floats.Add(factor, part(k.distances, t, k.Horizon))
+			squares = floats.AddTo(factor, squares, part(k.distances, t, k.Horizon))
 		}
-		h := k.bandwidth.of(factor)
-		floats.Scale(-1/h, factor)
+		h := k.bandwidth.of(squares)
+		floats.ScaleTo(factor, -1/h, squares)
 		if err := k.exp.Eval(k.factor, k.factor); err != nil {
 			return err
 		}
@@ -149,31 +149,47 @@ func (k *factoredKernel) coordinate(particles []float64, c int) []float64 {
 func (k *factoredKernel) measure(particles []float64) {
 	clear(k.distances)
 	for c := range k.Horizon * k.Dims {
-		column, distances := k.coordinate(particles, c), part(k.distances, c/k.Dims, k.Horizon)
-		for i, x := range column {
-			row := distances[:i]
-			for j, y := range column[:i] {
-				row[j] += (x - y) * (x - y)
-			}
-			distances = distances[i:]
-		}
+		addSquares(part(k.distances, c/k.Dims, k.Horizon), k.coordinate(particles, c))
 	}
 }
 
 func (k *factoredKernel) repel(repulsion, particles []float64) {
 	for c := range k.Horizon * k.Dims {
-		column, slopes := k.coordinate(particles, c), part(k.slopes, c/k.Dims, k.Horizon)
-		for i, x := range column {
-			row, pushes, sum := slopes[:i], k.pushes[:i], 0.0
-			for j, y := range column[:i] {
-				push := row[j] * (x - y)
-				sum += push
-				pushes[j] -= push
-			}
-			k.pushes[i], slopes = sum, slopes[i:]
-		}
+		pushApart(k.pushes, k.coordinate(particles, c), part(k.slopes, c/k.Dims, k.Horizon))
 		for i, push := range k.pushes {
 			repulsion[i*k.Horizon*k.Dims+c] = push
 		}
+	}
+}
+
+// The next two take two particles against all before them, which halves the loads and the ends of loops.
+
+// addSquares adds the squared difference of each pair of values.
+func addSquares(sums, values []float64) {
+	for i := len(values) % 2; i < len(values); i += 2 { // An odd first one has none before it.
+		x, y, before := values[i], values[i+1], values[:i]
+		first, second := sums[:i], sums[i:][:i]
+		for j, z := range before {
+			first[j] += (x - z) * (x - z)
+			second[j] += (y - z) * (y - z)
+		}
+		sums[2*i] += (y - x) * (y - x)
+		sums = sums[2*i+1:]
+	}
+}
+
+// pushApart sets each push to the sum, over the other values, of their pair's slope times their difference.
+func pushApart(pushes, values, slopes []float64) {
+	pushes[0] = 0
+	for i := len(values) % 2; i < len(values); i += 2 {
+		x, y, before := values[i], values[i+1], values[:i]
+		first, second, back := slopes[:i], slopes[i:][:i], pushes[:i]
+		var onX, onY float64
+		for j, z := range before {
+			a, b := first[j]*(x-z), second[j]*(y-z)
+			onX, onY, back[j] = onX+a, onY+b, back[j]-a-b
+		}
+		between := slopes[2*i] * (y - x)
+		pushes[i], pushes[i+1], slopes = onX-between, onY+between, slopes[2*i+1:]
 	}
 }

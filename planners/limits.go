@@ -9,7 +9,9 @@ func (p Problem) clamp(sequences []float64, count int, previous []float64) {
 		sequence := part(sequences, i, count)
 		for k, limits := range p.Limits {
 			for t := k; t < len(sequence); t += dims {
-				sequence[t] = min(max(sequence[t], limits[0]), limits[1])
+				if x := sequence[t]; x < limits[0] || x > limits[1] { // This is rare, and quicker than min and max.
+					sequence[t] = min(max(x, limits[0]), limits[1])
+				}
 			}
 		}
 		for k, rate := range p.RateLimits {

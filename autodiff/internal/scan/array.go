@@ -76,6 +76,9 @@ func (a *Array) Scatter(lists []float64) {
 		}
 		for row, x := range list {
 			run := data[row*tile:][:n]
+			for ; len(run) >= 4; run = run[4:] {
+				run[0], run[1], run[2], run[3] = x, x, x, x
+			}
 			for i := range run {
 				run[i] = x
 			}
@@ -101,6 +104,10 @@ func (a *Array) Gather(lists []float64) {
 
 // SetRow copies one value for each of the first samples into a row.
 func (a *Array) SetRow(row int, values []float64) {
+	if a.layout.Rows == 1 { // Its tiles adjoin.
+		copy(a.data, values)
+		return
+	}
 	for first := 0; first < len(values); first += tile {
 		copy(a.data[a.layout.Start(first)+row*tile:][:tile], values[first:])
 	}
@@ -108,6 +115,10 @@ func (a *Array) SetRow(row int, values []float64) {
 
 // Row copies a row of the first samples into values.
 func (a *Array) Row(row int, values []float64) {
+	if a.layout.Rows == 1 {
+		copy(values, a.data)
+		return
+	}
 	for first := 0; first < len(values); first += tile {
 		copy(values[first:], a.data[a.layout.Start(first)+row*tile:][:tile])
 	}

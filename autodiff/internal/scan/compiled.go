@@ -67,13 +67,15 @@ func Compile(s Scan, samples, workers int, instructionSet string) *Compiled {
 func (c *Compiled) Run(samples int) error {
 	c.bindings.Refresh()
 	c.samples = samples
-	workers := 1
-	if c.parallel {
-		workers = len(c.workers)
+	if pieces := (samples + c.lanes - 1) / c.lanes; len(c.workers) == 1 {
+		c.job.Run(1, pieces)
+	} else if start := time.Now(); c.parallel {
+		c.job.Run(len(c.workers), pieces)
+		c.parallel = time.Since(start)*3/2 > worthSharing // Sharing gains at least that much where it pays.
+	} else {
+		c.job.Run(1, pieces)
+		c.parallel = time.Since(start) > worthSharing
 	}
-	start := time.Now()
-	c.job.Run(workers, (samples+c.lanes-1)/c.lanes)
-	c.parallel = time.Since(start)*time.Duration(min(workers, 2)+1)/2 > worthSharing // Sharing gains about half.
 
 	var err error
 	for i := range c.workers {

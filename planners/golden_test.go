@@ -89,7 +89,7 @@ func TestGoldenSVMPCIteration(t *testing.T) {
 		copy(b.PriorMeans, in.values("prior_means"))
 		copy(b.PriorWeights, in.values("prior_weights"))
 		check(t, c.iterate(1, time.Now()))
-		c.choose()
+		check(t, c.choose())
 		wantClose(t, "costs", b.sampler.Costs, want["costs"], golden)
 		wantClose(t, "log-likelihoods", b.sampler.LogLikelihoods, want["log_likelihoods"], golden)
 		wantClose(t, "particles", b.Particles, want["new_particles"], golden)

@@ -29,7 +29,7 @@ func keeps(t *testing.T, path string, saved, again any) {
 
 // The files in testdata/v1 are never to be rewritten: every release must open them whole.
 func TestFilesOfVersion1OpenWhole(t *testing.T) {
-	reports := map[string]any{"testdata/v1/bench.json": must(LoadTable("testdata/v1/bench.json"))}
+	reports := map[string]any{"testdata/v1/bench.json": must(LoadTable("testdata/v1/bench.json")), "testdata/v1/sweep/bench.json": must(Merge("testdata/v1/sweep"))}
 	for _, folder := range []string{"plan", "run", "arm", "body"} {
 		path := filepath.Join("testdata", "v1", folder, "scenario.yaml")
 		scenario := must(Load(path))

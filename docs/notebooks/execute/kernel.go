@@ -19,8 +19,10 @@ import (
 type kernel struct{ *fast.Interp }
 
 func newKernel() kernel {
+	stdout := os.Stdout
+	os.Stdout = os.Stderr // The interpreter keeps this for its own messages.
 	k := kernel{fast.New()}
-	k.Comp.Stdout = os.Stderr
+	os.Stdout = stdout
 	k.Comp.Options |= base.OptModuleImport
 	return k
 }

@@ -45,20 +45,49 @@ func wantClose(t *testing.T, what string, got, want []float64, tolerance float64
 	}
 }
 
+func wantItsOwnNode(t *testing.T, x Expr) {
+	t.Helper()
+	n := x.node
+	children := gorgonia.Nodes{n.args[0].node.gorgonia, n.args[1].node.gorgonia}
+	if n.gorgonia.Op() != n || n.gorgonia.Hashcode() != n.predictHash(children) || !slices.Equal(childrenOf(n.gorgonia), children) {
+		t.Fatalf("node %d was merged with another", n.serial)
+	}
+}
+
 func TestEachNodeHasItsPredictedHashAndItsOwnChildren(t *testing.T) {
-	t.Parallel()
-	// Among this many products, 32-bit hashes clash.
 	g, rng := New(), rand.New(rand.NewPCG(1, 1))
 	pool := g.Inputs("x", 50)
-	for range 200_000 {
-		a, b := pool[rng.IntN(len(pool))], pool[rng.IntN(len(pool))]
-		n := a.Mul(b).node
-		children := gorgonia.Nodes{n.args[0].node.gorgonia, n.args[1].node.gorgonia}
-		if n.gorgonia.Op() != n || n.gorgonia.Hashcode() != n.predictHash(children) || !slices.Equal(childrenOf(n.gorgonia), children) {
-			t.Fatalf("node %d was merged with another", n.serial)
-		}
-		if pool = append(pool, Expr{node: n}); n.salt > 0 {
-			return
+	for range 3000 {
+		pool = append(pool, pool[rng.IntN(len(pool))].Mul(pool[rng.IntN(len(pool))]))
+		wantItsOwnNode(t, pool[len(pool)-1])
+	}
+}
+
+// A graph needs about 100,000 nodes for two hashes to clash by chance, and Gorgonia takes minutes to build it.
+// So this searches for the operands with which the next two nodes clash.
+func TestNodesWhoseHashesClashStayApart(t *testing.T) {
+	g := New()
+	x := g.Inputs("x", 600)
+	quotient := func(pair int) Expr { return x[pair/len(x)].Div(x[pair%len(x)]) }
+	hash := func(serial, pair int) uint32 {
+		n := node{Operation: Operation{Op: opDiv}, graph: g, serial: serial}
+		return n.predictHash(gorgonia.Nodes{x[pair/len(x)].node.gorgonia, x[pair%len(x)].node.gorgonia})
+	}
+	firsts := map[uint32]int{}
+	for pair := range len(x) * len(x) {
+		firsts[hash(g.count+1, pair)] = pair
+	}
+	for pair := range len(x) * len(x) {
+		if first, clash := firsts[hash(g.count+2, pair)]; clash {
+			a, b := quotient(first), quotient(pair)
+			wantItsOwnNode(t, a)
+			if wantItsOwnNode(t, b); a.node.gorgonia.Hashcode() == b.node.gorgonia.Hashcode() {
+				t.Fatal("two nodes have one hash, so the tape machine would merge them")
+			}
+			if b.node.salt > 0 {
+				return
+			}
+			break
 		}
 	}
 	t.Error("no hashes clashed, so the test shows nothing")

@@ -9,7 +9,7 @@ func (p Problem) clamp(sequences []float64, count int, previous []float64) {
 		sequence := part(sequences, i, count)
 		for k, limits := range p.Limits {
 			for t := k; t < len(sequence); t += dims {
-				if x := sequence[t]; x < limits[0] || x > limits[1] { // This is rare, and quicker than min and max.
+				if x := sequence[t]; x < limits[0] || x > limits[1] { // Most are inside, and this test is quicker than min and max.
 					sequence[t] = min(max(x, limits[0]), limits[1])
 				}
 			}

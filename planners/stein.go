@@ -11,7 +11,7 @@ import (
 // Stein holds what both forms of SV-MPC share. A zero takes the default.
 type Stein struct {
 	Particles int    // 4, or 16 for [Nonparametric]
-	Kernel    Kernel // the averaged factored kernel. The paper's step sizes are for the summed one
+	Kernel    Kernel // the averaged factored kernel
 
 	// Optimizer's step size applies to the control with the most noise. By default it is [SGD] that goes about
 	// as far as MPPI, or for [Nonparametric], [Adam] at a fifteenth of the noise.

@@ -113,7 +113,7 @@ func (c *Controller) Step(state []float64) ([]float64, error) {
 		return nil, err
 	}
 	c.steps++
-	c.returned = append(c.returned[:0], c.control...)
+	copy(c.returned, c.control)
 	return c.returned, nil
 }
 
@@ -143,7 +143,7 @@ func (c *Controller) iterate(iterations int, began time.Time) error {
 func (c *Controller) shift() {
 	b := c.belief
 	for i := range c.weights {
-		b.Settings.Shift(b.Particle(i), len(c.first))
+		b.Settings.Shift(b.Particle(i), b.Settings.Policy.Width)
 	}
 	b.clamp()
 }

@@ -51,15 +51,14 @@ func (b *Belief) compileAct() (func(control, particle []float64) error, error) {
 			return nil
 		}, nil
 	}
-	g, d := graph.New(), b.Problem.Dynamics
-	s := graph.Step{Graph: g, Time: g.Input("t"), State: g.Inputs("x", d.States), Previous: g.Inputs("previous", d.Controls)}
-	parameters := g.Inputs("θ", b.Settings.Policy.Width)
-	f, err := g.Function(slices.Concat(graph.Vec{s.Time}, s.State, s.Previous, parameters), b.act(s, parameters))
+	s, known := b.Problem.undecidedStep()
+	parameters := s.Inputs("θ", b.Settings.Policy.Width)
+	f, err := s.Function(slices.Concat(known, parameters), b.act(s, parameters))
 	if err != nil {
 		return nil, err
 	}
 	program, err := autodiff.Compile(f, b.Settings.Options)
-	in, out := make([]float64, f.Inputs), make([]float64, d.Controls)
+	in, out := make([]float64, f.Inputs), make([]float64, b.Problem.Dynamics.Controls)
 	inputs, outputs := rows(in, 1), rows(out, 1)
 	return func(control, particle []float64) error {
 		in = append(append(append(append(in[:0], b.time), b.State...), b.previous...), particle...)

@@ -67,14 +67,19 @@ func (p Problem) newRollout(c autodiff.RolloutConfig) (r *rollout, err error) {
 	return r, nil
 }
 
+// undecidedStep starts a graph whose inputs are all that is known before a control is chosen.
+func (p Problem) undecidedStep() (s graph.Step, inputs graph.Vec) {
+	g := graph.New()
+	s = graph.Step{Graph: g, Time: g.Input("t"), State: g.Inputs("x", p.Dynamics.States), Previous: g.Inputs("previous", p.Dynamics.Controls)}
+	return s, slices.Concat(graph.Vec{s.Time}, s.State, s.Previous)
+}
+
 func (p Problem) reads(param *graph.Param) bool {
-	g, d := graph.New(), p.Dynamics
-	end := graph.Step{Graph: g, Time: g.Input("t"), State: g.Inputs("x", d.States), Previous: g.Inputs("previous", d.Controls)}
+	end, inputs := p.undecidedStep()
 	s := end
-	s.Control, s.Noise = g.Inputs("u", d.Controls), g.Inputs("z", d.Noise)
-	inputs := slices.Concat(graph.Vec{s.Time}, s.State, s.Previous, s.Control, s.Noise)
-	s.Next = d.Next(s)
-	f, err := g.Function(inputs, slices.Concat(s.Next, p.Cost.Running(s), p.Cost.Terminal(end)))
+	s.Control, s.Noise = s.Inputs("u", p.Dynamics.Controls), s.Inputs("z", p.Dynamics.Noise)
+	s.Next = p.Dynamics.Next(s)
+	f, err := s.Function(slices.Concat(inputs, s.Control, s.Noise), slices.Concat(s.Next, p.Cost.Running(s), p.Cost.Terminal(end)))
 	return err == nil && slices.ContainsFunc(f.Operations, func(op graph.Operation) bool { return op.Param == param })
 }
 

@@ -67,11 +67,13 @@ func (a Stein) build(b *Belief, sampler *Sampler, likelihoodGradient func([]floa
 	// wⁱ ← p(O | θⁱ)·q̃(θⁱ)
 	// wⁱ ← wⁱ / Σⱼ wʲ
 	weigh := g.runner(logPrior)
-	b.conclude = func() (err error) {
+	b.conclude = func() error {
 		if resample {
-			err = sampler.Sample()
+			if err := sampler.Sample(); err != nil {
+				return err
+			}
 		}
-		if err = cmp.Or(err, weigh.Run()); err != nil {
+		if err := weigh.Run(); err != nil {
 			return err
 		}
 		floats.AddTo(b.Weights, sampler.LogLikelihoods, weigh.Values(logPrior))

@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/steinmpc/steinmpc/autodiff"
 	"github.com/steinmpc/steinmpc/costs"
 	"github.com/steinmpc/steinmpc/graph"
 	"github.com/steinmpc/steinmpc/scenarios"
@@ -43,12 +44,12 @@ func (c camera) outline(s costs.Solid) (points []point) {
 	return slices.Compact(points)
 }
 
+func compileTip(scene scenarios.Scene) (*autodiff.Program, error) {
+	return compile(len(scene.States), func(_ *graph.Graph, q graph.Vec) graph.Vec { return scene.Arm.Tip(q).Position })
+}
+
 // newArmStage frames the arm's base and the tip's paths in a square, which is the same size from every side.
-func newArmStage(scene scenarios.Scene, dt float64, c camera, shown ...[][]float64) (*stage, error) {
-	tip, err := compile(len(scene.States), func(_ *graph.Graph, q graph.Vec) graph.Vec { return scene.Arm.Tip(q).Position })
-	if err != nil {
-		return nil, err
-	}
+func newArmStage(scene scenarios.Scene, tip *autodiff.Program, dt float64, c camera, shown ...[][]float64) *stage {
 	s := &stage{scene: scene, dt: dt, tip: tip}
 	var side float64
 	for _, each := range []camera{topView, sideView, obliqueView, c} {
@@ -75,7 +76,7 @@ func newArmStage(scene scenarios.Scene, dt float64, c camera, shown ...[][]float
 		s.legend = append(s.legend, key{"obstacle", patch{fill: faded(solidGrey, 0.3)}})
 	}
 	s.addEnds(s.points(shown[0][:1], 0)[0])
-	return s, nil
+	return s
 }
 
 // posture draws an arm's bones, and then its spheres from the furthest to the nearest.
@@ -136,13 +137,14 @@ func Views(scene scenarios.Scene, r *scenarios.Result) (*Figure, error) {
 			paths = append(paths, path.States)
 		}
 	}
+	tip, err := compileTip(scene)
+	if err != nil {
+		return nil, err
+	}
 	var panels []*plot.Plot
 	var s *stage
 	for _, c := range []camera{topView, sideView, obliqueView} {
-		var err error
-		if s, err = newArmStage(scene, r.Dt, c, r.States); err != nil {
-			return nil, err
-		}
+		s = newArmStage(scene, tip, r.Dt, c, r.States)
 		marks := slices.Concat(s.posture(r.States[0], 0.3), s.posture(r.States[len(r.States)-1], 1))
 		for i, states := range paths {
 			marks = append(marks, curve{s.points(states, 0), pen(faded(palette[i*owners/len(paths)%len(palette)], 0.7), 0.6)})

@@ -29,7 +29,11 @@ type stage struct {
 // newStage frames the given state sequences, the first of which begins at the start.
 func newStage(scene scenarios.Scene, dt float64, shown ...[][]float64) (*stage, error) {
 	if scene.Arm != nil {
-		return newArmStage(scene, dt, obliqueView, shown...)
+		tip, err := compileTip(scene)
+		if err != nil {
+			return nil, err
+		}
+		return newArmStage(scene, tip, dt, obliqueView, shown...), nil
 	}
 	s := &stage{scene: scene, dt: dt}
 	for _, states := range shown {

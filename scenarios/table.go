@@ -105,21 +105,14 @@ func wilson(successes, trials int) [2]float64 {
 	return [2]float64{max(0, centre-half), min(1, centre+half)}
 }
 
-func (t *Table) termNames() []string {
-	all := map[string]float64{}
+// columns lists the keys of the grid and the cost terms that any row has.
+func (t *Table) columns() (keys, terms []string) {
+	settings, costs := map[string]string{}, map[string]float64{}
 	for _, row := range t.Rows {
-		maps.Copy(all, row.CostTerms)
+		maps.Copy(settings, row.Settings)
+		maps.Copy(costs, row.CostTerms)
 	}
-	return slices.Sorted(maps.Keys(all))
-}
-
-// settingKeys lists the keys of the grid.
-func (t *Table) settingKeys() []string {
-	all := map[string]string{}
-	for _, row := range t.Rows {
-		maps.Copy(all, row.Settings)
-	}
-	return slices.Sorted(maps.Keys(all))
+	return slices.Sorted(maps.Keys(settings)), slices.Sorted(maps.Keys(costs))
 }
 
 // heading is the cells that tell a row from the others.
@@ -143,7 +136,7 @@ func (t *Table) WriteJSON(w io.Writer) error { return json.NewEncoder(w).Encode(
 
 // WriteCSV writes a line for each row.
 func (t *Table) WriteCSV(w io.Writer) error {
-	keys, terms := t.settingKeys(), t.termNames()
+	keys, terms := t.columns()
 	header := slices.Concat([]string{"scenario", "planner"}, keys,
 		strings.Fields("trials successes success_low success_high cost cost_error duration rollouts solve_ms step_ms_p50 step_ms_p99"))
 	for _, name := range terms {
@@ -182,7 +175,8 @@ func brief(x *float64) string {
 // String lays the table out for a terminal.
 func (t *Table) String() string {
 	var text strings.Builder
-	columns, keys, terms := tabwriter.NewWriter(&text, 0, 0, 2, ' ', 0), t.settingKeys(), t.termNames()
+	keys, terms := t.columns()
+	columns := tabwriter.NewWriter(&text, 0, 0, 2, ' ', 0)
 	line := func(cells ...[]string) {
 		_, _ = fmt.Fprintln(columns, strings.Join(slices.Concat(cells...), "\t")) // A builder cannot fail.
 	}

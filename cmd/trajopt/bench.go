@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"slices"
 	"strconv"
 	"strings"
 
@@ -39,12 +38,12 @@ func benchCommand() *cobra.Command {
 		if s.Shard, s.Shards, err = cluster.shard(*shard); err != nil {
 			return err
 		}
-		for _, name := range slices.Backward(args) { // The first one's seed counts.
+		for _, name := range args {
 			scenario, err := f.load(name)
 			if err != nil {
 				return err
 			}
-			s.Scenarios = slices.Insert(s.Scenarios, 0, scenario)
+			s.Scenarios = append(s.Scenarios, scenario)
 		}
 		if s.Seed, s.Options = f.seed, f.options; f.planner != "" {
 			s.Planners = append(s.Planners, f.planner)

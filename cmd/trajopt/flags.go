@@ -15,6 +15,7 @@ type flags struct {
 	command *cobra.Command
 
 	seed    uint64
+	seeded  bool // by a scenario
 	planner string
 	set     []string
 	options autodiff.Options
@@ -80,11 +81,11 @@ func (f *flags) check() error {
 	return nil
 }
 
-// load reads a scenario, and takes its seed unless --seed was given.
+// load reads a scenario. The first that is read gives the seed, unless --seed does.
 func (f *flags) load(nameOrPath string) (*scenarios.Scenario, error) {
 	scenario, err := scenarios.Load(nameOrPath, f.set...)
-	if err == nil && !f.command.Flags().Changed("seed") {
-		f.seed = scenario.Seed()
+	if err == nil && !f.seeded && !f.command.Flags().Changed("seed") {
+		f.seed, f.seeded = scenario.Seed(), true
 	}
 	return scenario, err
 }

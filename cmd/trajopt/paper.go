@@ -42,7 +42,8 @@ func (f *flags) redraw(quick bool) error {
 		if err != nil {
 			return err
 		}
-		all.Rows, printed, report = append(all.Rows, table.Rows...), printed+e.Markdown(table)+"\n", report+"\n"+e.Markdown(table)
+		section := e.Markdown(table)
+		all.Rows, printed, report = append(all.Rows, table.Rows...), printed+section+"\n", report+"\n"+section
 		for _, picture := range pictures {
 			report += fmt.Sprintf("\n![%s](%s)\n", path.Dir(picture), picture)
 		}

@@ -73,11 +73,12 @@ func (f *flags) controller(nameOrPath string) (*scenarios.Scenario, *scenarios.T
 
 // solve runs a scenario once, writes its files and prints its result. If interrupted, it does so for what there is.
 func (f *flags) solve(task *scenarios.Task, name string) error {
-	result, files, err := f.save(task, f.path(name))
+	path := f.path(name)
+	result, files, err := f.save(task, path)
 	if result == nil {
 		return err
 	}
-	if err = errors.Join(err, f.print(result, "%s  files      %s: %s\n", summary(result), f.path(name), strings.Join(files, ", "))); !result.Success {
+	if err = errors.Join(err, f.print(result, "%s  files      %s: %s\n", summary(result), path, strings.Join(files, ", "))); !result.Success {
 		return cmp.Or(err, errTaskFailed)
 	}
 	return err
@@ -103,11 +104,12 @@ func (f *flags) save(task *scenarios.Task, path string) (result *scenarios.Resul
 	if err = errors.Join(err, folder.Write(files[0], result.WriteJSON), folder.Write(files[1], result.WriteCSV), resolvedErr); f.noPlots {
 		return result, files, err
 	}
-	figures, figuresErr := plots.All(task.Scene(), result)
+	scene := task.Scene()
+	figures, figuresErr := plots.All(scene, result)
 	pictures, drawErr := f.draw(folder, figures...)
 	files, err = append(files, pictures...), errors.Join(err, figuresErr, drawErr)
-	if !task.OpenLoop() || task.Scene().Arm != nil {
-		animate := func(w io.Writer) error { return plots.WriteAnimation(w, task.Scene(), result) }
+	if !task.OpenLoop() || scene.Arm != nil {
+		animate := func(w io.Writer) error { return plots.WriteAnimation(w, scene, result) }
 		files, err = append(files, "animation.gif"), errors.Join(err, folder.Write("animation.gif", animate))
 	}
 	return result, files, err

@@ -67,12 +67,15 @@ func Compile(s Scan, samples, workers int, instructionSet string) *Compiled {
 func (c *Compiled) Run(samples int) error {
 	c.bindings.Refresh()
 	c.samples = samples
-	if pieces := (samples + c.lanes - 1) / c.lanes; len(c.workers) == 1 {
+	switch pieces := (samples + c.lanes - 1) / c.lanes; {
+	case len(c.workers) == 1: // A small run should not pay for the clock.
 		c.job.Run(1, pieces)
-	} else if start := time.Now(); c.parallel {
+	case c.parallel:
+		start := time.Now()
 		c.job.Run(len(c.workers), pieces)
 		c.parallel = time.Since(start)*3/2 > worthSharing // Sharing gains at least that much where it pays.
-	} else {
+	default:
+		start := time.Now()
 		c.job.Run(1, pieces)
 		c.parallel = time.Since(start) > worthSharing
 	}

@@ -32,9 +32,9 @@ type Run struct{ Scenario, Planner, Figure string }
 func Experiments(quick bool) []Experiment {
 	all := []Experiment{navigation, manipulation, cheetah, planning}
 	if quick {
-		all[0].Trials, all[1].Trials, all[2].Trials, all[3].Trials = 4, 2, 2, 4
+		all[0].Trials, all[1].Trials, all[2].Trials, all[3].Trials = 4, 1, 1, 4
 		all[0].Scenarios, all[0].Grid = all[0].Scenarios[:1], nil
-		all[2].Set = []string{"steps=30"}
+		all[2].Set = []string{"steps=20"}
 	}
 	return all
 }
@@ -109,5 +109,8 @@ func (e Experiment) summary(row scenarios.Row) string {
 	}
 	mean, deviation := stat.PopMeanStdDev(values, nil)
 	digits := min(max(2-int(math.Floor(math.Log10(math.Abs(mean)+1e-9))), 0), 4)
+	if len(values) == 1 {
+		return fmt.Sprintf("%.*f", digits, mean)
+	}
 	return fmt.Sprintf("%.*f ± %.*f", digits, mean, digits, deviation)
 }

@@ -99,7 +99,7 @@ type grower struct {
 	param *graph.Param
 }
 
-const kindsOfOp = 33
+const kindsOfOp = 35
 
 func (w grower) op(kind, depth int, pool graph.Vec) graph.Expr {
 	pick := func() graph.Expr { return pool[w.IntN(len(pool))] }
@@ -108,7 +108,7 @@ func (w grower) op(kind, depth int, pool graph.Vec) graph.Expr {
 	body := func(extra graph.Vec) graph.Vec { return w.grow(append(extra, a, b, c), 6, depth+1) }
 	last := func(v graph.Vec) graph.Expr { return graph.Sin(v[len(v)-3:].Sum()) }
 	if depth > 1 {
-		kind %= kindsOfOp - 3
+		kind %= kindsOfOp - 5
 	}
 	return []func() graph.Expr{
 		func() graph.Expr { return a.Add(b).Mul(0.6) },
@@ -150,6 +150,12 @@ func (w grower) op(kind, depth int, pool graph.Vec) graph.Expr {
 		},
 		func() graph.Expr {
 			return w.g.MinRows(w.table, func(row graph.Vec) graph.Expr { return last(body(row)) })
+		},
+		func() graph.Expr {
+			return w.g.SumRowsIf(a.Greater(0.8), w.table, func(row graph.Vec) graph.Expr { return last(body(row)) })
+		},
+		func() graph.Expr {
+			return graph.Min(w.g.MinRowsIf(b.Less(-0.6), w.table, func(row graph.Vec) graph.Expr { return last(body(row)) }), 0.9)
 		},
 		func() graph.Expr {
 			return w.g.Repeat(w.IntN(4), graph.Vec{a, b, c}, func(s graph.Vec) graph.Vec {
@@ -225,4 +231,35 @@ func TestManyCarriedValuesSurviveSpilling(t *testing.T) {
 			wantClose(t, "rotated", got, x[(i+repeats)%n], 0)
 		}
 	})
+}
+
+func TestALoopRunsIfAnyOneSampleNeedsIt(t *testing.T) {
+	const samples = 70
+	table := graph.NewTable("rows", 1, []float64{2, -3, 5})
+	f := function(1, func(g *graph.Graph, x graph.Vec) graph.Vec {
+		term := func(row graph.Vec) graph.Expr { return graph.Sqrt(x[0]).Mul(row[0]) } // NaN where it is not needed
+		return graph.Vec{g.SumRowsIf(x[0].Greater(0), table, term).Add(graph.Min(g.MinRowsIf(x[0].Greater(0), table, term), 7))}
+	})
+	gradient := must(autodiff.Gradient(f))
+	eachBackend(t, func(t *testing.T, options autodiff.Options) {
+		for needed := range samples {
+			x, values, slopes := slices.Repeat([]float64{-1}, samples), slices.Repeat([]float64{7}, samples), make([]float64, samples)
+			x[needed], values[needed], slopes[needed] = 4, 2, 0.25 // (4 − 3)·√x
+			wantClose(t, "values", evaluate(t, f, options, x)[0], values, 1e-15)
+			wantClose(t, "slopes", evaluate(t, gradient, options, x)[0], slopes, 1e-15)
+		}
+	})
+}
+
+func TestALoopThatNoSampleNeedsIsSkipped(t *testing.T) {
+	calls := 0
+	counted := graph.GoFunc{Name: "counted", Outputs: 1, Eval: func(_, _ []float64) { calls++ }}
+	f := function(1, func(g *graph.Graph, x graph.Vec) graph.Vec {
+		return graph.Vec{g.SumRowsIf(x[0], graph.NewTable("row", 1, []float64{1}), func(row graph.Vec) graph.Expr { return g.Call(counted, row)[0] })}
+	})
+	for _, x := range []float64{0, 1} {
+		if evaluate(t, f, autodiff.Options{}, []float64{x}); calls != int(x) {
+			t.Errorf("with the condition %v, the body ran %d times", x, calls)
+		}
+	}
 }

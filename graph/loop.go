@@ -16,6 +16,10 @@ type Loop struct {
 	// are the rows, last first. This is how a gradient goes back through repeats.
 	Replay *Function
 
+	// If Optional, the last operand is 0 for the samples that ignore the result. A compiler may skip the loop
+	// where all of them do.
+	Optional bool
+
 	kind loopKind
 }
 
@@ -34,27 +38,41 @@ const maxRepeats = 10_000
 // SumRows adds up term over the rows of a table. The graph holds term once, however many rows there are.
 // term may use any expression of g, and other loops.
 func (g *Graph) SumRows(table *Table, term func(row Vec) Expr) Expr {
-	return g.fold(Loop{Table: table, kind: sumLoop}, Vec{{}}, nil, func(sum, row Vec) Vec {
-		return Vec{sum[0].Add(term(row))}
-	})[0]
+	return g.SumRowsIf(always, table, term)
 }
 
 // MinRows is like SumRows, but returns the smallest term, or +Inf if there are no rows.
 func (g *Graph) MinRows(table *Table, term func(row Vec) Expr) Expr {
-	return g.fold(Loop{Table: table, kind: minLoop}, Consts(math.Inf(1)), nil, func(least, row Vec) Vec {
+	return g.MinRowsIf(always, table, term)
+}
+
+// SumRowsIf is SumRows where the condition is not 0, and 0 elsewhere. Unlike a [Select], it costs almost nothing
+// where the condition is 0 for all the samples that run side by side.
+func (g *Graph) SumRowsIf(condition Expr, table *Table, term func(row Vec) Expr) Expr {
+	return g.fold(Loop{Table: table, kind: sumLoop}, condition, Vec{{}}, nil, func(sum, row Vec) Vec {
+		return Vec{sum[0].Add(term(row))}
+	})[0]
+}
+
+// MinRowsIf is like SumRowsIf, but is MinRows where the condition is not 0, and +Inf elsewhere.
+func (g *Graph) MinRowsIf(condition Expr, table *Table, term func(row Vec) Expr) Expr {
+	return g.fold(Loop{Table: table, kind: minLoop}, condition, Consts(math.Inf(1)), nil, func(least, row Vec) Vec {
 		return Vec{Min(term(row), least[0])}
 	})[0]
 }
+
+var always = Const(1)
 
 // Repeat applies step to a state count times. The graph holds step once.
 func (g *Graph) Repeat(count int, state Vec, step func(state Vec) Vec) Vec {
 	if count < 0 || count > maxRepeats {
 		return Fill(len(state), Errorf("a loop of %d repeats is outside the limit of 0 to %d", count, maxRepeats))
 	}
-	return g.fold(Loop{Count: count, kind: repeatLoop}, state, nil, func(state, _ Vec) Vec { return step(state) })
+	return g.fold(Loop{Count: count, kind: repeatLoop}, always, state, nil, func(state, _ Vec) Vec { return step(state) })
 }
 
-func (g *Graph) fold(loop Loop, first, replayed Vec, body func(carried, row Vec) Vec) Vec {
+// fold returns the last carried values where needed is not 0, and the first elsewhere.
+func (g *Graph) fold(loop Loop, needed Expr, first, replayed Vec, body func(carried, row Vec) Vec) Vec {
 	if loop.kind == sumLoop || loop.kind == minLoop {
 		if err := loop.Table.check(); err != nil {
 			return Fill(len(first), Errorf("%w", err))
@@ -67,15 +85,19 @@ func (g *Graph) fold(loop Loop, first, replayed Vec, body func(carried, row Vec)
 	if len(next) != len(first) {
 		return Fill(len(first), Errorf("a loop's step returns %d values for a state of %d", len(next), len(first)))
 	}
-	if bad, ok := g.reject(next); ok {
+	if bad, ok := g.reject(append(Vec{needed}, next...)); ok {
 		return Fill(len(first), bad)
 	}
 	captured := g.captured(variables, next)
+	if loop.Optional = needed.node != nil; loop.Optional {
+		captured = append(slices.DeleteFunc(captured, func(x Expr) bool { return x == needed }), needed)
+	}
 	var err error
 	if loop.Body, err = g.Function(slices.Concat(variables, captured), next); err != nil {
 		return Fill(len(first), Errorf("%w", err))
 	}
-	return g.unpacked(Operation{Op: opLoop, Loop: &loop}, slices.Concat(first, replayed, captured), len(first))
+	last := g.unpacked(Operation{Op: opLoop, Loop: &loop}, slices.Concat(first, replayed, captured), len(first))
+	return SelectVec(needed, last, first)
 }
 
 func (l *Loop) columns() int {
@@ -123,13 +145,17 @@ func (l *Loop) pullback(g *Graph, args, dy Vec) Vec {
 	}
 	zeros := make(Vec, len(captured))
 	if l.kind == repeatLoop {
-		return g.fold(Loop{Count: l.Count, Replay: l.Body}, slices.Concat(dy, zeros), args, func(sums, state Vec) Vec {
+		return g.fold(Loop{Count: l.Count, Replay: l.Body}, always, slices.Concat(dy, zeros), args, func(sums, state Vec) Vec {
 			d := g.Apply(back, slices.Concat(state, captured, sums[:carried]))
 			return slices.Concat(d[:carried], sums[carried:].Add(d[carried:]))
 		})
 	}
 	// A reduction starts from a constant, so only what it captures has a gradient.
-	sums := g.fold(Loop{Table: l.Table}, slices.Concat(first, zeros), nil, func(sums, row Vec) Vec {
+	needed := always
+	if l.Optional {
+		needed = captured[len(captured)-1]
+	}
+	sums := g.fold(Loop{Table: l.Table}, needed, slices.Concat(first, zeros), nil, func(sums, row Vec) Vec {
 		d := g.Apply(back, slices.Concat(first, row, captured, dy))
 		if l.kind == sumLoop {
 			return slices.Concat(first, sums[1:].Add(d[1:]))

@@ -171,8 +171,17 @@ func (c *call) selection(condition graph.Operation, x []value) value {
 	return c.Do(program.IfEqual, x[0], c.Const(0), x[2], x[1])
 }
 
+// loop puts an optional loop inside another, of one pass or none.
 func (l *Lowering) loop(loop *graph.Loop, args []value) []value {
 	first, captured := args[:len(loop.Body.Outputs)], args[len(loop.Body.Outputs):]
+	if !loop.Optional {
+		return l.passes(loop, first, captured)
+	}
+	once := l.Do(program.IfEqual, args[len(args)-1], l.Const(0), l.Const(0), l.Const(1))
+	return l.Loop(once, first, func(first []value) []value { return l.passes(loop, first, captured) })
+}
+
+func (l *Lowering) passes(loop *graph.Loop, first, captured []value) []value {
 	count, columns := l.Const(float64(loop.Count)), 0
 	row := program.Place{Depth: l.Depth() + 1}
 	switch {

@@ -25,7 +25,7 @@ type assembler interface {
 	// These three end in a jump, and return what aim needs to give it a target.
 	startCounting(from, pass, count int) int // taken if there are no passes
 	countPass(pass, count int) int           // taken if there are more
-	jumpIfAbove(a, b int) int
+	jumpIfAbove(a, b int, wanted bool) int   // taken if a > b in any lane, or with wanted false, in none
 	aim(jump, target int)
 
 	markFinished()
@@ -50,6 +50,7 @@ type openLoop struct {
 	values    []program.Value
 	carried   []operand // where the values are at the top of the loop
 	skip, top int
+	once      bool
 }
 
 func generate(p *program.Program, asm assembler, samples int) *generator {
@@ -101,7 +102,7 @@ func (g *generator) instruction(in program.Instr) {
 		g.asm.gather(result, g.address(in).base, index)
 		g.place(in.Out[0], inRegister(result))
 	case program.Guard:
-		g.escapes = append(g.escapes, g.asm.jumpIfAbove(g.register(in.In[0]), g.register(in.In[1])))
+		g.escapes = append(g.escapes, g.asm.jumpIfAbove(g.register(in.In[0]), g.register(in.In[1]), true))
 	case program.Loop:
 		g.openLoop(in)
 	case program.End:
@@ -133,7 +134,7 @@ func (g *generator) address(in program.Instr) operand {
 }
 
 func (g *generator) openLoop(in program.Instr) {
-	loop := openLoop{values: in.Out}
+	loop := openLoop{values: in.Out, once: in.Bits == onceIfAny}
 	for k := range in.Out {
 		if k < len(g.holders)*2/3 {
 			loop.carried = append(loop.carried, inRegister(k))
@@ -144,7 +145,14 @@ func (g *generator) openLoop(in program.Instr) {
 	count, depth := in.In[0], len(g.loops)+1
 	g.save(count)
 	g.handOver(loop.carried, in.In[1:])
-	loop.skip = g.asm.startCounting(g.homes[count], g.frame.pass(depth), g.frame.count(depth))
+	if loop.once { // The last registers carry nothing.
+		counts, zero := len(g.holders)-1, len(g.holders)-2
+		g.move(inRegister(counts), inFrame(g.homes[count]))
+		g.move(inRegister(zero), inFrame(g.frame.constant(0)))
+		loop.skip = g.asm.jumpIfAbove(counts, zero, false)
+	} else {
+		loop.skip = g.asm.startCounting(g.homes[count], g.frame.pass(depth), g.frame.count(depth))
+	}
 	loop.top = len(g.asm.code())
 	g.loops = append(g.loops, loop)
 	g.receive(in.Out, loop.carried)
@@ -154,7 +162,9 @@ func (g *generator) closeLoop(in program.Instr) {
 	depth := len(g.loops)
 	loop := g.loops[depth-1]
 	g.handOver(loop.carried, in.In)
-	g.asm.aim(g.asm.countPass(g.frame.pass(depth), g.frame.count(depth)), loop.top)
+	if !loop.once {
+		g.asm.aim(g.asm.countPass(g.frame.pass(depth), g.frame.count(depth)), loop.top)
+	}
 	g.asm.aim(loop.skip, len(g.asm.code()))
 	g.loops = g.loops[:depth-1]
 	for k, v := range loop.values {

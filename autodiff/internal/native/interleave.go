@@ -43,7 +43,11 @@ func interleave(p *program.Program, vectors int) *program.Program {
 		}
 		switch in.Op {
 		case program.Loop:
-			in.In, in.Out = append(spread(in.In[:1], in.In), spread(in.In[1:], in.Out)...), spread(in.Out, in.Out)
+			if varying[in.In[0]] {
+				in.Bits = onceIfAny
+			}
+			count := largest(wide, spread(in.In[:1], in.In))
+			in.In, in.Out = append([]program.Value{count}, spread(in.In[1:], in.Out)...), spread(in.Out, in.Out)
 			wide.Code = append(wide.Code, in)
 		case program.End:
 			in.In, in.Out = spread(in.In, in.Out), spread(in.Out, in.Out)
@@ -59,6 +63,20 @@ func interleave(p *program.Program, vectors int) *program.Program {
 		}
 	}
 	return wide
+}
+
+// onceIfAny, in a loop's Bits, says that its count differs between lanes.
+const onceIfAny = 1
+
+// largest appends the instructions that find the largest of some values, lane by lane.
+func largest(p *program.Program, values []program.Value) program.Value {
+	most := values[0]
+	for _, v := range values[1:] {
+		p.Code = append(p.Code, program.Instr{Op: program.Max, In: []program.Value{most, v}, Out: []program.Value{program.Value(p.Values)}})
+		most = program.Value(p.Values)
+		p.Values++
+	}
+	return most
 }
 
 func renamed(in program.Instr, vector int, name func(program.Value, int) program.Value) program.Instr {

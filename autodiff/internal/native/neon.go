@@ -181,11 +181,14 @@ func (a *neon) countPass(pass, count int) int {
 	return a.jump(bLess)
 }
 
-func (a *neon) jumpIfAbove(x, limit int) int {
+func (a *neon) jumpIfAbove(x, limit int, wanted bool) int {
 	a.emit(fcmgt, a.spare(), x, limit)
 	a.emit(addp, a.spare(), a.spare(), 0)
 	a.emit(umov, 0, a.spare(), 0)
-	return a.jump(cbnz)
+	if wanted {
+		return a.jump(cbnz)
+	}
+	return a.jump(cbz)
 }
 
 func (a *neon) markFinished() {

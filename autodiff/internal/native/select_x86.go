@@ -67,10 +67,13 @@ func (x *x86) fused(g *allocator, in program.Instr) {
 
 func (x *x86) broadcast(result int, from operand) { x.vector(broadcast, result, 0, from) }
 
-func (x *x86) jumpIfAbove(a, b int) int {
+func (x *x86) jumpIfAbove(a, b int, wanted bool) int {
 	x.test(predicates[program.Guard], a, inRegister(b))
 	x.anyTrue()
-	return x.jump(ifNotZero)
+	if wanted {
+		return x.jump(ifNotZero)
+	}
+	return x.jump(ifZero)
 }
 
 func (x *x86) point(register, array, pass, stride int) {

@@ -4,6 +4,7 @@ package portable
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/steinmpc/steinmpc/autodiff/internal/program"
 )
@@ -78,7 +79,7 @@ func (m *Machine) Run(memory [][]float64, first, n int) error {
 			}
 		case program.Loop:
 			assign(s.out, s.in[1:], n)
-			if count := int(s.in[0][0]); count > 0 {
+			if count := int(slices.Max(s.in[0][:n])); count > 0 {
 				depth++
 				m.loops[depth] = progress{count: count}
 			} else {

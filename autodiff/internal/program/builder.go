@@ -94,7 +94,8 @@ func (b *Builder) Call(f *graph.GoFunc, in []Value) []Value {
 	return out
 }
 
-// Loop runs body a number of times that is the same for all samples, and returns the last carried values.
+// Loop runs body count times, and returns the last carried values. A count that differs between samples must be
+// 0 or 1, and a sample whose count is 0 may get either result.
 func (b *Builder) Loop(count Value, first []Value, body func(carried []Value) []Value) []Value {
 	b.blocks = append(b.blocks, block{interned: map[identity]Value{}})
 	carried := b.fresh(len(first), b.Depth())

@@ -2,31 +2,21 @@ package costs
 
 import (
 	"fmt"
-	"math"
 	"slices"
 
-	"github.com/steinmpc/steinmpc/autodiff"
 	"github.com/steinmpc/steinmpc/graph"
 	"github.com/steinmpc/steinmpc/graph/arm"
 )
 
 // Workspace is an arm among solids. The solids can change between runs, with no recompiling.
 type Workspace struct {
-	arm     *arm.Arm
-	solids  []Solid
-	table   *graph.Table
-	spheres []*graph.Table // of each body
-	pairs   []bodyPair
+	arm    *arm.Arm
+	solids []Solid
+	table  *graph.Table
+	moving []cluster // the spheres of each body that moves and has any
+	pairs  []clusterPair
 
-	clearance *autodiff.Program
-	positions [][]float64 // of each joint, at the samples of one check
-	distances [][]float64
-}
-
-// bodyPair lists the spheres of two bodies that must not touch, as rows of two centres and the sum of the radii.
-type bodyPair struct {
-	first, second int
-	rows          *graph.Table
+	gauge *gauge
 }
 
 // Contact is two links that touch. The second is empty for a solid.
@@ -35,40 +25,16 @@ type Contact struct {
 	Solid       int
 }
 
-// samples is the number of postures in one check of a motion.
-const samples = 32
-
 // NewWorkspace returns the workspace of an arm. It never checks the pairs of links that are to be ignored.
 func NewWorkspace(a *arm.Arm, solids []Solid, ignored ...Contact) (*Workspace, error) {
-	w := &Workspace{arm: a, table: graph.NewTable("solids", solidColumns, nil), distances: [][]float64{make([]float64, samples)}}
-	rows := map[[2]int][]float64{}
-	eachPair(a, func(first, second int, s, t arm.Sphere) {
-		if !slices.Contains(ignored, Contact{Link: s.Link, Other: t.Link}) {
-			rows[[2]int{first, second}] = append(append(append(rows[[2]int{first, second}], s.Center[:]...), t.Center[:]...), s.Radius+t.Radius)
-		}
-	})
-	for second, body := range a.Bodies {
-		var spheres []float64
-		for _, s := range body.Spheres {
-			spheres = append(append(spheres, s.Center[:]...), s.Radius)
-		}
-		w.spheres = append(w.spheres, graph.NewTable("spheres", 4, spheres))
-		for first := range second {
-			if pair := rows[[2]int{first, second}]; pair != nil {
-				w.pairs = append(w.pairs, bodyPair{first, second, graph.NewTable("pairs", 7, pair)})
-			}
+	w := &Workspace{arm: a, table: graph.NewTable("solids", solidColumns, nil), pairs: clusterPairs(a, ignored)}
+	for i, body := range a.Bodies {
+		if i > 0 && len(body.Spheres) > 0 {
+			w.moving = append(w.moving, newCluster(i, body.Spheres))
 		}
 	}
-	for range a.Joints {
-		w.positions = append(w.positions, make([]float64, samples))
-	}
-	g := graph.New()
-	q := g.Inputs("q", len(a.Joints))
-	f, err := g.Function(q, graph.Vec{w.Clearance(g, q)})
-	if err != nil {
-		return nil, err
-	}
-	if w.clearance, err = autodiff.Compile(f, autodiff.Options{Workers: 1}); err != nil {
+	var err error
+	if w.gauge, err = newGauge(w); err != nil {
 		return nil, err
 	}
 	return w, w.SetSolids(solids...)
@@ -104,35 +70,42 @@ func (w *Workspace) SetSolids(solids ...Solid) error {
 // Solids returns the obstacles, which the caller must not change.
 func (w *Workspace) Solids() []Solid { return w.solids }
 
-type reduction = func(table *graph.Table, term func(row graph.Vec) graph.Expr) graph.Expr
+type reduction = func(condition graph.Expr, table *graph.Table, term func(row graph.Vec) graph.Expr) graph.Expr
 
 // gaps reduces a function of the gap between each moving sphere and each solid, and of each pair of spheres.
-// The graph holds one sphere and one solid for each body, however many there are.
-func (w *Workspace) gaps(q graph.Vec, reduce reduction, each func(gap graph.Expr) graph.Expr) (parts graph.Vec) {
+// It may leave out a gap of enough or more. The graph holds one sphere and one solid for each body, however many there are.
+func (w *Workspace) gaps(q graph.Vec, enough graph.Expr, reduce reduction, each func(gap graph.Expr) graph.Expr) (parts graph.Vec) {
 	frames := w.arm.Frames(q)
-	for body := 1; body < len(frames); body++ {
-		if len(w.spheres[body].Data()) > 0 {
-			parts = append(parts, reduce(w.spheres[body], func(sphere graph.Vec) graph.Expr {
-				centre := frames[body].Apply(sphere[:3])
-				return reduce(w.table, func(solid graph.Vec) graph.Expr { return each(solidDistance(solid, centre).Sub(sphere[3])) })
-			}))
-		}
+	within := func(c cluster, distance func(centre graph.Vec) graph.Expr) graph.Expr {
+		far := distance(c.centre).GreaterEq(enough.Add(c.radius))
+		return reduce(far.Equal(0), c.spheres, func(sphere graph.Vec) graph.Expr { return each(distance(sphere[:3]).Sub(sphere[3])) })
+	}
+	for _, c := range w.moving {
+		parts = append(parts, reduce(graph.Const(1), w.table, func(solid graph.Vec) graph.Expr {
+			return within(c, func(centre graph.Vec) graph.Expr { return solidDistance(solid, frames[c.body].Apply(centre)) })
+		}))
 	}
 	for _, pair := range w.pairs {
-		first, second := frames[pair.first], frames[pair.second]
-		relative := arm.Frame{Rotation: first.Rotation.T().Mul(second.Rotation), Position: first.Local(second.Position)}
-		parts = append(parts, reduce(pair.rows, func(row graph.Vec) graph.Expr {
-			return each(relative.Apply(row[3:6]).Sub(row[:3]).Norm().Sub(row[6]))
+		few, many := frames[pair[0].body], frames[pair[1].body]
+		apart := few.Apply(pair[0].centre).Sub(many.Apply(pair[1].centre)).Norm().GreaterEq(enough.Add(pair[0].radius + pair[1].radius))
+		parts = append(parts, reduce(apart.Equal(0), pair[0].spheres, func(sphere graph.Vec) graph.Expr {
+			at := many.Local(few.Apply(sphere[:3]))
+			return within(pair[1], func(centre graph.Vec) graph.Expr { return at.Sub(centre).Norm().Sub(sphere[3]) })
 		}))
 	}
 	return parts
 }
 
-// Clearance is the least gap between the arm and a solid or itself, negative if they overlap.
+// Clearance is the least gap between the arm and a solid or itself, negative if they overlap, or enough if that is
+// less. The smaller enough is, the more of the work is skipped; it may be +Inf.
 // The part of the robot that never moves is not checked against the solids, since it may stand on one.
-func (w *Workspace) Clearance(g *graph.Graph, q graph.Vec) graph.Expr {
-	least := graph.Const(math.Inf(1))
-	for _, part := range w.gaps(q, g.MinRows, func(gap graph.Expr) graph.Expr { return gap }) {
+func (w *Workspace) Clearance(g *graph.Graph, q graph.Vec, enough float64) graph.Expr {
+	return w.leastGap(g, q, graph.Const(enough))
+}
+
+func (w *Workspace) leastGap(g *graph.Graph, q graph.Vec, enough graph.Expr) graph.Expr {
+	least := enough
+	for _, part := range w.gaps(q, enough, g.MinRowsIf, func(gap graph.Expr) graph.Expr { return gap }) {
 		least = graph.Min(part, least)
 	}
 	return least
@@ -140,53 +113,7 @@ func (w *Workspace) Clearance(g *graph.Graph, q graph.Vec) graph.Expr {
 
 // Intrusion is a smooth cost: the sum of [Intrusion] over all the gaps that Clearance takes the least of.
 func (w *Workspace) Intrusion(g *graph.Graph, q graph.Vec, margin float64) graph.Expr {
-	return w.gaps(q, g.SumRows, func(gap graph.Expr) graph.Expr { return Intrusion(gap, margin) }).Sum()
-}
-
-// along measures the clearance at evenly spaced postures, from one share of a motion to another.
-func (w *Workspace) along(from, to []float64, first, last float64) (clearances [samples]float64) {
-	for j, positions := range w.positions {
-		for i := range positions {
-			positions[i] = from[j] + (to[j]-from[j])*(first+(last-first)*float64(i)/(samples-1))
-		}
-	}
-	if w.clearance.Eval(w.distances, w.positions) == nil { // Otherwise they stay 0, which is a collision.
-		copy(clearances[:], w.distances[0])
-	}
-	return clearances
-}
-
-// ClearanceAt returns the clearance of one posture.
-func (w *Workspace) ClearanceAt(q []float64) float64 { return w.along(q, q, 0, 0)[0] }
-
-// FreeShare returns how much of the straight motion between two postures is proven to keep a clearance above
-// margin: 1 for all of it. No sphere moves faster than the joints' reaches allow, so where the clearances at two
-// postures add up to more than that, nothing between them touches. Elsewhere it looks closer, down to a micrometre.
-func (w *Workspace) FreeShare(from, to []float64, margin float64) float64 {
-	var travel float64
-	for j, joint := range w.arm.Joints {
-		travel += joint.Reach * math.Abs(to[j]-from[j])
-	}
-	var free func(first, last float64) float64
-	free = func(first, last float64) float64 {
-		clearances, step := w.along(from, to, first, last), (last-first)/(samples-1)
-		for i := range samples - 1 {
-			a, b, start := clearances[i]-margin, clearances[i+1]-margin, first+float64(i)*step
-			switch {
-			case !(a > 0 && b > 0):
-				return start
-			case a+b+2*margin > travel*step: // The margin is wanted at the samples; between them, no contact is enough.
-			case travel*step < 1e-6:
-				return start
-			default:
-				if reached := free(start, start+step); reached < start+step {
-					return reached
-				}
-			}
-		}
-		return last
-	}
-	return free(0, 1)
+	return w.gaps(q, graph.Const(margin), g.SumRowsIf, func(gap graph.Expr) graph.Expr { return Intrusion(gap, margin) }).Sum()
 }
 
 // Contacts lists what touches in a posture, for messages.

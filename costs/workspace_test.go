@@ -2,11 +2,14 @@ package costs
 
 import (
 	"math"
+	"math/rand/v2"
+	"os"
 	"testing"
 
 	"github.com/steinmpc/steinmpc/autodiff"
 	"github.com/steinmpc/steinmpc/graph"
 	"github.com/steinmpc/steinmpc/graph/arm"
+	"gonum.org/v1/gonum/floats"
 )
 
 // swing turns a sphere of radius 1 mm about z, at a distance of 1.
@@ -39,6 +42,58 @@ func TestASwingCannotPassThroughAWire(t *testing.T) {
 		w := must(NewWorkspace(swing, []Solid{Sphere([3]float64{math.Cos(0.777), math.Sin(0.777), height}, 0.0001)}))
 		if share := w.FreeShare([]float64{0}, []float64{3}, 0); (share == 1) != free || !free && math.Abs(3*share-0.777) > 0.01 {
 			t.Errorf("with a speck at height %v, %v of the swing is free", height, share)
+		}
+	}
+}
+
+// everyGap measures each sphere against each solid and each other sphere, with nothing left out.
+func everyGap(a *arm.Arm, solids []Solid, q []float64) (gaps []float64) {
+	frames := a.Frames(graph.Consts(q...))
+	centre := func(body int, s arm.Sphere) graph.Vec { return frames[body].Apply(graph.Consts(s.Center[:]...)) }
+	for body := 1; body < len(frames); body++ {
+		for _, s := range a.Bodies[body].Spheres {
+			for _, solid := range solids {
+				gaps = append(gaps, graph.Vec{solidDistance(graph.Consts(solid.row()...), centre(body, s))}.Values()[0]-s.Radius)
+			}
+		}
+	}
+	eachPair(a, func(first, second int, s, t arm.Sphere) {
+		gaps = append(gaps, floats.Distance(centre(first, s).Values(), centre(second, t).Values(), 2)-s.Radius-t.Radius)
+	})
+	return gaps
+}
+
+func TestSkippingFarSpheresChangesNothing(t *testing.T) {
+	const margin, panda = 0.05, "../scenarios/builtin/files/panda"
+	a := must(arm.Load(arm.Description{Tip: "panda_hand", URDF: must(os.ReadFile(panda + ".urdf")), SRDF: must(os.ReadFile(panda + ".srdf"))}))
+	tilt := [4]float64{0.1, 0.3, -0.2, 1}
+	for _, solids := range [][]Solid{nil, {
+		Sphere([3]float64{0.3, 0.3, 0.6}, 0.15), Cuboid([3]float64{-0.4, 0, 0.5}, [3]float64{0.05, 0.9, 0.5}, tilt), Cylinder([3]float64{0.2, -0.4, 0.4}, 0.05, 0.8, tilt),
+	}} {
+		w, rng := must(NewWorkspace(a, solids)), rand.New(rand.NewPCG(1, 2))
+		measure, _ := compiled(7, func(g *graph.Graph, q graph.Vec) graph.Vec {
+			return graph.Vec{w.Intrusion(g, q, margin), w.Clearance(g, q, margin)}
+		})
+		near := 0
+		for range 100 {
+			q := make([]float64, 7)
+			for j, joint := range a.Joints {
+				q[j] = joint.Lower + rng.Float64()*(joint.Upper-joint.Lower)
+			}
+			gaps, intrusion := everyGap(a, solids, q), 0.0
+			for _, gap := range gaps {
+				intrusion += math.Pow(max(0, 1-gap/margin), 2)
+			}
+			least := floats.Min(gaps)
+			if got, want := append(measure(q...), w.ClearanceAt(q)), []float64{intrusion, min(least, margin), least}; !floats.EqualApprox(got, want, 1e-11) {
+				t.Fatalf("at %v, the intrusion and the clearances are %v, want %v", q, got, want)
+			}
+			if least < margin {
+				near++
+			}
+		}
+		if near < 5 {
+			t.Errorf("only %d postures come near anything", near)
 		}
 	}
 }

@@ -82,12 +82,12 @@ func (t *Task) nearer(s graph.Step, share float64) (count graph.Expr) {
 	return count
 }
 
-// obstacleRoom is how far a step is from the obstacles, in margins.
+// obstacleRoom is how far a step is from the obstacles, in margins. It is exact up to 1.
 func (t *Task) obstacleRoom(s graph.Step) graph.Expr {
 	if !t.inPlane() && t.world.workspace == nil {
 		return graph.Const(math.Inf(1))
 	}
-	return t.world.clearance(s).Mul(1 / t.file.Planner.Margin)
+	return t.world.clearance(s, t.file.Planner.Margin).Mul(1 / t.file.Planner.Margin)
 }
 
 // limitRooms is how far a step ends from each state's limits, in margins of a tenth of its range.

@@ -2,6 +2,7 @@ package scenarios
 
 import (
 	"cmp"
+	"math"
 	"slices"
 
 	"github.com/steinmpc/steinmpc/costs"
@@ -22,6 +23,7 @@ type world struct {
 	// A graph does not share equal loops, so terms share the last clearance here.
 	asked  graph.Vec
 	answer graph.Expr
+	enough float64
 }
 
 func (t *Task) newWorld() (*world, error) {
@@ -98,7 +100,7 @@ func (w *world) size(way float64) float64 {
 // provide adds what expressions can read of the world.
 func (w *world) provide(scope expression.Scope, s graph.Step) {
 	if w.solids != nil || w.workspace != nil {
-		scope.Values["clearance"] = func() graph.Expr { return w.clearance(s) }
+		scope.Values["clearance"] = func() graph.Expr { return w.clearance(s, math.Inf(1)) }
 	}
 	if w.solids == nil {
 		return
@@ -113,15 +115,16 @@ func (w *world) provide(scope expression.Scope, s graph.Step) {
 }
 
 // clearance is how far the robot is from anything solid: a disc along the step if that is checked, and an arm after it.
-func (w *world) clearance(s graph.Step) graph.Expr {
+// Where that is more than enough, it may be any value from enough up.
+func (w *world) clearance(s graph.Step, enough float64) graph.Expr {
 	to := s.Next
 	if to == nil || !w.swept && w.workspace == nil {
 		to = s.State
 	}
 	asked := slices.Concat(s.State, to)
-	if !slices.Equal(asked, w.asked) {
-		if w.asked = asked; w.workspace != nil {
-			w.answer = w.workspace.Clearance(s.Graph, to)
+	if !slices.Equal(asked, w.asked) || enough > w.enough {
+		if w.asked, w.enough = asked, math.Inf(1); w.workspace != nil {
+			w.answer, w.enough = w.workspace.Clearance(s.Graph, to, enough), enough
 		} else {
 			w.answer = w.solids.Gap(s.Graph, s.State[:2], to[:2]).Sub(w.radius)
 		}

@@ -39,9 +39,9 @@ func (f *Figure) Write(w io.Writer, format string) error {
 	case "png":
 		canvas = vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(f.width, f.height), vgimg.UseDPI(dotsPerInch))}
 	case "svg":
-		canvas = vgsvg.New(f.width, f.height)
+		canvas = svgCanvas{vgsvg.New(f.width, f.height)}
 	case "pdf":
-		canvas = vgpdf.New(f.width, f.height)
+		canvas = pdfCanvas{vgpdf.New(f.width, f.height)}
 	default:
 		return fmt.Errorf("unknown picture format %q: use one of %v", format, Formats())
 	}

@@ -20,7 +20,7 @@ type gauge struct {
 func newGauge(w *Workspace) (*gauge, error) {
 	g := graph.New()
 	q, enough := g.Inputs("q", len(w.arm.Joints)), g.Input("enough")
-	f, err := g.Function(slices.Concat(q, graph.Vec{enough}), graph.Vec{w.leastGap(g, q, enough)})
+	f, err := g.Function(slices.Concat(q, graph.Vec{enough}), graph.Vec{w.Clearance(g, q, q, enough)})
 	if err != nil {
 		return nil, err
 	}
@@ -50,14 +50,11 @@ func (w *Workspace) ClearanceAt(q []float64) float64 {
 }
 
 // FreeShare returns how much of the straight motion between two postures is proven to keep a clearance above
-// margin: 1 for all of it. No sphere moves faster than the joints' reaches allow, so where the clearances at two
+// margin: 1 for all of it. No sphere goes further than [arm.Arm.Travel], so where the clearances at two
 // postures add up to more than that, nothing between them touches. Elsewhere it looks closer, down to a micrometre.
 func (w *Workspace) FreeShare(from, to []float64, margin float64) float64 {
 	const finest = 1e-6
-	var travel float64
-	for j, joint := range w.arm.Joints {
-		travel += joint.Reach * math.Abs(to[j]-from[j])
-	}
+	travel := w.arm.Travel(from, to)
 	var free func(first, last float64) float64
 	free = func(first, last float64) float64 {
 		step := (last - first) / (postures - 1)

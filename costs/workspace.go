@@ -72,17 +72,28 @@ func (w *Workspace) Solids() []Solid { return w.solids }
 
 type reduction = func(condition graph.Expr, table *graph.Table, term func(row graph.Vec) graph.Expr) graph.Expr
 
-// gaps reduces a function of the gap between each moving sphere and each solid, and of each pair of spheres.
-// It may leave out a gap of enough or more. The graph holds one sphere and one solid for each body, however many there are.
-func (w *Workspace) gaps(q graph.Vec, enough graph.Expr, reduce reduction, each func(gap graph.Expr) graph.Expr) (parts graph.Vec) {
-	frames := w.arm.Frames(q)
-	within := func(c cluster, distance func(centre graph.Vec) graph.Expr) graph.Expr {
-		far := distance(c.centre).GreaterEq(enough.Add(c.radius))
+// gaps reduces a function of the gap between each moving sphere and each solid along a step, and of each pair of
+// spheres at its end. It may leave out a gap of enough or more.
+// The graph holds one sphere and one solid for each body, however many there are.
+func (w *Workspace) gaps(from, to graph.Vec, enough graph.Expr, reduce reduction, each func(gap graph.Expr) graph.Expr) (parts graph.Vec) {
+	before, frames := w.arm.Frames(from), w.arm.Frames(to)
+	// Where a centre moves by 1, distance changes by at most slope.
+	within := func(c cluster, slope graph.Expr, distance func(centre graph.Vec) graph.Expr) graph.Expr {
+		far := distance(c.centre).GreaterEq(enough.Add(slope.Mul(c.radius)))
 		return reduce(far.Equal(0), c.spheres, func(sphere graph.Vec) graph.Expr { return each(distance(sphere[:3]).Sub(sphere[3])) })
 	}
 	for _, c := range w.moving {
+		middle, half := frames[c.body], arm.Frame{}
+		if !slices.Equal(from, to) {
+			middle, half = blend(before[c.body], middle, 0.5), blend(before[c.body], middle, -0.5)
+		}
 		parts = append(parts, reduce(graph.Const(1), w.table, func(solid graph.Vec) graph.Expr {
-			return within(c, func(centre graph.Vec) graph.Expr { return solidDistance(solid, frames[c.body].Apply(centre)) })
+			if half.Position == nil {
+				return within(c, graph.Const(1), func(centre graph.Vec) graph.Expr { return solidDistance(solid, middle.Apply(centre)) })
+			}
+			return within(c, slices.Concat(half.Rotation...).Norm().Add(1), func(centre graph.Vec) graph.Expr {
+				return solidDistance(solid, middle.Apply(centre)).Sub(half.Apply(centre).Norm())
+			})
 		}))
 	}
 	for _, pair := range w.pairs {
@@ -90,30 +101,36 @@ func (w *Workspace) gaps(q graph.Vec, enough graph.Expr, reduce reduction, each 
 		apart := few.Apply(pair[0].centre).Sub(many.Apply(pair[1].centre)).Norm().GreaterEq(enough.Add(pair[0].radius + pair[1].radius))
 		parts = append(parts, reduce(apart.Equal(0), pair[0].spheres, func(sphere graph.Vec) graph.Expr {
 			at := many.Local(few.Apply(sphere[:3]))
-			return within(pair[1], func(centre graph.Vec) graph.Expr { return at.Sub(centre).Norm().Sub(sphere[3]) })
+			return within(pair[1], graph.Const(1), func(centre graph.Vec) graph.Expr { return at.Sub(centre).Norm().Sub(sphere[3]) })
 		}))
 	}
 	return parts
 }
 
-// Clearance is the least gap between the arm and a solid or itself, negative if they overlap, or enough if that is
-// less. The smaller enough is, the more of the work is skipped; it may be +Inf.
-// The part of the robot that never moves is not checked against the solids, since it may stand on one.
-func (w *Workspace) Clearance(g *graph.Graph, q graph.Vec, enough float64) graph.Expr {
-	return w.leastGap(g, q, graph.Const(enough))
+// blend is weight·a + b/2. Applied to a point, it gives the middle of that point's step, or half of the step.
+func blend(a, b arm.Frame, weight float64) arm.Frame {
+	mix := func(a, b graph.Vec) graph.Vec { return a.Scale(weight).Add(b.Scale(0.5)) }
+	r, s := a.Rotation, b.Rotation
+	return arm.Frame{Rotation: graph.Mat{mix(r[0], s[0]), mix(r[1], s[1]), mix(r[2], s[2])}, Position: mix(a.Position, b.Position)}
 }
 
-func (w *Workspace) leastGap(g *graph.Graph, q graph.Vec, enough graph.Expr) graph.Expr {
+// Clearance is the least gap between the arm and a solid or itself, negative if they overlap, or enough if that is
+// less. The smaller enough is, the more of the work is skipped; it may be +Inf.
+//
+// For one posture, give it as both from and to. Otherwise each sphere is measured against the solids as the ball
+// that holds both its places, which errs on the safe side by up to half of the step.
+// The part of the robot that never moves is not checked against the solids, since it may stand on one.
+func (w *Workspace) Clearance(g *graph.Graph, from, to graph.Vec, enough graph.Expr) graph.Expr {
 	least := enough
-	for _, part := range w.gaps(q, enough, g.MinRowsIf, func(gap graph.Expr) graph.Expr { return gap }) {
+	for _, part := range w.gaps(from, to, enough, g.MinRowsIf, func(gap graph.Expr) graph.Expr { return gap }) {
 		least = graph.Min(part, least)
 	}
 	return least
 }
 
-// Intrusion is a smooth cost: the sum of [Intrusion] over all the gaps that Clearance takes the least of.
+// Intrusion is a smooth cost: the sum of [Intrusion] over all the gaps of a posture.
 func (w *Workspace) Intrusion(g *graph.Graph, q graph.Vec, margin float64) graph.Expr {
-	return w.gaps(q, graph.Const(margin), g.SumRowsIf, func(gap graph.Expr) graph.Expr { return Intrusion(gap, margin) }).Sum()
+	return w.gaps(q, q, graph.Const(margin), g.SumRowsIf, func(gap graph.Expr) graph.Expr { return Intrusion(gap, margin) }).Sum()
 }
 
 // Contacts lists what touches in a posture, for messages.

@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"os"
+	"slices"
 	"testing"
 
 	"github.com/steinmpc/steinmpc/autodiff"
@@ -64,7 +65,7 @@ func everyGap(a *arm.Arm, solids []Solid, q []float64) (gaps []float64) {
 }
 
 func TestSkippingFarSpheresChangesNothing(t *testing.T) {
-	const margin, panda = 0.05, "../scenarios/builtin/files/panda"
+	const margin, panda = 0.08, "../scenarios/builtin/files/panda"
 	a := must(arm.Load(arm.Description{Tip: "panda_hand", URDF: must(os.ReadFile(panda + ".urdf")), SRDF: must(os.ReadFile(panda + ".srdf"))}))
 	tilt := [4]float64{0.1, 0.3, -0.2, 1}
 	for _, solids := range [][]Solid{nil, {
@@ -72,8 +73,9 @@ func TestSkippingFarSpheresChangesNothing(t *testing.T) {
 	}} {
 		w, rng := must(NewWorkspace(a, solids)), rand.New(rand.NewPCG(1, 2))
 		measure, _ := compiled(7, func(g *graph.Graph, q graph.Vec) graph.Vec {
-			return graph.Vec{w.Intrusion(g, q, margin), w.Clearance(g, q, margin)}
+			return graph.Vec{w.Intrusion(g, q, margin), w.Clearance(g, q, q, graph.Const(margin))}
 		})
+		swept, _ := compiled(15, func(g *graph.Graph, x graph.Vec) graph.Vec { return graph.Vec{w.Clearance(g, x[:7], x[7:14], x[14])} })
 		near := 0
 		for range 100 {
 			q := make([]float64, 7)
@@ -88,12 +90,35 @@ func TestSkippingFarSpheresChangesNothing(t *testing.T) {
 			if got, want := append(measure(q...), w.ClearanceAt(q)), []float64{intrusion, min(least, margin), least}; !floats.EqualApprox(got, want, 1e-11) {
 				t.Fatalf("at %v, the intrusion and the clearances are %v, want %v", q, got, want)
 			}
+			step := append(slices.Clone(q), q...)
+			for j := range q {
+				step[j] += 0.2 * rng.NormFloat64()
+			}
+			if got, all := swept(append(step, margin)...)[0], swept(append(step, math.Inf(1))...)[0]; got != min(all, margin) || all > least+1e-12 {
+				t.Fatalf("the step %v has a clearance of %v, or %v with nothing skipped, and ends with %v", step, got, all, least)
+			}
 			if least < margin {
 				near++
 			}
 		}
 		if near < 5 {
 			t.Errorf("only %d postures come near anything", near)
+		}
+	}
+}
+
+func TestTheClearanceOfAStepSeesAWallBetweenItsEnds(t *testing.T) {
+	w := must(NewWorkspace(swing, []Solid{Cuboid([3]float64{1, 0, 0}, [3]float64{1, 0.002, 1}, [4]float64{3: 1})}))
+	clearance, _ := compiled(2, func(g *graph.Graph, q graph.Vec) graph.Vec {
+		return graph.Vec{w.Clearance(g, q[:1], q[1:], graph.Const(0.5))}
+	})
+	for _, c := range []struct{ from, to, want float64 }{
+		{0.3, 0.3, math.Sin(0.3) - 0.002},
+		{-0.1, 0.1, -0.002 - math.Sin(0.1)},
+		{0.2, 0.4, math.Cos(0.1)*math.Sin(0.3) - math.Sin(0.1) - 0.002},
+	} {
+		if got := clearance(c.from, c.to)[0]; math.Abs(got-c.want) > 1e-12 {
+			t.Errorf("from %v to %v: got %v, want %v", c.from, c.to, got, c.want)
 		}
 	}
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/steinmpc/steinmpc/graph/arm"
 	"github.com/steinmpc/steinmpc/scenarios/internal/document"
 	"gonum.org/v1/gonum/floats"
 )
@@ -101,7 +102,7 @@ func (t *Task) measure() error {
 	}
 	sizes.distance = cmp.Or(sizes.distance, sizes.length)
 	if t.goal != nil && t.goal.target != nil {
-		t.goal.Tolerance = cmp.Or(t.goal.Tolerance, tidy(sizes.length))
+		t.goal.Tolerance = cmp.Or(t.goal.Tolerance, t.defaultTolerance())
 	}
 	if t.inPlane() {
 		f.Planner.Margin = cmp.Or(f.Planner.Margin, tidy(0.6*sizes.length))
@@ -114,6 +115,14 @@ func (t *Task) measure() error {
 	}
 	t.measureControls()
 	return nil
+}
+
+// defaultTolerance is a length, unless the goal is an arm's angles.
+func (t *Task) defaultTolerance() float64 {
+	if a := t.robot.arm; a != nil && t.goal.State != nil && slices.ContainsFunc(a.Joints, func(j arm.Joint) bool { return !j.Prismatic }) {
+		return defaultAngleTolerance
+	}
+	return tidy(t.scales.length)
 }
 
 // measureControls takes each control's size from its limits. Without any, a vehicle is to arrive in about

@@ -22,6 +22,8 @@ type goal struct {
 	tipMiss     *autodiff.Program
 }
 
+const defaultAngleTolerance = 0.05
+
 func (t *Task) newGoal(keys goalKeys) (*goal, error) {
 	g := &goal{goalKeys: keys, quantities: t.robot.states}
 	g.Stop = cmp.Or(g.Stop, new(g.Hold == 0))
@@ -38,7 +40,7 @@ func (t *Task) newGoal(keys goalKeys) (*goal, error) {
 		if t.robot.arm == nil || keys.Position == nil || *q == [4]float64{} {
 			return nil, t.doc.Errorf("goal.quat_xyzw", "it goes with the position of an arm's tip, and cannot be zero")
 		}
-		g.orientation, g.AngleTolerance = graph.NewParam("orientation", q[:]...), cmp.Or(g.AngleTolerance, 0.05)
+		g.orientation, g.AngleTolerance = graph.NewParam("orientation", q[:]...), cmp.Or(g.AngleTolerance, defaultAngleTolerance)
 	}
 	if keys.Position == nil && keys.State == nil && keys.Condition != "" {
 		return g, nil

@@ -76,14 +76,14 @@ func (t *Task) inverseKinematics(ranges [][2]float64) (func(q []float64) []float
 	const nudge, iterations = 1e-7, 60
 	g, n := graph.New(), len(ranges)
 	joints := g.Inputs("q", n)
-	miss := t.tipMiss(g, joints)
-	program, err := compileFunction(g, joints, slices.Concat(miss[:3].Scale(1/t.armLength()), miss[3:].Scale(0.25)), autodiff.Options{Workers: 1})
+	miss, length, units := t.tipMiss(g, joints), t.armLength(), t.jointUnits()
+	program, err := compileFunction(g, joints, slices.Concat(miss[:3].Scale(1/length), miss[3:].Scale(0.25)), autodiff.Options{Workers: 1})
 	postures, misses := matrix(n, n+1), matrix(len(miss), n+1) // The last sample is the posture, and each other has one joint nudged.
 	return func(q []float64) []float64 {
 		for range iterations {
 			for j, row := range postures {
 				copy(row, slices.Repeat(q[j:j+1], n+1))
-				row[j] += nudge
+				row[j] += nudge * units[j]
 			}
 			if program.Eval(misses, postures) != nil {
 				break
@@ -103,14 +103,27 @@ func (t *Task) inverseKinematics(ranges [][2]float64) (func(q []float64) []float
 			if size < 1e-7 || step.SolveVec(jacobian, residual) != nil {
 				break
 			}
+			floats.Mul(step.RawVector().Data, units)
 			q = inside(floats.SubTo(q, q, step.RawVector().Data), ranges)
 		}
 		return inside(q, ranges)
 	}, err
 }
 
-// armLength is about how far the arm reaches: the sum of the distances between its joints, and on to the tip.
-func (t *Task) armLength() (length float64) {
+// jointUnits are changes of each joint that move the arm about equally: a radian, or the arm's length.
+func (t *Task) jointUnits() []float64 {
+	units, length := slices.Repeat([]float64{1}, len(t.robot.arm.Joints)), t.armLength()
+	for j, joint := range t.robot.arm.Joints {
+		if joint.Prismatic {
+			units[j] = length
+		}
+	}
+	return units
+}
+
+// armLength is about how far the arm reaches: the sum of the distances between its joints, and on to the tip,
+// or the longest stroke of a joint that slides.
+func (t *Task) armLength() float64 {
 	a, q := t.robot.arm, graph.Consts(t.file.Start...)
 	frames := a.Frames(q)
 	lengths := make([]float64, len(frames))
@@ -118,5 +131,11 @@ func (t *Task) armLength() (length float64) {
 		parent := a.Bodies[i].Parent
 		lengths[i] = lengths[parent] + floats.Norm(frames[i].Position.Sub(frames[parent].Position).Values(), 2)
 	}
-	return cmp.Or(max(slices.Max(lengths), floats.Norm(a.Tip(q).Position.Values(), 2)), 1)
+	var stroke float64
+	for _, joint := range a.Joints {
+		if joint.Prismatic {
+			stroke = max(stroke, joint.Upper-joint.Lower)
+		}
+	}
+	return cmp.Or(max(stroke, slices.Max(lengths), floats.Norm(a.Tip(q).Position.Values(), 2)), 1)
 }

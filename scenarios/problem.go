@@ -47,7 +47,7 @@ func (t *Task) blocking(d graph.Dynamics) graph.Dynamics {
 	d.Next = func(s graph.Step) graph.Vec {
 		s.Next = free(s)
 		ahead := s
-		if !t.world.swept {
+		if !t.world.swept || t.world.workspace != nil { // An arm's swept clearance would block steps that are free.
 			ahead.State = s.Next
 		}
 		return graph.SelectVec(t.nearer(ahead, 0), s.State, s.Next)

@@ -114,19 +114,21 @@ func (w *world) provide(scope expression.Scope, s graph.Step) {
 	}
 }
 
-// clearance is how far the robot is from anything solid: a disc along the step if that is checked, and an arm after it.
+// clearance is how far the robot is from anything solid, along the step if that is checked.
 // Where that is more than enough, it may be any value from enough up.
 func (w *world) clearance(s graph.Step, enough float64) graph.Expr {
-	to := s.Next
-	if to == nil || !w.swept && w.workspace == nil {
-		to = s.State
+	from, to := s.State, s.Next
+	switch {
+	case to == nil || !w.swept && w.workspace == nil:
+		to = from
+	case !w.swept:
+		from = to
 	}
-	asked := slices.Concat(s.State, to)
-	if !slices.Equal(asked, w.asked) || enough > w.enough {
+	if asked := slices.Concat(from, to); !slices.Equal(asked, w.asked) || enough > w.enough {
 		if w.asked, w.enough = asked, math.Inf(1); w.workspace != nil {
-			w.answer, w.enough = w.workspace.Clearance(s.Graph, to, enough), enough
+			w.answer, w.enough = w.workspace.Clearance(s.Graph, from, to, graph.Const(enough)), enough
 		} else {
-			w.answer = w.solids.Gap(s.Graph, s.State[:2], to[:2]).Sub(w.radius)
+			w.answer = w.solids.Gap(s.Graph, from[:2], to[:2]).Sub(w.radius)
 		}
 	}
 	return w.answer

@@ -38,14 +38,12 @@ type Arm struct {
 	disabled map[[2]string]bool // nil with no SRDF
 }
 
-// Joint is one coordinate of the arm. Limits that the file does not give are infinite.
+// Joint is one coordinate of the arm. Limits that the file does not give are infinite. They include those of
+// the joints on the chain that mimic it.
 type Joint struct {
 	Name                   string
 	Prismatic              bool
 	Lower, Upper, Velocity float64
-
-	// Reach bounds how far any sphere moves when the joint moves by 1.
-	Reach float64
 }
 
 // Body is links that move as one.
@@ -54,6 +52,7 @@ type Body struct {
 	Spheres []Sphere // in the body's frame
 
 	origin placement // of its joint, in the parent's frame
+	extent float64   // from its joint to the furthest of its spheres' centres
 	motion
 }
 
@@ -88,7 +87,6 @@ func Load(d Description) (*Arm, error) {
 			return nil, err
 		}
 	}
-	a.findReach()
 	return a, nil
 }
 
@@ -143,20 +141,25 @@ func (a *Arm) readSRDF(t *tree, d Description) error {
 	return nil
 }
 
-func (a *Arm) findReach() {
+// Travel bounds how far any sphere goes, relative to the root or to any other sphere, in the straight motion
+// between two postures. It is NaN if either has the wrong length.
+func (a *Arm) Travel(from, to []float64) (travel float64) {
+	if len(from) != len(a.Joints) || len(to) != len(a.Joints) {
+		return math.NaN()
+	}
 	extents := make([]float64, len(a.Bodies)) // from each body's joint to the furthest centre that it carries
 	for i := len(a.Bodies) - 1; i > 0; i-- {
-		body := a.Bodies[i]
-		for _, s := range body.Spheres {
-			extents[i] = max(extents[i], r3.Norm(vec(s.Center)))
-		}
-		joint, lever, travel := &a.Joints[body.coordinate], extents[i], 0.0
+		body := &a.Bodies[i]
+		first, last := from[body.coordinate]*body.multiplier+body.offset, to[body.coordinate]*body.multiplier+body.offset
+		extent := max(extents[i], body.extent)
+		lever := extent
 		if body.prismatic {
-			lever, travel = 1, math.Abs(body.multiplier)*max(-joint.Lower, joint.Upper)+math.Abs(body.offset)
+			lever, extent = 1, extent+max(math.Abs(first), math.Abs(last))
 		}
-		joint.Reach += math.Abs(body.multiplier) * lever
-		extents[body.Parent] = max(extents[body.Parent], r3.Norm(body.origin.position)+travel+extents[i])
+		travel += lever * math.Abs(last-first)
+		extents[body.Parent] = max(extents[body.Parent], r3.Norm(body.origin.position)+extent)
 	}
+	return travel
 }
 
 func vec(p [3]float64) r3.Vec { return r3.Vec{X: p[0], Y: p[1], Z: p[2]} }

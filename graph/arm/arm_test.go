@@ -140,9 +140,55 @@ func TestALinkOffTheChainStandsAtItsNearestLimit(t *testing.T) {
 	urdf := []byte(strings.Replace(string(twoLinks("revolute", "", "")), "</robot>", finger, 1))
 	for want, positions := range map[float64]map[string]float64{0.2: nil, 0.4: {"grip": 0.4}} {
 		a := must(Load(Description{URDF: urdf, Tip: "arm", Positions: positions}))
-		if got := a.Bodies[1].Spheres[0].Center; got != [3]float64{want, 1, 0} || a.Joints[0].Reach < 1 {
-			t.Errorf("the finger is at %v, and the reach is %v", got, a.Joints[0].Reach)
+		if got := a.Bodies[1].Spheres[0].Center; got != [3]float64{want, 1, 0} || a.Travel([]float64{0}, []float64{1}) < 1 {
+			t.Errorf("the finger is at %v, or its travel is too short", got)
 		}
+	}
+}
+
+// boom turns about z, and slides a sphere out along x. The slide's joint gets extra.
+func boom(extra string) Description {
+	return Description{Tip: "end", URDF: fmt.Appendf(nil, `<robot><link name="base"/><link name="turret"/>
+<link name="end"><collision><origin xyz="0 0.1 0"/><geometry><sphere radius="0.01"/></geometry></collision></link>
+<joint name="turn" type="continuous"><parent link="base"/><child link="turret"/><axis xyz="0 0 1"/></joint>
+<joint name="slide" type="prismatic"><parent link="turret"/><child link="end"/><origin xyz="0.2 0 0"/><limit lower="0" upper="0.5" velocity="0.1"/>%s</joint>
+</robot>`, extra)}
+}
+
+func TestTravelBoundsASpheresPathEvenBeyondTheLimits(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 2))
+	for _, extra := range []string{"", `<mimic joint="turn" multiplier="-0.2" offset="0.1"/>`} {
+		a := must(Load(boom(extra)))
+		for range 100 {
+			from, to := []float64{rng.NormFloat64(), 3 * rng.NormFloat64()}[:len(a.Joints)], []float64{rng.NormFloat64(), 3 * rng.NormFloat64()}[:len(a.Joints)]
+			at := func(share float64) []float64 {
+				q := graph.Consts(from...).Scale(1 - share).Add(graph.Consts(to...).Scale(share))
+				return a.Frames(q)[2].Apply(graph.Consts(0, 0.1, 0)).Values()
+			}
+			var path float64
+			for i := range 50 {
+				path += floats.Distance(at(float64(i)/50), at(float64(i+1)/50), 2)
+			}
+			if bound := a.Travel(from, to); !(path <= bound && bound < 10*path) {
+				t.Fatalf("from %v to %v the sphere goes %v, and the bound is %v", from, to, path, bound)
+			}
+		}
+	}
+}
+
+func TestAMimicOnTheChainLimitsItsLeader(t *testing.T) {
+	want := Joint{Name: "turn", Lower: -1, Upper: 1, Velocity: 0.4}
+	if a := must(Load(boom(`<mimic joint="turn" multiplier="-0.25" offset="0.25"/>`))); !slices.Equal(a.Joints, []Joint{want}) {
+		t.Errorf("got %v, want %v", a.Joints, want)
+	}
+}
+
+func TestAnArmWithNoGeometryIsUnchecked(t *testing.T) {
+	if got := must(Load(Description{URDF: twoLinks("revolute", "", ""), Tip: "tip"})).Unchecked; !slices.Equal(got, []string{"arm (no geometry)", "tip (no geometry)"}) {
+		t.Errorf("got %q", got)
+	}
+	if got := must(Load(boom(""))).Unchecked; got != nil {
+		t.Errorf("a link that is only a frame gives %q", got)
 	}
 }
 

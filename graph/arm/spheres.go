@@ -25,7 +25,7 @@ func (a *Arm) findSpheres(t *tree, d Description) error {
 			return fmt.Errorf("spheres are given for %q, which is not a link", name)
 		}
 	}
-	total := 0
+	total, bare := 0, []string{}
 	for _, l := range t.order {
 		balls, missing, err := l.balls(d)
 		if err != nil {
@@ -38,9 +38,16 @@ func (a *Arm) findSpheres(t *tree, d Description) error {
 			return fmt.Errorf("the robot is past the limit of %d spheres", maxSpheres)
 		}
 		for _, b := range balls {
-			c := l.inBody.apply(b.centre)
-			a.Bodies[l.body].Spheres = append(a.Bodies[l.body].Spheres, Sphere{[3]float64{c.X, c.Y, c.Z}, b.radius, l.Name})
+			c, body := l.inBody.apply(b.centre), &a.Bodies[l.body]
+			body.Spheres, body.extent = append(body.Spheres, Sphere{[3]float64{c.X, c.Y, c.Z}, b.radius, l.Name}), max(body.extent, r3.Norm(c))
 		}
+		if _, given := d.Spheres[l.Name]; l.body > 0 && !given && balls == nil && missing == nil {
+			bare = append(bare, l.Name+" (no geometry)")
+		}
+	}
+	// A bare link is usually just a frame, but not if nothing that moves has a shape.
+	if !slices.ContainsFunc(a.Bodies[1:], func(b Body) bool { return len(b.Spheres) > 0 }) {
+		a.Unchecked = append(a.Unchecked, bare...)
 	}
 	return nil
 }

@@ -122,6 +122,19 @@ func (t *tree) leader(j *joint) (leader *joint, multiplier, offset float64, err 
 	return leader, multiplier, offset, nil
 }
 
+// narrow keeps a joint where one at multiplier·j + offset is within its own limits.
+func (j *Joint) narrow(follower Joint, multiplier, offset float64) error {
+	if multiplier == 0 {
+		return nil
+	}
+	a, b := (follower.Lower-offset)/multiplier, (follower.Upper-offset)/multiplier
+	j.Lower, j.Upper, j.Velocity = max(j.Lower, min(a, b)), min(j.Upper, max(a, b)), min(j.Velocity, follower.Velocity/math.Abs(multiplier))
+	if !(j.Lower <= j.Upper) {
+		return fmt.Errorf("joint %q: it mimics %q, and no position is within the limits of both", follower.Name, j.Name)
+	}
+	return nil
+}
+
 func (a *Arm) coordinate(j *joint) int {
 	return slices.IndexFunc(a.Joints, func(other Joint) bool { return other.Name == j.Name })
 }
@@ -138,12 +151,18 @@ func (a *Arm) findChain(t *tree, d Description) error {
 		if j.kind == "floating" || j.kind == "planar" {
 			return fmt.Errorf("joint %q: a %s joint cannot be planned for; make it fixed, or write it as prismatic and continuous joints", j.Name, j.kind)
 		}
-		leader, _, _, err := t.leader(j)
+		leader, multiplier, offset, err := t.leader(j)
 		if err != nil {
 			return err
 		}
-		if leader.movable() && a.coordinate(leader) < 0 {
+		if !leader.movable() {
+			continue
+		}
+		if a.coordinate(leader) < 0 {
 			a.Joints = append(a.Joints, leader.Joint)
+		}
+		if err := a.Joints[a.coordinate(leader)].narrow(j.Joint, multiplier, offset); err != nil {
+			return err
 		}
 	}
 	if len(a.Joints) == 0 {

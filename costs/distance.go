@@ -2,17 +2,23 @@ package costs
 
 import "math"
 
-// finestField is the most nodes for which a field is worth sampling at half a cell, which makes it exact along
-// the middle of every straight corridor.
+// finestField is the most nodes for which a field is worth sampling finer than the cells.
 const finestField = 1_200_000
+
+// splitFor returns into how many parts to divide the side of a cell. An even number makes a field exact along the
+// middle of every straight corridor. With nodes a quarter of a radius apart, it errs by under 1 % of that at corners.
+func (m *Map) splitFor(radius float64) int {
+	const mostHalves = 16
+	halves := 1.0
+	if radius > 0 {
+		halves = min(math.Ceil(2*m.Resolution/radius), mostHalves)
+	}
+	return max(1, 2*int(min(halves, math.Sqrt(finestField/float64(4*len(m.Cells))))))
+}
 
 // signedDistances returns the distance from each node to the solid cells, or minus that to the free ones.
 // The nodes include every corner of a cell, so the nearest point of a square is a node, and each value is exact.
-func (m *Map) signedDistances() (lattice, []float64) {
-	split := 1
-	if 4*len(m.Cells) <= finestField {
-		split = 2
-	}
+func (m *Map) signedDistances(split int) (lattice, []float64) {
 	l := m.lattice()
 	l.spacing, l.columns, l.rows = l.spacing/float64(split), split*m.Width+1, split*m.Height+1
 	toSolid, toFree := make([]float64, l.columns*l.rows), make([]float64, l.columns*l.rows)

@@ -14,6 +14,9 @@ import (
 // Guide is a cost-to-go: the length of a disc's way to a goal from any point, in which the stretches within
 // a margin of a solid count for more. It has no local minimum, so a planner that descends it is not trapped.
 type Guide struct {
+	// Limits, if set, are the lowest and highest x, then y, that the disc's centre may have. They may be infinite.
+	Limits *[2][2]float64
+
 	world          *World
 	radius, margin float64
 	field          field
@@ -169,6 +172,9 @@ func (g *Guide) survey(start, goal [2]float64) (*terrain, error) {
 			return nil, err
 		}
 		for x, distance := range distances {
+			if l := g.Limits; l != nil {
+				distance = min(distance, g.radius+min(xs[x]-l[0][0], l[0][1]-xs[x], ys[x]-l[1][0], l[1][1]-ys[x]))
+			}
 			// Two neighbours that are each over half a spacing from any solid have none between them.
 			if t.distances[y*l.columns+x] = float32(distance); distance > max(g.radius, 0.501*l.spacing) {
 				const slowest = 6

@@ -25,7 +25,7 @@ func speckled(rng *rand.Rand) (grid, boxes *World) {
 		}
 	}
 	grid = must(NewWorld(nil))
-	return must(grid, grid.SetMap(m)), must(NewWorld(nil, shapes...))
+	return must(grid, grid.SetMap(m, 0)), must(NewWorld(nil, shapes...))
 }
 
 func TestAMapIsItsSolidCells(t *testing.T) {
@@ -51,6 +51,19 @@ func TestAMapIsItsSolidCells(t *testing.T) {
 	}
 	if d := distances(-50, 0); d[0] > -10 {
 		t.Errorf("far outside the map the distance is %v", d[0])
+	}
+}
+
+func TestACoarseMapIsMeasuredFinelyEnoughForTheRobot(t *testing.T) {
+	const radius = 0.3
+	m, world := &Map{Width: 5, Height: 5, Resolution: 1, Cells: make([]float64, 25)}, must(NewWorld(nil))
+	m.Cells[12] = 1 // from (2, 2) to (3, 3)
+	must(0, world.SetMap(m, radius))
+	distance, _ := compiled(2, func(g *graph.Graph, x graph.Vec) graph.Vec { return graph.Vec{world.Gap(g, x, x)} })
+	for angle := 0.0; angle < math.Pi/2; angle += 0.05 {
+		if got := distance(3+radius*math.Cos(angle), 3+radius*math.Sin(angle))[0]; math.Abs(got-radius) > 0.01*radius {
+			t.Errorf("at %.2f rad round a corner, the distance is %v, want %v", angle, got, radius)
+		}
 	}
 }
 

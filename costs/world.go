@@ -72,12 +72,12 @@ func (w *World) SetObstacles(obstacles ...Shape) error {
 }
 
 // SetMap makes a map's occupied and unknown cells solid, and everything outside it. The world keeps the map.
-// Call it before building any cost.
-func (w *World) SetMap(m *Map) error {
+// Call it before building any cost. Given the robot's radius, or else 0, it measures coarse cells finely enough for it.
+func (w *World) SetMap(m *Map, radius float64) error {
 	if err := m.validate(); err != nil {
 		return err
 	}
-	nodes, values := m.signedDistances()
+	nodes, values := m.signedDistances(m.splitFor(radius))
 	w.grid, w.distances, w.nodes = m, newField("distances"), nodes
 	return w.distances.set(nodes, values)
 }

@@ -21,6 +21,9 @@ func (t *Task) defaultCost() document.Texts {
 	if t.robot.Model == "bicycle" && t.robot.ControlLimits[0][0] >= 0 {
 		cost = append(cost, t.turningCost())
 	}
+	if t.robot.Model == "double-integrator" && t.navigates() {
+		cost = append(cost, t.speedingCost())
+	}
 	if t.goal.tipMiss != nil {
 		others = nil
 		if misses = []string{"tip_x - goal_x", "tip_y - goal_y", "tip_z - goal_z"}; t.goal.orientation != nil {
@@ -59,6 +62,14 @@ func (t *Task) defaultCost() document.Texts {
 		cost = append(cost, document.Entry{Key: "terrain", Text: fmt.Sprintf("%v*costmap(%s)", tidy(2*dt), place)})
 	}
 	return cost
+}
+
+// speedingCost keeps a double integrator slow enough to stop within a controller's horizon. Without it, a long
+// straight would let it go too fast for a wall that it has yet to see.
+func (t *Task) speedingCost() document.Entry {
+	ahead := float64(t.lookAhead()) * t.file.Dt
+	safe := 0.75 * t.braking() * ahead
+	return document.Entry{Key: "speeding", Text: fmt.Sprintf("%v*max(0, max(abs(vx), abs(vy))/%v - 1)^2", tidy(10*t.file.Dt*ahead), tidy(safe))}
 }
 
 // turningRadius is that of a bicycle.

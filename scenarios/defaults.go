@@ -48,7 +48,7 @@ func (t *Task) navigates() bool {
 func (t *Task) resolve() error {
 	f, s := &t.file, &t.file.Planner
 	if !t.hasOwnCost() && (t.goal == nil || t.goal.target == nil) {
-		return t.doc.Errorf("goal", "give a goal with a position or a state, or a cost, or both")
+		return t.doc.Errorf("goal", "with no cost to lead the way, the goal needs a position or a state; give one of them, or a cost")
 	}
 	for i, values := range []*document.Numbers{&s.Noise, &s.Initial, &s.PriorStd, &s.Smoothness} {
 		if err := t.spread(t.setting([]string{"noise", "initial", "prior_std", "smoothness"}[i]), values, t.robot.controls); err != nil {
@@ -61,7 +61,7 @@ func (t *Task) resolve() error {
 	}
 	if f.Dt == 0 {
 		if f.Dt = 0.05; t.navigates() {
-			f.Dt = tidy(min(max(t.scales.length/t.scales.speed, 0.005), 0.1))
+			f.Dt = t.navigationStep()
 		}
 		if own := t.robot.timestep; own > 0 {
 			f.Dt = own * max(1, math.Round(f.Dt/own))
@@ -72,7 +72,7 @@ func (t *Task) resolve() error {
 	}
 	if t.inPlane() && t.world.solids.Map() != nil {
 		const mostProbes = 12
-		reach := max(t.robot.Radius/2, t.world.solids.Map().Resolution)
+		reach := cmp.Or(t.robot.Radius/2, t.world.solids.Map().Resolution)
 		t.world.solids.Probes = int(min(math.Ceil(t.scales.speed*f.Dt/reach), mostProbes))
 	}
 	ownCost := t.hasOwnCost()
@@ -84,6 +84,17 @@ func (t *Task) resolve() error {
 		return err
 	}
 	return t.resolvePlanner(ownCost)
+}
+
+// navigationStep is the time to travel one length, within reason. It is longer if a horizon could not otherwise hold
+// a manoeuvre, unless the vehicle cannot stop: seeing far past the goal makes that one circle it.
+func (t *Task) navigationStep() float64 {
+	crossing := t.scales.length / t.scales.speed
+	dt := min(max(crossing, 0.005), 0.1)
+	if t.robot.rest()[0] == 0 {
+		dt = max(dt, min(t.manoeuvreTime()/longestLookAhead, 4*crossing))
+	}
+	return tidy(dt)
 }
 
 // measure finds the scales, and the defaults that come from them alone.
@@ -160,10 +171,20 @@ func (t *Task) measureControls() {
 		sizes.speed = cmp.Or(slices.Max(top), sizes.speed)
 	case "unicycle", "bicycle":
 		sizes.speed = cmp.Or(top[0], sizes.speed)
-	case "double-integrator": // It can stop within ten lengths.
-		sizes.speed = cmp.Or(math.Sqrt(slices.Max(top)*min(20*sizes.length, sizes.distance)), sizes.speed)
-		if r.StateLimits != nil {
-			sizes.speed = cmp.Or(min(sizes.speed, max(r.StateLimits[2][1], -r.StateLimits[2][0])), sizes.speed)
+	case "double-integrator": // It can stop within ten lengths, unless it has a top speed of its own.
+		cruise := math.Sqrt(slices.Max(top) * 20 * sizes.length)
+		if limit := t.speedLimit(); !math.IsInf(limit, 1) {
+			cruise = limit
 		}
+		sizes.speed = cmp.Or(min(cruise, math.Sqrt(slices.Max(top)*sizes.distance)), sizes.speed)
 	}
+}
+
+// speedLimit is the highest velocity that a double integrator's state may have along an axis.
+func (t *Task) speedLimit() float64 {
+	if t.robot.StateLimits == nil {
+		return math.Inf(1)
+	}
+	x, y := t.robot.StateLimits[2], t.robot.StateLimits[3]
+	return max(-x[0], x[1], -y[0], y[1])
 }

@@ -75,5 +75,5 @@ func (t *Task) loadMaps(w *world) error {
 			m.Cells[i] = max(cell, 0)
 		}
 	}
-	return w.solids.SetMap(m)
+	return w.solids.SetMap(m, w.radius)
 }

@@ -53,32 +53,44 @@ func (t *Task) resolvePlanner(ownCost bool) (err error) {
 // For an arm the prior has more say, since smoothness is most of what is wanted.
 const sharpness, reachingSharpness = 100, 0.2
 
-// lookAhead is the horizon of a controller: long enough for a vehicle to turn round, or a pendulum to swing.
-func (t *Task) lookAhead() int {
-	seconds := 2.5
+// manoeuvreTime is long enough for a vehicle to turn round or stop, and for the controls to cross their ranges.
+func (t *Task) manoeuvreTime() (seconds float64) {
 	if t.navigates() {
-		seconds = min(30*t.file.Dt, 3)
 		switch turn := t.scales.controls[min(1, len(t.scales.controls)-1)]; t.robot.Model {
 		case "unicycle":
-			seconds = max(seconds, 1.25*math.Pi/turn)
+			seconds = 1.25 * math.Pi / turn
 		case "bicycle":
-			seconds = max(seconds, 1.5*math.Pi*t.turningRadius()/t.scales.speed)
+			seconds = 1.5 * math.Pi * t.turningRadius() / t.scales.speed
 		case "double-integrator":
-			seconds = max(seconds, 1.5*t.scales.speed/turn)
+			seconds = 1.5 * t.scales.speed / t.braking()
 		}
 	}
 	for k, rate := range t.robot.RateLimits {
 		seconds = max(seconds, 2*t.scales.controls[k]/rate)
 	}
-	longest := 100.0
+	return seconds
+}
+
+// braking is the deceleration that a double integrator has in any direction.
+func (t *Task) braking() float64 { return slices.Min(positive(t.scales.controls)) }
+
+const longestLookAhead = 100
+
+// lookAhead is the horizon of a controller: long enough for a manoeuvre, or for a pendulum to swing.
+func (t *Task) lookAhead() int {
+	seconds, longest := 2.5, float64(longestLookAhead)
+	if t.navigates() {
+		seconds = min(30*t.file.Dt, 3)
+	}
 	if t.robot.Model == "mujoco" {
 		longest = 30
 	}
-	return int(min(max(math.Round(seconds/t.file.Dt), 20), longest))
+	return int(min(max(math.Round(max(seconds, t.manoeuvreTime())/t.file.Dt), 20), longest))
 }
 
+// episodeLength counts in horizons too, for a system that takes minutes to do anything.
 func (t *Task) episodeLength() int {
-	seconds := 10.0
+	seconds := max(10, 4*float64(t.lookAhead())*t.file.Dt)
 	if t.navigates() {
 		seconds += 4 * t.scales.distance / t.scales.speed
 	}

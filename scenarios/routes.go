@@ -39,6 +39,9 @@ func (t *Task) findRoutes() (err error) {
 	if t.guide, err = costs.NewGuide(t.world.solids, t.robot.Radius, t.file.Planner.Margin); err != nil {
 		return err
 	}
+	if t.robot.StateLimits != nil {
+		t.guide.Limits = (*[2][2]float64)(t.robot.StateLimits)
+	}
 	most := 1
 	if t.seeded() {
 		t.file.Planner.Routes = cmp.Or(t.file.Planner.Routes, 4)
@@ -84,6 +87,9 @@ func (t *Task) newDriver() (d *driver, err error) {
 		inner.options.Backend = autodiff.Portable
 	}
 	if err := inner.resolve(); err != nil {
+		return nil, err
+	}
+	if err := inner.compileCondition(); err != nil {
 		return nil, err
 	}
 	loop, err := inner.newClosedLoop()

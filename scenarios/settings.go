@@ -56,7 +56,7 @@ func (t *Task) checkSettings() error {
 // explain points a planner's failure at the scenario's cost.
 func (t *Task) explain(err error) error {
 	if errors.Is(err, planners.ErrNoFiniteCost) {
-		return t.doc.Errorf("cost", "%w: look for a division by zero, or a root or logarithm of a negative number", err)
+		return t.doc.Errorf("cost", "%w: look for a division by zero, a root or logarithm of a negative number, or dynamics too fast for a dt of %v", err, t.file.Dt)
 	}
 	return err
 }

@@ -172,8 +172,8 @@ func (g *Guide) survey(start, goal [2]float64) (*terrain, error) {
 			return nil, err
 		}
 		for x, distance := range distances {
-			if l := g.Limits; l != nil {
-				distance = min(distance, g.radius+min(xs[x]-l[0][0], l[0][1]-xs[x], ys[x]-l[1][0], l[1][1]-ys[x]))
+			if box := g.Limits; box != nil {
+				distance = min(distance, g.radius+min(xs[x]-box[0][0], box[0][1]-xs[x], ys[x]-box[1][0], box[1][1]-ys[x]))
 			}
 			// Two neighbours that are each over half a spacing from any solid have none between them.
 			if t.distances[y*l.columns+x] = float32(distance); distance > max(g.radius, 0.501*l.spacing) {

@@ -83,17 +83,16 @@ func (w *Workspace) gaps(from, to graph.Vec, enough graph.Expr, reduce reduction
 		return reduce(far.Equal(0), c.spheres, func(sphere graph.Vec) graph.Expr { return each(distance(sphere[:3]).Sub(sphere[3])) })
 	}
 	for _, c := range w.moving {
-		middle, half := frames[c.body], arm.Frame{}
+		slope, distance := graph.Const(1), func(solid, centre graph.Vec) graph.Expr { return solidDistance(solid, frames[c.body].Apply(centre)) }
 		if !slices.Equal(from, to) {
-			middle, half = blend(before[c.body], middle, 0.5), blend(before[c.body], middle, -0.5)
+			middle, half := blend(before[c.body], frames[c.body], 0.5), blend(before[c.body], frames[c.body], -0.5)
+			slope = slices.Concat(half.Rotation...).Norm().Add(1)
+			distance = func(solid, centre graph.Vec) graph.Expr {
+				return solidDistance(solid, middle.Apply(centre)).Sub(half.Apply(centre).Norm())
+			}
 		}
 		parts = append(parts, reduce(graph.Const(1), w.table, func(solid graph.Vec) graph.Expr {
-			if half.Position == nil {
-				return within(c, graph.Const(1), func(centre graph.Vec) graph.Expr { return solidDistance(solid, middle.Apply(centre)) })
-			}
-			return within(c, slices.Concat(half.Rotation...).Norm().Add(1), func(centre graph.Vec) graph.Expr {
-				return solidDistance(solid, middle.Apply(centre)).Sub(half.Apply(centre).Norm())
-			})
+			return within(c, slope, func(centre graph.Vec) graph.Expr { return distance(solid, centre) })
 		}))
 	}
 	for _, pair := range w.pairs {

@@ -76,7 +76,8 @@ func (t *Task) inverseKinematics(ranges [][2]float64) (func(q []float64) []float
 	const nudge, iterations = 1e-7, 60
 	g, n := graph.New(), len(ranges)
 	joints := g.Inputs("q", n)
-	miss, length, units := t.tipMiss(g, joints), t.armLength(), t.jointUnits()
+	miss, length := t.tipMiss(g, joints), t.armLength()
+	units := t.jointUnits(length)
 	program, err := compileFunction(g, joints, slices.Concat(miss[:3].Scale(1/length), miss[3:].Scale(0.25)), autodiff.Options{Workers: 1})
 	postures, misses := matrix(n, n+1), matrix(len(miss), n+1) // The last sample is the posture, and each other has one joint nudged.
 	return func(q []float64) []float64 {
@@ -111,8 +112,8 @@ func (t *Task) inverseKinematics(ranges [][2]float64) (func(q []float64) []float
 }
 
 // jointUnits are changes of each joint that move the arm about equally: a radian, or the arm's length.
-func (t *Task) jointUnits() []float64 {
-	units, length := slices.Repeat([]float64{1}, len(t.robot.arm.Joints)), t.armLength()
+func (t *Task) jointUnits(length float64) []float64 {
+	units := slices.Repeat([]float64{1}, len(t.robot.arm.Joints))
 	for j, joint := range t.robot.arm.Joints {
 		if joint.Prismatic {
 			units[j] = length

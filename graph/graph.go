@@ -20,7 +20,10 @@ import (
 
 // Graph is a Gorgonia expression graph in which equal expressions are one node.
 type Graph struct {
-	exprs    *gorgonia.ExprGraph
+	// Gorgonia's bookkeeping costs a hundred times what ours does, so nodes wait until something asks for its view.
+	exprs   *gorgonia.ExprGraph
+	waiting []*node
+
 	lanes    int // samples in each value; 0 when values are Gorgonia scalars
 	count    int
 	interned map[identity]*node
@@ -37,7 +40,6 @@ type Graph struct {
 // New returns an empty graph.
 func New() *Graph {
 	return &Graph{
-		exprs:    gorgonia.NewGraph(),
 		interned: map[identity]*node{},
 		hashes:   map[uint32]bool{},
 		names:    map[string]bool{},
@@ -47,7 +49,16 @@ func New() *Graph {
 }
 
 // Gorgonia returns the underlying graph, for adding nodes of your own. See [Graph.Import].
-func (g *Graph) Gorgonia() *gorgonia.ExprGraph { return g.exprs }
+func (g *Graph) Gorgonia() *gorgonia.ExprGraph {
+	if g.exprs == nil {
+		g.exprs = gorgonia.NewGraph()
+		for _, n := range g.waiting {
+			g.register(n)
+		}
+		g.waiting = nil
+	}
+	return g.exprs
+}
 
 // Input adds a scalar input. Names must be distinct, because Gorgonia merges inputs by name.
 func (g *Graph) Input(name string) Expr {
@@ -57,13 +68,7 @@ func (g *Graph) Input(name string) Expr {
 	g.names[name] = true
 	n := g.newNode(Operation{Op: opInput}, nil)
 	n.name = name
-	for g.hashes[n.predictHash(nil)] {
-		n.name += "'"
-	}
-	g.hashes[n.predictHash(nil)] = true
-	n.gorgonia = gorgonia.NewUniqueNode(append(n.options(), gorgonia.WithName(n.name))...)
-	g.imported[n.gorgonia] = Vec{{node: n}}
-	return Expr{node: n}
+	return Expr{node: g.attach(n)}
 }
 
 // Inputs adds n scalar inputs, named name[0] and so on.

@@ -48,6 +48,7 @@ func wantClose(t *testing.T, what string, got, want []float64, tolerance float64
 func wantItsOwnNode(t *testing.T, x Expr) {
 	t.Helper()
 	n := x.node
+	n.graph.Gorgonia()
 	children := gorgonia.Nodes{n.args[0].node.gorgonia, n.args[1].node.gorgonia}
 	if n.gorgonia.Op() != n || n.gorgonia.Hashcode() != n.predictHash(children) || !slices.Equal(childrenOf(n.gorgonia), children) {
 		t.Fatalf("node %d was merged with another", n.serial)
@@ -68,6 +69,7 @@ func TestEachNodeHasItsPredictedHashAndItsOwnChildren(t *testing.T) {
 func TestNodesWhoseHashesClashStayApart(t *testing.T) {
 	g := New()
 	x := g.Inputs("x", 600)
+	g.Gorgonia()
 	quotient := func(pair int) Expr { return x[pair/len(x)].Div(x[pair%len(x)]) }
 	hash := func(serial, pair int) uint32 {
 		n := node{Operation: Operation{Op: opDiv}, graph: g, serial: serial}

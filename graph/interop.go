@@ -54,6 +54,7 @@ func (g *Graph) export(x Expr) *gorgonia.Node {
 		}
 		x = Expr{}
 	}
+	g.Gorgonia()
 	return g.materialise(x).gorgonia
 }
 
@@ -78,7 +79,7 @@ func (g *Graph) ImportVec(n *gorgonia.Node, err error) Vec {
 	switch {
 	case err != nil:
 		return Vec{Errorf("gorgonia: %w", err)}
-	case n == nil || n.Graph() != g.exprs && n.Graph() != nil:
+	case n == nil || n.Graph() != g.Gorgonia() && n.Graph() != nil:
 		return Vec{Errorf("Import: the node is nil or belongs to another graph")}
 	}
 	return slices.Clone(g.expand(n))

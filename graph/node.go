@@ -97,8 +97,30 @@ func (g *Graph) materialise(x Expr) *node {
 	return g.intern(Operation{Op: opConst, Value: x.value}, nil).node
 }
 
-// attach gives n its Gorgonia node.
+// attach adds n to the graph, after the constants among its operands.
 func (g *Graph) attach(n *node) *node {
+	for _, arg := range n.args {
+		g.materialise(arg)
+	}
+	if g.exprs == nil {
+		g.waiting = append(g.waiting, n)
+	} else {
+		g.register(n)
+	}
+	return n
+}
+
+// register gives n its Gorgonia node.
+func (g *Graph) register(n *node) {
+	if n.Op == opInput {
+		for g.hashes[n.predictHash(nil)] {
+			n.name += "'"
+		}
+		g.hashes[n.predictHash(nil)] = true
+		n.gorgonia = gorgonia.NewUniqueNode(append(n.options(), gorgonia.WithName(n.name))...)
+		g.imported[n.gorgonia] = Vec{{node: n}}
+		return
+	}
 	children := make(gorgonia.Nodes, len(n.args))
 	for i, arg := range n.args {
 		children[i] = g.materialise(arg).gorgonia
@@ -110,7 +132,6 @@ func (g *Graph) attach(n *node) *node {
 	}
 	g.hashes[code] = true
 	n.gorgonia = gorgonia.NewUniqueNode(append(n.options(), gorgonia.WithOp(n), gorgonia.WithChildren(children))...)
-	return n
 }
 
 func (n *node) options() []gorgonia.NodeConsOpt {

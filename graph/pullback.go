@@ -12,6 +12,7 @@ import (
 func (f *Function) Pullback(inputs ...int) (*Function, error) {
 	// Gorgonia can differentiate a graph only once, so it gets a copy.
 	g := New()
+	g.Gorgonia()
 	g.adjoints = map[*gorgonia.Node]gorgonia.Nodes{}
 	x, weights := g.Inputs("x", f.Inputs), g.Inputs("λ", len(f.Outputs))
 	var total Expr

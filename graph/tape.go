@@ -52,7 +52,7 @@ func (f *Function) tape(samples int) *tape {
 		g.lanes = samples
 		inputs := g.Inputs("x", max(f.Inputs, 1)) // The machine refuses a graph with no input.
 		outputs := g.VecNode(g.Apply(f, inputs[:f.Inputs]))
-		f.tapes[samples] = &tape{inputs, outputs, gorgonia.NewTapeMachine(g.exprs)}
+		f.tapes[samples] = &tape{inputs, outputs, gorgonia.NewTapeMachine(g.Gorgonia())}
 	}
 	return f.tapes[samples]
 }

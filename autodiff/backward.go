@@ -125,7 +125,7 @@ func (r *Rollout) compileBackward(fromStates bool) (*executable, error) {
 		a.stateSeeds = r.array("state seeds", (horizon+1)*states)
 		copy(stateSeeds, m.fresh(states))
 	}
-	visit := func(s *stage, step, direction int) {
+	visit := func(s *Stage, step, direction int) {
 		s.read(m.carried, a.history, step*n, direction*n)
 		s.read(seed, a.costSeeds, 0, 0)
 		r.readFixed(s)
@@ -135,18 +135,18 @@ func (r *Rollout) compileBackward(fromStates bool) (*executable, error) {
 	}
 
 	end := slices.Concat(m.carried, m.fixed, graph.Consts(float64(horizon)), seed)
-	terminal := &stage{next: append(m.g.Apply(a.terminal, end).Add(stateSeeds), graph.Const(float64(horizon-1)))}
+	terminal := &Stage{Next: append(m.g.Apply(a.terminal, end).Add(stateSeeds), graph.Const(float64(horizon-1)))}
 	visit(terminal, horizon, 0)
 
 	inner := m.g.Apply(a.step, slices.Concat(m.stepInputs(), outer[:n], seed))
 	accumulated := inner[width:].Add(stateSeeds).Add(slices.Concat(make(graph.Vec, n), outer[n:]))
-	step := &stage{carried: append(slices.Clone(outer), m.index), next: append(accumulated, m.index.Sub(1))}
+	step := &Stage{Carried: append(slices.Clone(outer), m.index), Next: append(accumulated, m.index.Sub(1))}
 	step.Repeats = horizon
 	step.read(m.particle, r.particles, (horizon-1)*width, -width)
 	step.write(inner[:width], a.particles, (horizon-1)*width, -width)
 	visit(step, horizon-1, -1)
 
-	start := &stage{carried: step.carried}
+	start := &Stage{Carried: step.Carried}
 	start.write(outer[:states], a.start, 0, 0)
 	rest := outer[n:]
 	for _, array := range a.parameters {

@@ -9,22 +9,7 @@ import (
 	"github.com/steinmpc/steinmpc/graph"
 )
 
-// stage collects the inputs and outputs of one stage of a scan.
-type stage struct {
-	carried, next graph.Vec
-	reads, writes graph.Vec
-	scan.Stage
-}
-
-func (s *stage) read(v graph.Vec, from *scan.Array, row, stride int) {
-	s.reads, s.Reads = append(s.reads, v...), append(s.Reads, from.Slots(row, len(v), stride)...)
-}
-
-func (s *stage) write(v graph.Vec, to *scan.Array, row, stride int) {
-	s.writes, s.Writes = append(s.writes, v...), append(s.Writes, to.Slots(row, len(v), stride)...)
-}
-
-func (r *Rollout) readFixed(s *stage) {
+func (r *Rollout) readFixed(s *Stage) {
 	fixed := r.model.fixed
 	for _, array := range slices.Concat(r.parameters, []*scan.Array{r.sample}) {
 		s.read(fixed[:array.Rows()], array, 0, 0)
@@ -32,42 +17,33 @@ func (r *Rollout) readFixed(s *stage) {
 	}
 }
 
-func (r *Rollout) compile(stages ...*stage) (*executable, error) {
-	var s scan.Scan
-	for _, each := range stages {
-		var err error
-		each.Function, err = r.model.g.Function(slices.Concat(each.carried, each.reads), slices.Concat(each.next, each.writes))
-		if err != nil {
-			return nil, err
-		}
-		s = append(s, each.Stage)
-	}
-	return r.config.Options.compile(s, r.lanes), nil
+func (r *Rollout) compile(stages ...*Stage) (*executable, error) {
+	return r.config.Options.compileStages(r.model.g, r.lanes, stages)
 }
 
 // sweep goes through the steps, adding up running and then terminal into totals.
-func (r *Rollout) sweep(running, terminal graph.Vec, totals *scan.Array) (first, step, last *stage) {
+func (r *Rollout) sweep(running, terminal graph.Vec, totals *scan.Array) (first, step, last *Stage) {
 	m, states := r.model, r.config.Dynamics.States
 	sums := m.fresh(len(running))
 	carried := slices.Concat(m.carried, sums, graph.Vec{m.index})
 
-	first = &stage{next: make(graph.Vec, len(carried))}
+	first = &Stage{Next: make(graph.Vec, len(carried))}
 	first.read(m.carried[:states], r.start, 0, 0)
-	copy(first.next, slices.Concat(m.carried[:states], m.previous))
+	copy(first.Next, slices.Concat(m.carried[:states], m.previous))
 
-	step = &stage{carried: carried, next: slices.Concat(m.next, sums.Add(running), graph.Vec{m.index.Add(1)})}
+	step = &Stage{Carried: carried, Next: slices.Concat(m.next, sums.Add(running), graph.Vec{m.index.Add(1)})}
 	step.Repeats = r.config.Horizon
 	step.read(m.particle, r.particles, 0, len(m.particle))
 	r.readFixed(step)
 
-	last = &stage{carried: carried}
+	last = &Stage{Carried: carried}
 	last.write(sums.Add(terminal), totals, 0, 0)
 	r.readFixed(last)
 	return first, step, last
 }
 
 // keep writes v at each step, and after the last.
-func keep(v graph.Vec, to *scan.Array, step, last *stage) {
+func keep(v graph.Vec, to *scan.Array, step, last *Stage) {
 	step.write(v, to, 0, len(v))
 	last.write(v, to, step.Repeats*len(v), 0)
 }

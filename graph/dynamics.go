@@ -16,7 +16,13 @@ type Step struct {
 	Previous Vec // the control of the step before
 	Next     Vec // the state after this step; only in a running cost
 	Noise    Vec // standard normal values, fresh at each step; nil in a terminal cost
+
+	// Stretch is the share by which a planner has lengthened every step. It is 0 unless the duration is free.
+	Stretch Expr
 }
+
+// Seconds returns how long a step of dt seconds lasts, with its Stretch.
+func (s Step) Seconds(dt float64) Expr { return s.Stretch.Add(1).Mul(dt) }
 
 // Dynamics is a system in discrete time.
 type Dynamics struct {
@@ -49,22 +55,22 @@ type ODE struct {
 
 // Euler discretises the system with explicit Euler steps of dt seconds.
 func (o ODE) Euler(dt float64) Dynamics {
-	return o.discrete(dt, func(s Step) Vec { return s.State.Add(o.slope(s).Scale(dt)) })
+	return o.discrete(dt, func(s Step) Vec { return s.State.Add(o.slope(s).Scale(s.Seconds(dt))) })
 }
 
 // RK4 discretises the system with classic fourth-order Runge–Kutta steps of dt seconds.
 func (o ODE) RK4(dt float64) Dynamics {
 	return o.discrete(dt, func(s Step) Vec {
-		slopeAfter := func(h float64, slope Vec) Vec {
+		slopeAfter := func(h Expr, slope Vec) Vec {
 			ahead := s
 			ahead.Time, ahead.State = s.Time.Add(h), s.State.Add(slope.Scale(h))
 			return o.slope(ahead)
 		}
 		k1 := o.slope(s)
-		k2 := slopeAfter(dt/2, k1)
-		k3 := slopeAfter(dt/2, k2)
-		k4 := slopeAfter(dt, k3)
-		return s.State.Add(k1.Add(k4).Add(k2.Add(k3).Scale(2)).Scale(dt / 6))
+		k2 := slopeAfter(s.Seconds(dt/2), k1)
+		k3 := slopeAfter(s.Seconds(dt/2), k2)
+		k4 := slopeAfter(s.Seconds(dt), k3)
+		return s.State.Add(k1.Add(k4).Add(k2.Add(k3).Scale(2)).Scale(s.Seconds(dt / 6)))
 	})
 }
 

@@ -5,6 +5,10 @@ import "errors"
 // ErrNoGradient is the cause of an error from differentiating something that has no gradient.
 var ErrNoGradient = errors.New("it has no gradient")
 
+func noGradient(f *GoFunc) Expr {
+	return Errorf("%q is a plain Go function: %w", f.Name, ErrNoGradient)
+}
+
 // GoFunc is a plain Go function inside a graph, for a simulator or a cost that cannot be written as one.
 // It has no gradient, and a program that calls it runs on the portable back end.
 type GoFunc struct {

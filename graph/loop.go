@@ -20,7 +20,8 @@ type Loop struct {
 	// where all of them do.
 	Optional bool
 
-	kind loopKind
+	kind   loopKind
+	linear bool // its results are slopes that [Derivatives] holds constant
 }
 
 type loopKind int
@@ -132,10 +133,12 @@ func (g *Graph) captured(variables, outputs Vec) Vec {
 	return outside
 }
 
+var errLoopDifferentiated = Errorf("a loop can be differentiated only once: %w", ErrNoGradient)
+
 // pullback returns the adjoints of a loop's operands, as another loop.
 func (l *Loop) pullback(g *Graph, args, dy Vec) Vec {
 	if l.kind == gradientLoop {
-		return Fill(len(args), Errorf("a loop can be differentiated only once: %w", ErrNoGradient))
+		return Fill(len(args), errLoopDifferentiated)
 	}
 	carried := len(l.Body.Outputs)
 	first, captured := args[:carried], args[carried:]

@@ -73,6 +73,9 @@ func Floor(x Scalar) Expr { return apply(opFloor, x) }
 // Round returns the nearest whole number, and the even one at a tie.
 func Round(x Scalar) Expr { return apply(opRound, x) }
 
+// StopGradient returns x, but every derivative takes it to be a constant.
+func StopGradient(x Scalar) Expr { return apply(opStop, x) }
+
 // Min returns the smaller of x and y, or NaN if either is. At a tie the gradient goes to x.
 func Min(x, y Scalar) Expr { return apply(opMin, x, y) }
 

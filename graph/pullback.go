@@ -124,7 +124,7 @@ func (n *node) pullback(dy Vec) gorgonia.Nodes {
 	case opLoop:
 		dx = n.Loop.pullback(g, n.args, dy)
 	case opCall:
-		dx = Fill(len(dx), Errorf("%q is a plain Go function: %w", n.Call.Name, ErrNoGradient))
+		dx = Fill(len(dx), noGradient(n.Call))
 	default:
 		if pullback := rules[n.Op].pullback; pullback != nil {
 			dx = pullback(n.args, Expr{node: n}, dy[0])

@@ -34,6 +34,7 @@ const (
 	opSelect      = "select"
 	opRandom0     = "random0"
 	opRandom1     = "random1"
+	opStop        = "stop" // its operand, with no gradient
 	opLookup      = "lookup"
 	opLoop        = "loop"
 	opCall        = "call"
@@ -91,6 +92,7 @@ func init() { // Not an initialiser, because the rules build expressions, which 
 			func(x Vec, _, dy Expr) Vec { return append(Vec{{}}, route(x[0], dy)...) },
 		},
 
+		opStop:    {value: func(a, _, _ float64) float64 { return a }},
 		opFloor:   {value: func(a, _, _ float64) float64 { return math.Floor(a) }},
 		opRound:   {value: func(a, _, _ float64) float64 { return math.RoundToEven(a) }},
 		opLess:    {value: func(a, b, _ float64) float64 { return pick(a < b, 1, 0) }},

@@ -34,8 +34,8 @@ type boundTable struct {
 }
 
 // Bind adds an array to the program, and returns its index.
-func (l *Lowering) Bind(name string, rows int, data []float64) int {
-	l.Arrays, l.Memory = append(l.Arrays, program.Array{Name: name, Rows: rows}), append(l.Memory, data)
+func (l *Lowering) Bind(array program.Array, data []float64) int {
+	l.Arrays, l.Memory = append(l.Arrays, array), append(l.Memory, data)
 	return len(l.Arrays) - 1
 }
 
@@ -54,7 +54,7 @@ func (l *Lowering) table(t *graph.Table) int {
 			return bound.array
 		}
 	}
-	array := l.Bind(t.Name(), 0, nil)
+	array := l.Bind(program.Array{Name: t.Name()}, nil)
 	l.tables = append(l.tables, boundTable{t, array})
 	return array
 }

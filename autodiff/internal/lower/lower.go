@@ -33,7 +33,7 @@ type Lowering struct {
 // New starts an empty program.
 func New() *Lowering {
 	l := &Lowering{Math: vmath.Math{Builder: program.NewBuilder()}}
-	l.Bind("scalars", 0, nil)
+	l.Bind(program.Array{Name: "scalars"}, nil)
 	return l
 }
 
@@ -107,6 +107,8 @@ func (c *call) operation(i int, op graph.Operation) value {
 	switch op.Op {
 	case "const":
 		return c.Const(op.Value)
+	case "stop":
+		return x[0]
 	case "param":
 		return c.scalar(scalar{param: op.Param, index: op.Index})
 	case "add":
@@ -207,7 +209,7 @@ func (l *Lowering) passes(loop *graph.Loop, first, captured []value) []value {
 // replay runs a loop forwards again, and returns the array that holds the state before each pass.
 func (l *Lowering) replay(loop *graph.Loop, args []value) int {
 	n := len(loop.Replay.Outputs)
-	history := l.Bind("history", max(1, loop.Count*n), nil)
+	history := l.Bind(program.Array{Name: "history", Rows: max(1, loop.Count*n), Tile: program.Tile}, nil)
 	l.Loop(l.Const(float64(loop.Count)), args[:n], func(state []value) []value {
 		for i, v := range state {
 			l.Store(program.Place{Array: history, Row: i, Stride: n, Depth: l.Depth()}, v)

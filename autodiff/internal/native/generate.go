@@ -116,7 +116,7 @@ func (g *generator) instruction(in program.Instr) {
 func (g *generator) address(in program.Instr) operand {
 	at, rowBytes := in.Place, 8
 	if g.arrays[at.Array].Rows > 0 {
-		rowBytes *= program.Tile
+		rowBytes *= g.arrays[at.Array].Tile
 	}
 	offset := at.Row*rowBytes + int(in.Bits)*8*g.asm.width()
 	at.Row = 0

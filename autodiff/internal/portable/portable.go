@@ -123,9 +123,9 @@ func (m *Machine) transfer(s *step, data []float64, first, n int) {
 	case array.Rows == 0:
 		fill(s.out[0][:n], data[row])
 	case s.Op == program.Load:
-		copy(s.out[0][:n], data[array.Start(first)+row*program.Tile:])
+		copy(s.out[0][:n], data[array.Start(first)+row*array.Tile:])
 	default:
-		copy(data[array.Start(first)+row*program.Tile:], s.in[0][:n])
+		copy(data[array.Start(first)+row*array.Tile:], s.in[0][:n])
 	}
 }
 

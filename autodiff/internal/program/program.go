@@ -9,7 +9,7 @@ import (
 	"github.com/steinmpc/steinmpc/graph"
 )
 
-// Tile is the number of samples that lie side by side in memory.
+// Tile is the most samples that lie side by side in memory.
 const Tile = 32
 
 // Value names the result of an instruction: one number for each sample.
@@ -68,6 +68,16 @@ func (op Op) String() string { return names[op] }
 type Array struct {
 	Name string
 	Rows int
+	Tile int // samples in a tile
+}
+
+// TileFor returns the tile for a number of samples. A few get a narrow one, so that their rows share cache lines.
+func TileFor(samples int) int {
+	tile := 8 // the widest vector
+	for tile < min(samples, Tile) {
+		tile *= 2
+	}
+	return tile
 }
 
 // Place is the row Row + Stride·i of an array, where i counts the passes of the enclosing loop at Depth.
@@ -94,7 +104,7 @@ func (a Array) Start(sample int) int {
 	if a.Rows == 0 {
 		return 0
 	}
-	return sample/Tile*a.Rows*Tile + sample%Tile
+	return sample/a.Tile*a.Rows*a.Tile + sample%a.Tile
 }
 
 func (p *Program) String() string {

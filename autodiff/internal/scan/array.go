@@ -7,8 +7,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
-const tile = program.Tile
-
 // Array holds rows of numbers for each sample, laid out for vector code.
 type Array struct {
 	layout  program.Array
@@ -18,7 +16,8 @@ type Array struct {
 
 // NewArray returns an array of zeros.
 func NewArray(name string, rows, samples int) *Array {
-	return &Array{program.Array{Name: name, Rows: rows}, samples, aligned(rows, samples)}
+	layout := program.Array{Name: name, Rows: rows, Tile: program.TileFor(samples)}
+	return &Array{layout, samples, aligned(layout, samples)}
 }
 
 // NewShared returns an array of zeros that is the same for every sample. A scan can only read it.
@@ -26,9 +25,9 @@ func NewShared(name string, rows int) *Array {
 	return &Array{program.Array{Name: name}, 1, make([]float64, rows)}
 }
 
-func aligned(rows, samples int) []float64 {
+func aligned(layout program.Array, samples int) []float64 {
 	const cacheLine = 64
-	size := rows * ((samples + tile - 1) / tile * tile)
+	size := layout.Rows * ((samples + layout.Tile - 1) / layout.Tile * layout.Tile)
 	data := make([]float64, size+cacheLine/8)
 	return data[-uintptr(unsafe.Pointer(&data[0]))%cacheLine/8:][:size]
 }
@@ -37,11 +36,14 @@ func (a *Array) at(row, sample int) *float64 {
 	if a.layout.Rows == 0 {
 		return &a.data[row]
 	}
-	return &a.data[a.layout.Start(sample)+row*tile]
+	return &a.data[a.layout.Start(sample)+row*a.layout.Tile]
 }
 
 // Rows returns the number of rows that each sample has.
 func (a *Array) Rows() int { return a.layout.Rows }
+
+// Samples returns the number of samples.
+func (a *Array) Samples() int { return a.samples }
 
 // runs visits each stretch of samples that lie in one tile and share one list: its first sample, its length,
 // the list, and the array's data from there.
@@ -50,7 +52,7 @@ func (a *Array) runs(lists []float64, visit func(first, n int, list, data []floa
 }
 
 func (a *Array) runsBetween(first, end int, lists []float64, visit func(first, n int, list, data []float64)) {
-	rows := a.layout.Rows
+	rows, tile := a.layout.Rows, a.layout.Tile
 	if len(lists) == 0 {
 		return
 	}
@@ -67,6 +69,7 @@ func (a *Array) Scatter(lists []float64) {
 		copy(a.data, lists)
 		return
 	}
+	tile := a.layout.Tile
 	a.runs(lists, func(_, n int, list, data []float64) {
 		if n == 1 {
 			for row, x := range list {
@@ -89,6 +92,7 @@ func (a *Array) Scatter(lists []float64) {
 // Gather is the transpose of Scatter: each list gets the sum of the samples that share it.
 func (a *Array) Gather(lists []float64) {
 	clear(lists)
+	tile := a.layout.Tile
 	a.runs(lists, func(_, n int, list, data []float64) {
 		if n == 1 {
 			for row := range list {
@@ -108,6 +112,7 @@ func (a *Array) SetRow(row int, values []float64) {
 		copy(a.data, values)
 		return
 	}
+	tile := a.layout.Tile
 	for first := 0; first < len(values); first += tile {
 		copy(a.data[a.layout.Start(first)+row*tile:][:tile], values[first:])
 	}
@@ -119,8 +124,27 @@ func (a *Array) Row(row int, values []float64) {
 		copy(values, a.data)
 		return
 	}
+	tile := a.layout.Tile
 	for first := 0; first < len(values); first += tile {
 		copy(values[first:], a.data[a.layout.Start(first)+row*tile:][:tile])
+	}
+}
+
+// Set copies values into one sample's rows, from the given one.
+func (a *Array) Set(sample, row int, values []float64) {
+	tile, at := a.layout.Tile, a.layout.Start(sample)+row*a.layout.Tile
+	for _, x := range values {
+		a.data[at] = x
+		at += tile
+	}
+}
+
+// Get copies one sample's rows, from the given one, into values.
+func (a *Array) Get(sample, row int, values []float64) {
+	tile, at := a.layout.Tile, a.layout.Start(sample)+row*a.layout.Tile
+	for i := range values {
+		values[i] = a.data[at]
+		at += tile
 	}
 }
 

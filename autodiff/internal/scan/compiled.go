@@ -41,8 +41,8 @@ func Compile(s Scan, samples, workers int, instructionSet string) *Compiled {
 	c := &Compiled{lanes: program.Tile}
 	c.Program, c.bindings = s.Lower()
 	for i, array := range c.Program.Arrays {
-		if c.bindings.Memory[i] == nil {
-			c.bindings.Memory[i] = aligned(array.Rows, samples)
+		if c.bindings.Memory[i] == nil && array.Rows > 0 {
+			c.bindings.Memory[i] = aligned(array, samples)
 		}
 	}
 	if instructionSet != "" {

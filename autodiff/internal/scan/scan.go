@@ -66,7 +66,7 @@ func (s Scan) Lower() (*program.Program, *lower.Bindings) {
 	arrays := map[*Array]int{}
 	place := func(slot Slot) program.Place {
 		if arrays[slot.Array] == 0 {
-			arrays[slot.Array] = l.Bind(slot.Array.layout.Name, slot.Array.layout.Rows, slot.Array.data)
+			arrays[slot.Array] = l.Bind(slot.Array.layout, slot.Array.data)
 		}
 		at := program.Place{Array: arrays[slot.Array], Row: slot.Row}
 		if slot.Stride != 0 {

@@ -23,7 +23,7 @@ func NewWeigher(a *Array, lists, workers int) *Weigher {
 	if len(a.data) < worthSharing {
 		workers = 1
 	}
-	w := &Weigher{array: a, workers: workers, sharing: a.samples / lists, partial: make([]float64, (a.samples/tile+lists)*a.Rows())}
+	w := &Weigher{array: a, workers: workers, sharing: a.samples / lists, partial: make([]float64, (a.samples/a.layout.Tile+lists)*a.Rows())}
 	w.job = pool.NewJob(workers, w.sumTile)
 	return w
 }
@@ -31,6 +31,7 @@ func NewWeigher(a *Array, lists, workers int) *Weigher {
 // Sum fills the lists. A sample of weight 0 plays no part, even if it is NaN.
 func (w *Weigher) Sum(lists, weights []float64) {
 	w.lists, w.weights = lists, weights
+	tile := w.array.layout.Tile
 	w.job.Run(w.workers, (w.array.samples+tile-1)/tile)
 	clear(lists)
 	w.array.runs(lists, func(first, _ int, list, _ []float64) { floats.Add(list, w.sums(first)) })
@@ -38,10 +39,11 @@ func (w *Weigher) Sum(lists, weights []float64) {
 
 func (w *Weigher) sums(first int) []float64 {
 	rows := w.array.Rows()
-	return w.partial[(first/tile+first/w.sharing)*rows:][:rows]
+	return w.partial[(first/w.array.layout.Tile+first/w.sharing)*rows:][:rows]
 }
 
 func (w *Weigher) sumTile(_, i int) {
+	tile := w.array.layout.Tile
 	w.array.runsBetween(i*tile, min((i+1)*tile, w.array.samples), w.lists, func(first, n int, _, data []float64) {
 		sums, weights := w.sums(first), w.weights[first:][:n]
 		for row := range sums {

@@ -18,7 +18,7 @@ func (r *Rollout) readFixed(s *Stage) {
 }
 
 func (r *Rollout) compile(stages ...*Stage) (*executable, error) {
-	return r.config.Options.compileStages(r.model.g, r.lanes, stages)
+	return r.config.Options.compileStages(r.model.g, r.lanes, stages, false)
 }
 
 // sweep goes through the steps, adding up running and then terminal into totals.

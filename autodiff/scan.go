@@ -50,7 +50,8 @@ func (s *Stage) write(v graph.Vec, to *scan.Array, row, stride int) {
 }
 
 // Scan takes each sample through some stages, as one program. It is how a recursion over time, such as a rollout
-// or a Riccati equation, becomes vector code.
+// or a Riccati equation, becomes vector code. There the sine and cosine of an angle beyond 2⁴⁰ are NaN, so that a sample
+// which blows up does not slow the rest.
 type Scan struct {
 	code    *executable
 	samples int
@@ -64,7 +65,7 @@ func NewScan(g *graph.Graph, samples int, options Options, stages ...*Stage) (*S
 	if err := cmp.Or(options.Validate(), checkStages(stages, samples)); err != nil {
 		return nil, err
 	}
-	code, err := options.compileStages(g, samples, stages)
+	code, err := options.compileStages(g, samples, stages, true)
 	if err != nil {
 		return nil, err
 	}
@@ -93,14 +94,14 @@ func checkStages(stages []*Stage, samples int) error {
 	return nil
 }
 
-func (o Options) compileStages(g *graph.Graph, samples int, stages []*Stage) (*executable, error) {
+func (o Options) compileStages(g *graph.Graph, samples int, stages []*Stage, nearAngles bool) (*executable, error) {
 	var all scan.Scan
 	for _, s := range stages {
 		f, err := g.Function(slices.Concat(s.Carried, s.inputs), slices.Concat(s.Next, s.outputs))
 		if err != nil {
 			return nil, err
 		}
-		all = append(all, scan.Stage{Function: f, Reads: s.reads, Writes: s.writes, Repeats: s.Repeats})
+		all = append(all, scan.Stage{Function: f, Reads: s.reads, Writes: s.writes, Repeats: s.Repeats, NearAngles: nearAngles})
 	}
 	return o.compile(all, samples), nil
 }

@@ -78,12 +78,12 @@ func (g *Graph) positions(v Vec, position map[*node]int) []int {
 // ancestors lists the nodes that outputs depend on, oldest first. It neither lists nor passes those in stop.
 func (g *Graph) ancestors(outputs Vec, stop func(*node) bool) []*node {
 	var found []*node
-	seen := map[*node]bool{}
+	g.visits++
 	for pending := slices.Clone(outputs); len(pending) > 0; {
 		n := g.materialise(pending[len(pending)-1])
 		pending = pending[:len(pending)-1]
-		if !seen[n] && !stop(n) {
-			seen[n] = true
+		if n.visit != g.visits && !stop(n) {
+			n.visit = g.visits
 			found = append(found, n)
 			pending = append(pending, n.args...)
 		}
@@ -94,7 +94,10 @@ func (g *Graph) ancestors(outputs Vec, stop func(*node) bool) []*node {
 		}
 		return n.serial
 	}
-	slices.SortStableFunc(found, func(a, b *node) int { return cmp.Compare(age(a), age(b)) })
+	for i, n := range found { // Constants stay in the order in which they were found.
+		n.order = int64(age(n))<<32 | int64(i)
+	}
+	slices.SortFunc(found, func(a, b *node) int { return cmp.Compare(a.order, b.order) })
 	return found
 }
 

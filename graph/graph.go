@@ -26,6 +26,7 @@ type Graph struct {
 
 	lanes    int // samples in each value; 0 when values are Gorgonia scalars
 	count    int
+	visits   int
 	interned map[identity]*node
 	hashes   map[uint32]bool
 	names    map[string]bool

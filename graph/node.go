@@ -22,6 +22,8 @@ type node struct {
 	name     string
 	serial   int
 	salt     uint32
+	visit    int // these two are scratch space for [Graph.ancestors]
+	order    int64
 	gorgonia *gorgonia.Node
 	err      error
 }

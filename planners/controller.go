@@ -46,6 +46,9 @@ func NewController(problem Problem, algorithm Algorithm, settings ControllerSett
 	if err != nil {
 		return nil, err
 	}
+	if problem, err = problem.penalised(); err != nil {
+		return nil, err
+	}
 	c := &Controller{first: make([]float64, settings.Policy.Width), control: make([]float64, problem.Dynamics.Controls)}
 	c.returned = slices.Clone(c.control)
 	c.belief = &Belief{Problem: problem, Settings: settings, State: make([]float64, problem.Dynamics.States), Rand: rand.New(&c.source), previous: problem.rest()}

@@ -24,13 +24,14 @@ func (p Problem) clamp(sequences []float64, count int, previous []float64) {
 }
 
 // clamped is one step of clamp, inside a rollout.
-func (p Problem) clamped(control, previous graph.Vec) graph.Vec {
+func (p Problem) clamped(control graph.Vec, s graph.Step) graph.Vec {
 	control = append(graph.Vec{}, control...)
 	for k, limits := range p.Limits {
 		control[k] = graph.Clamp(control[k], limits[0], limits[1])
 	}
 	for k, rate := range p.RateLimits {
-		control[k] = graph.Clamp(control[k], previous[k].Sub(rate*p.Dynamics.Dt), previous[k].Add(rate*p.Dynamics.Dt))
+		most := s.Seconds(rate * p.Dynamics.Dt)
+		control[k] = graph.Clamp(control[k], s.Previous[k].Sub(most), s.Previous[k].Add(most))
 	}
 	return control
 }

@@ -28,7 +28,7 @@ func (b *Belief) act(s graph.Step, particle graph.Vec) graph.Vec {
 			return graph.Fill(n, graph.Errorf("the policy gives %d values for %d controls", len(particle), n))
 		}
 	}
-	return b.Problem.clamped(particle, s.Previous)
+	return b.Problem.clamped(particle, s)
 }
 
 // exactActor executes a particle with no sampling noise.

@@ -29,6 +29,8 @@ type Problem struct {
 	RateLimits []float64
 
 	Ensemble Ensemble // if it is zero, the model is certain
+
+	Constraints []Constraint
 }
 
 // ErrNoFiniteCost means that every rollout's cost was NaN or infinite. The planner can still be used.
@@ -46,6 +48,11 @@ func (p Problem) validate() error {
 	}
 	if p.RateLimits != nil && (len(p.RateLimits) != p.Dynamics.Controls || !(slices.Min(p.RateLimits) > 0)) {
 		return fmt.Errorf("the rate limits %v must be positive, one for each of %d controls", p.RateLimits, p.Dynamics.Controls)
+	}
+	for _, c := range p.Constraints {
+		if err := c.validate(); err != nil {
+			return err
+		}
 	}
 	for i, limits := range p.Limits {
 		if !(limits[0] <= limits[1]) || math.IsInf(limits[0], 1) || math.IsInf(limits[1], -1) {

@@ -152,7 +152,7 @@ func (r *rollout) trajectories() ([]Trajectory, error) {
 	}
 	all := make([]Trajectory, n)
 	for i := range all {
-		all[i] = Trajectory{rows(part(trace.States, i, n), d.States), rows(part(trace.Controls, i, n), d.Controls)}
+		all[i] = Trajectory{States: rows(part(trace.States, i, n), d.States), Controls: rows(part(trace.Controls, i, n), d.Controls)}
 	}
 	return all, nil
 }

@@ -1,22 +1,29 @@
 package planners
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"github.com/steinmpc/steinmpc/autodiff"
 	"gonum.org/v1/gonum/floats"
 	"gorgonia.org/gorgonia"
 )
 
-// TrajOpt is SV-TrajOpt, the paper's Algorithm 2: it infers a spread of good open-loop control sequences.
+// TrajOpt is SV-TrajOpt: it finds a spread of good open-loop control sequences. With the first-order update it is
+// the paper's Algorithm 2, which is this file. Its default, with Newton steps, is explorer.go.
 type TrajOpt struct {
 	problem  Problem
 	settings TrajOptSettings
-	rollout  *rollout
-	nominal  *rollout // nil unless the problem has an ensemble
+	explorer *explorer // nil for the first-order update, which has all the rest
+
+	rollout *rollout
+	nominal *rollout // nil unless the problem has an ensemble
+	checker *Checker // nil unless it has constraints
 
 	particles, start []float64 // the graph's variables
 	cost, posterior  *gorgonia.Node
@@ -25,6 +32,7 @@ type TrajOpt struct {
 
 	best, passed records // of each particle so far, and of those that were checked and feasible
 	iteration    int
+	settled      bool // whether the last phase ended by its tolerance
 }
 
 // phase is one way of moving the particles.
@@ -36,7 +44,16 @@ type phase struct {
 
 // NewTrajOpt compiles a planner. The problem's dynamics and cost must have gradients.
 func NewTrajOpt(problem Problem, settings TrajOptSettings) (*TrajOpt, error) {
-	s, err := settings.resolved(problem)
+	if err := problem.validate(); err != nil {
+		return nil, err
+	}
+	if !settings.describesFirstOrder() && problem.Ensemble.Param == nil && problem.Ensemble.Members == nil {
+		p, err := newExploringTrajOpt(problem, settings)
+		if !errors.Is(err, ErrTooLarge) || settings.describesNewton() {
+			return p, err
+		}
+	}
+	s, err := settings.forFirstOrder(problem)
 	if err != nil {
 		return nil, err
 	}
@@ -70,12 +87,20 @@ func NewTrajOpt(problem Problem, settings TrajOptSettings) (*TrajOpt, error) {
 
 func (p *TrajOpt) compileRollouts() (err error) {
 	s, d := p.settings, p.problem.Dynamics
+	if len(p.problem.Constraints) > 0 {
+		if p.checker, err = NewChecker(p.problem, s.Options); err != nil {
+			return err
+		}
+	}
+	if p.problem, err = p.problem.penalised(); err != nil {
+		return err
+	}
 	config := autodiff.RolloutConfig{Horizon: s.Horizon, Particles: s.Particles, Samples: 1, Options: s.Options}
 	if p.rollout, err = p.problem.newRollout(config); err != nil {
 		return err
 	}
 	if err := p.rollout.Differentiate(); err != nil {
-		return fmt.Errorf("SV-TrajOpt needs gradients: %w", err)
+		return trajOptNeedsGradients(err)
 	}
 	p.particles, p.start = make([]float64, s.Particles*s.Horizon*d.Controls), make([]float64, d.States)
 	if p.problem.Ensemble.Param != nil {
@@ -84,10 +109,32 @@ func (p *TrajOpt) compileRollouts() (err error) {
 	return err
 }
 
-// Plan returns each particle at the highest posterior that it reached, and marks the best feasible one.
-// Any guesses, each a sequence of [step][control], take the place of the first draws from the prior.
-// If ctx ends first, it returns those so far together with the context's error.
+func trajOptNeedsGradients(err error) error {
+	return fmt.Errorf("SV-TrajOpt needs gradients: %w; a Controller with SVMPC, MPPI or CEM needs none", err)
+}
+
+// Plan returns the best particles, and marks the best feasible one. Any guesses, each a sequence of [step][control],
+// take the place of the first draws. If ctx ends first, it returns those so far together with the context's error.
 func (p *TrajOpt) Plan(ctx context.Context, start []float64, guesses ...[]float64) (*Plan, error) {
+	trajectories, d := make([]Trajectory, len(guesses)), p.problem.Dynamics
+	for i, guess := range guesses {
+		if len(guess) != p.settings.Horizon*d.Controls || !allFinite(guess) {
+			return nil, fmt.Errorf("each guess needs %d finite values", p.settings.Horizon*d.Controls)
+		}
+		trajectories[i].Controls = rows(guess, d.Controls)
+	}
+	return p.PlanFrom(ctx, start, trajectories...)
+}
+
+// PlanFrom is like [TrajOpt.Plan], with guesses that have states, controls or both. The states need not follow from
+// the controls, and a state's value may be NaN to leave it to the planner. The first-order update needs controls.
+func (p *TrajOpt) PlanFrom(ctx context.Context, start []float64, guesses ...Trajectory) (*Plan, error) {
+	if err := cmp.Or(p.problem.checkState(start), p.checkGuesses(guesses)); err != nil {
+		return nil, err
+	}
+	if p.explorer != nil {
+		return p.explorer.plan(ctx, start, guesses)
+	}
 	if err := p.initialise(start, guesses...); err != nil { // Sample θⁱ ~ p₀(θ).
 		return nil, err
 	}
@@ -105,10 +152,7 @@ func (p *TrajOpt) Plan(ctx context.Context, start []float64, guesses ...[]float6
 }
 
 // initialise draws the particles from the prior.
-func (p *TrajOpt) initialise(start []float64, guesses ...[]float64) error {
-	if err := p.problem.checkState(start); err != nil {
-		return err
-	}
+func (p *TrajOpt) initialise(start []float64, guesses ...Trajectory) error {
 	s := &p.settings
 	copy(p.start, start)
 	p.rollout.readMembers()
@@ -116,9 +160,7 @@ func (p *TrajOpt) initialise(start []float64, guesses ...[]float64) error {
 	for i := range s.Particles {
 		particle := part(p.particles, i, s.Particles)
 		if i < len(guesses) {
-			if copy(particle, guesses[i]); len(guesses[i]) != len(particle) || !allFinite(particle) {
-				return fmt.Errorf("each guess needs %d finite values", len(particle))
-			}
+			copy(particle, slices.Concat(guesses[i].Controls...))
 		} else if err := s.Prior.Sample(particle, p.problem.Dynamics.Controls, rng); err != nil {
 			return err
 		}
@@ -133,6 +175,7 @@ func (p *TrajOpt) initialise(start []float64, guesses ...[]float64) error {
 // ascend iterates until no control moves by more than the tolerance, or the iterations or the context run out.
 func (p *TrajOpt) ascend(ctx context.Context, phase *phase, iterations int) error {
 	phase.reset()
+	p.settled = false
 	for range iterations {
 		if ctx.Err() != nil {
 			break
@@ -147,7 +190,8 @@ func (p *TrajOpt) ascend(ctx context.Context, phase *phase, iterations int) erro
 		p.problem.clamp(moved, p.settings.Particles, p.rollout.Previous)
 		change := floats.Distance(moved, p.particles, math.Inf(1))
 		copy(p.particles, moved)
-		if p.iteration++; change <= p.settings.Tolerance {
+		p.iteration++
+		if p.settled = change <= p.settings.Tolerance; p.settled {
 			break
 		}
 	}
@@ -155,7 +199,12 @@ func (p *TrajOpt) ascend(ctx context.Context, phase *phase, iterations int) erro
 }
 
 // Engine tells what runs the rollouts.
-func (p *TrajOpt) Engine() autodiff.Engine { return p.rollout.Engine() }
+func (p *TrajOpt) Engine() autodiff.Engine {
+	if p.explorer != nil {
+		return p.explorer.Engine()
+	}
+	return p.rollout.Engine()
+}
 
 // Reset makes the planner as it would be if it were new, with the given seed.
 func (p *TrajOpt) Reset(seed uint64) { p.settings.Seed = seed }

@@ -3,13 +3,15 @@ package plots
 import (
 	"cmp"
 	"fmt"
+	"image/color"
 	"math"
 	"slices"
-	"strconv"
+	"strings"
 
 	"github.com/steinmpc/steinmpc/scenarios"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/vg"
 )
 
 var (
@@ -18,8 +20,8 @@ var (
 	bestPen       = pen(vermillion, 1.8)
 )
 
-// Particles is the paper's figure: the trajectories of a plan as SVGD moves them, and after refinement.
-// A result with no history gives the last panel alone, and one with no particles its one path.
+// Particles is the paper's figure: the trajectories of a plan as they move, and at the end. There each local
+// optimum has its cost. A result with no history gives the last panel alone, and one with no particles its one path.
 func Particles(scene scenarios.Scene, r *scenarios.Result) (*Figure, error) {
 	if err := complete(&scene, r); err != nil {
 		return nil, err
@@ -32,6 +34,11 @@ func Particles(scene scenarios.Scene, r *scenarios.Result) (*Figure, error) {
 	if err != nil {
 		return nil, err
 	}
+	for _, p := range r.Particles {
+		if p.Dt > r.Dt && scene.World == nil && scene.Arm == nil {
+			s.view.add(s.path(p.Trajectory)...)
+		}
+	}
 	if scene.Arm != nil {
 		s.below = append(s.below, s.posture(r.States[0], 0.6)...)
 	}
@@ -39,25 +46,28 @@ func Particles(scene scenarios.Scene, r *scenarios.Result) (*Figure, error) {
 	for _, frame := range cmp.Or(r.History, &scenarios.History{}).Frames {
 		var marks []plot.Plotter
 		for _, path := range frame.Paths {
-			marks = append(marks, curve{s.points(path.States, 0), particlePen})
+			marks = append(marks, curve{s.path(path), particlePen})
 		}
-		marks = append(marks, curve{s.points(frame.Paths[floats.MaxIdx(frame.Scores)].States, 0), bestPen})
+		if best := floats.MaxIdx(frame.Scores); !math.IsNaN(frame.Scores[best]) {
+			marks = append(marks, curve{s.points(frame.Paths[best].States, 0), bestPen})
+		}
 		panels = append(panels, s.panel(fmt.Sprint("Iteration ", frame.Number), marks...))
 	}
 
+	if len(r.Optima) > 0 {
+		marks, legend := s.optima(r)
+		return s.strip("particles", append(panels, s.panel("Local optima", marks...)), legend...), nil
+	}
 	var marks []plot.Plotter
 	legend := []key{{"best", curve{style: bestPen}}, {"particle", curve{style: particlePen}}}
 	for _, p := range r.Particles {
-		path := curve{s.points(p.States, 0), particlePen}
+		path := curve{s.path(p.Trajectory), particlePen}
 		if !p.Feasible {
 			path.style, legend = infeasiblePen, append(legend[:2], key{"fails the task", curve{style: infeasiblePen}})
 		}
 		marks = append(marks, path)
 	}
-	title := "After refinement"
-	if len(panels) == 0 {
-		title = ""
-	}
+	title := []string{"", "At the end", "After refinement"}[min(len(panels), 2)]
 	if len(r.Particles) == 0 {
 		legend = []key{{"path", curve{style: bestPen}}}
 	}
@@ -65,43 +75,19 @@ func Particles(scene scenarios.Scene, r *scenarios.Result) (*Figure, error) {
 	return s.strip("particles", panels, legend...), nil
 }
 
-// Convergence shows how far each particle's log posterior is below the highest that any reached.
-func Convergence(r *scenarios.Result) (*Figure, error) {
-	if r == nil || r.History == nil || len(r.History.Scores) == 0 {
-		return nil, errNoHistory
-	}
-	scores := r.History.Scores
-	highest := floats.Max(slices.Concat(scores...))
-	const floor = 1e-3
-	shortfall := func(i int, score float64) point { return point{float64(i), math.Log10(max(highest-score, floor))} }
-
-	p, best := newPlot("", "iteration", "log posterior below the highest"), curve{style: bestPen}
-	view := extent{}
-	for k := range scores[0] {
-		particle := curve{style: pen(faded(blue, 0.35), 0.5)}
-		for i, row := range scores {
-			particle.points = append(particle.points, shortfall(i, row[k]))
+// optima draws each local optimum of a plan in a colour of its own, the best last.
+func (s *stage) optima(r *scenarios.Result) (marks []plot.Plotter, legend []key) {
+	for i, optimum := range r.Optima {
+		path, name := curve{s.path(r.Particles[optimum.Particle].Trajectory), bestPen}, "best, cost "
+		if others := []color.NRGBA{blue, green, purple, orange, sky, black}; i > 0 {
+			path.style, name = pen(others[(i-1)%len(others)], 1, [][]vg.Length{nil, dashes}[(i-1)/len(others)%2]...), "cost "
 		}
-		p.Add(particle)
-		view.add(particle.points...)
+		if marks = append(marks, path); i < mostNamedOptima {
+			legend = append(legend, key{name + strings.Replace(fmt.Sprintf("%.5g", optimum.Cost), "-", "−", 1), path})
+		}
 	}
-	for i, row := range scores {
-		best.points = append(best.points, shortfall(i, floats.Max(row)))
-	}
-	view.low[1], view.high[1] = math.Floor(view.low[1])-0.1, math.Ceil(view.high[1])
-	boundary := float64(r.History.SVGDIterations)
-	refinement := curve{[]point{{boundary, view.low[1]}, {boundary, view.high[1]}}, pen(black, 0.6, dashes...)}
-	p.Add(best, refinement)
-	view.padded(0, 0).frame(p)
-	p.Y.Tick.Marker = plot.TickerFunc(decades)
-	legend := []key{{"best", best}, {"particle", curve{style: particlePen}}, {"refinement starts", refinement}}
-	return sheet{panels: []*plot.Plot{p}, columns: 1, width: 0.62 * pageWidth, height: 0.38 * pageWidth, legend: legend}.figure("convergence"), nil
+	slices.Reverse(marks)
+	return marks, legend
 }
 
-// decades labels an axis that holds logarithms.
-func decades(low, high float64) (ticks []plot.Tick) {
-	for power := math.Ceil(low); power <= high; power += math.Ceil((high - low) / 10) {
-		ticks = append(ticks, plot.Tick{Value: power, Label: strconv.FormatFloat(math.Pow(10, power), 'g', 6, 64)})
-	}
-	return ticks
-}
+const mostNamedOptima = 13

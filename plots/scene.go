@@ -34,6 +34,8 @@ func complete(scene *scenarios.Scene, r *scenarios.Result) (err error) {
 	switch n := len(scene.States); {
 	case !allOfLength(states, n) || !allOfLength(r.Controls, controls):
 		return fmt.Errorf("the scene has %d states and %d controls, and the result does not", n, controls)
+	case slices.ContainsFunc(r.Optima, func(o scenarios.Optimum) bool { return o.Particle < 0 || o.Particle >= len(r.Particles) }):
+		return errors.New("an optimum of the result is not among its particles")
 	case scene.Limits != nil && len(scene.Limits) < controls || scene.StateLimits != nil && len(scene.StateLimits) < n:
 		return errors.New("the scene has too few limits")
 	case scene.World != nil && (n < 2 || scene.Goal != nil && len(scene.Goal) < 2):

@@ -1,6 +1,7 @@
 package plots
 
 import (
+	"cmp"
 	"image"
 	"image/color"
 	"math"
@@ -9,6 +10,7 @@ import (
 	"github.com/steinmpc/steinmpc/autodiff"
 	"github.com/steinmpc/steinmpc/costs"
 	"github.com/steinmpc/steinmpc/graph"
+	"github.com/steinmpc/steinmpc/planners"
 	"github.com/steinmpc/steinmpc/scenarios"
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
@@ -70,6 +72,12 @@ func (s *stage) points(states [][]float64, first int) []point {
 		}
 	}
 	return points
+}
+
+// path places a trajectory, which may have a time step of its own.
+func (s stage) path(t planners.Trajectory) []point {
+	s.dt = cmp.Or(t.Dt, s.dt)
+	return s.points(t.States, 0)
 }
 
 func (s *stage) frameWorld() {

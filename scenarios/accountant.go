@@ -17,7 +17,7 @@ type accountant struct {
 
 func (t *Task) newAccountant() (*accountant, error) {
 	g, n, m := graph.New(), len(t.robot.states), len(t.robot.controls)
-	end := graph.Step{Graph: g, Time: g.Input("t"), State: g.Inputs("x", n), Previous: g.Inputs("previous", m)}
+	end := graph.Step{Graph: g, Time: g.Input("t"), Stretch: g.Input("stretch"), State: g.Inputs("x", n), Previous: g.Inputs("previous", m)}
 	step := end
 	step.Control, step.Next = g.Inputs("u", m), g.Inputs("next", n)
 	for _, definition := range t.definitions { // One that nothing uses is still checked.
@@ -26,7 +26,7 @@ func (t *Task) newAccountant() (*accountant, error) {
 		}
 	}
 	compile := func(s graph.Step, terms graph.Vec) (*autodiff.Program, error) {
-		return compileFunction(g, slices.Concat(graph.Vec{s.Time}, s.State, s.Previous, s.Control, s.Next), terms, t.options)
+		return compileFunction(g, slices.Concat(graph.Vec{s.Time, s.Stretch}, s.State, s.Previous, s.Control, s.Next), terms, t.options)
 	}
 	running, err := compile(step, t.cost.Running(step))
 	if err != nil {
@@ -49,10 +49,10 @@ func (a *accountant) charge(r *Result) error {
 	var steps [][]float64
 	previous := a.robot.rest()
 	for i, control := range r.Controls {
-		steps = append(steps, slices.Concat([]float64{float64(i) * r.Dt}, r.States[i], previous, control, r.States[i+1]))
+		steps = append(steps, slices.Concat([]float64{float64(i) * r.Dt, a.stretch(r.Dt)}, r.States[i], previous, control, r.States[i+1]))
 		previous = control
 	}
-	last := slices.Concat([]float64{float64(len(steps)) * r.Dt}, r.States[len(steps)], previous)
+	last := slices.Concat([]float64{float64(len(steps)) * r.Dt, a.stretch(r.Dt)}, r.States[len(steps)], previous)
 	running, terminal := matrix(len(a.cost), len(steps)), matrix(len(a.cost), 1)
 	if err := a.terminal.Eval(terminal, transpose([][]float64{last})); err != nil {
 		return err

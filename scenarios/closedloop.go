@@ -31,9 +31,9 @@ func (c *closedLoop) solve(ctx context.Context, result *Result) error {
 	c.controller.Reset(result.Seed)
 	state, previous := slices.Clone(c.file.Start), c.robot.rest()
 	result.States, result.Controls = [][]float64{state}, [][]float64{}
-	referee, recorder := c.newReferee(state), recorder{result.History, 1}
+	referee, recorder := c.newReferee(state, c.file.Dt), recorder{result.History, 1}
 	var times []time.Duration
-	for step := 0; step < c.file.Steps && !referee.over() && ctx.Err() == nil; step++ {
+	for step := 0; step < c.file.Steps && !referee.over(result.path()) && ctx.Err() == nil; step++ {
 		began := time.Now()
 		control, err := c.controller.Step(state)
 		if err != nil && step == 0 {
@@ -66,7 +66,7 @@ func (c *closedLoop) solve(ctx context.Context, result *Result) error {
 		c.progress(step+1, c.file.Steps)
 	}
 	result.Timing.measure(times, 0)
-	if result.Outcome = referee.outcome(); result.Outcome.succeeded() && !referee.over() && len(result.Controls) < c.file.Steps {
+	if result.Outcome = referee.outcome(); result.Outcome.succeeded() && !referee.over(result.path()) && len(result.Controls) < c.file.Steps {
 		result.Outcome = Missed
 	}
 	return nil

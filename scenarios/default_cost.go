@@ -10,8 +10,11 @@ import (
 )
 
 // defaultCost is in seconds squared: the time still needed to reach the goal, summed over time.
-func (t *Task) defaultCost() document.Texts {
+func (t *Task) defaultCost() costKeys {
 	dt, sizes := t.file.Dt, t.scales
+	if t.goal == nil || t.goal.target == nil { // The terminal constraints say where to go.
+		return costKeys{Running: document.Texts{t.overControls("effort", "(%s/%v)^2", dt)}}
+	}
 	var cost document.Texts
 	var misses []string
 	others := t.goal.quantities
@@ -46,22 +49,24 @@ func (t *Task) defaultCost() document.Texts {
 		}
 		cost = append(cost, document.Entry{Key: "state", Text: fmt.Sprintf("%v*hypot(%s, 0)", tidy(weight), strings.Join(misses, ", "))})
 	}
-	overControls := func(name, format string, weight float64) document.Entry {
-		var squares []string
-		for k, size := range positive(sizes.controls) {
-			squares = append(squares, fmt.Sprintf(format, t.robot.controls[k].Name, tidy(size)))
-		}
-		return document.Entry{Key: name, Text: fmt.Sprintf("%v*(%s)", tidy(weight), strings.Join(squares, " + "))}
-	}
 	if t.reaches() {
-		return document.Texts{overControls("effort", "(%s/%v)^2", dt)}
+		return costKeys{Running: document.Texts{t.overControls("effort", "(%s/%v)^2", dt)}}
 	}
-	cost = append(cost, overControls("effort", "(%s/%v)^2", 0.02*dt), overControls("smoothness", "((%[1]s - previous_%[1]s)/%v)^2", 0.3*dt))
+	cost = append(cost, t.overControls("effort", "(%s/%v)^2", 0.02*dt), t.overControls("smoothness", "((%[1]s - previous_%[1]s)/%v)^2", 0.3*dt))
 	if t.world.costmap != nil {
 		place := t.robot.states[0].Name + ", " + t.robot.states[1].Name
 		cost = append(cost, document.Entry{Key: "terrain", Text: fmt.Sprintf("%v*costmap(%s)", tidy(2*dt), place)})
 	}
-	return cost
+	return costKeys{Running: cost}
+}
+
+// overControls sums a format of each control's name and size.
+func (t *Task) overControls(name, format string, weight float64) document.Entry {
+	var squares []string
+	for k, size := range positive(t.scales.controls) {
+		squares = append(squares, fmt.Sprintf(format, t.robot.controls[k].Name, tidy(size)))
+	}
+	return document.Entry{Key: name, Text: fmt.Sprintf("%v*(%s)", tidy(weight), strings.Join(squares, " + "))}
 }
 
 // speedingCost keeps a double integrator slow enough to stop within a controller's horizon. Without it, a long

@@ -47,7 +47,13 @@ func (t *Task) navigates() bool {
 // resolve fills in what the scenario leaves out.
 func (t *Task) resolve() error {
 	f, s := &t.file, &t.file.Planner
-	if !t.hasOwnCost() && (t.goal == nil || t.goal.target == nil) {
+	if err := cmp.Or(t.readGuess(), t.resolveDuration()); err != nil {
+		return err
+	}
+	if !t.hasOwnCost() && f.Duration != nil {
+		f.Cost.Running = document.Texts{{Key: "duration", Text: "dt"}}
+	}
+	if !t.hasOwnCost() && f.Constraints.Terminal == nil && (t.goal == nil || t.goal.target == nil) {
 		return t.doc.Errorf("goal", "with no cost to lead the way, the goal needs a position or a state; give one of them, or a cost")
 	}
 	for i, values := range []*document.Numbers{&s.Noise, &s.Initial, &s.PriorStd, &s.Smoothness} {
@@ -55,6 +61,10 @@ func (t *Task) resolve() error {
 			return err
 		}
 	}
+	if t.OpenLoop() && t.robot.Model == "mujoco" {
+		return t.refuseWithoutGradients()
+	}
+	wantsRoom := s.Margin != 0
 	t.resolveGuess()
 	if err := t.measure(); err != nil {
 		return err
@@ -77,11 +87,22 @@ func (t *Task) resolve() error {
 	}
 	ownCost := t.hasOwnCost()
 	if !ownCost {
-		f.Cost.Running = t.defaultCost()
+		f.Cost = t.defaultCost()
 	}
 	var err error
 	if t.cost, err = t.newCost("cost", f.Cost); err != nil {
 		return err
+	}
+	if t.constraints, err = t.newConstraints(); err != nil {
+		return err
+	}
+	if s.takesNewtonSteps() { // Its constraints do the work of these penalties, so it adds them only on request.
+		if s.CrashCost = cmp.Or(s.CrashCost, new(0.0)); ownCost && !wantsRoom {
+			s.Avoidance = cmp.Or(s.Avoidance, new(0.0))
+		}
+		if !ownCost && t.reaches() { // The default cost leaves an arm's smoothness to the prior.
+			s.Prior = cmp.Or(s.Prior, "smoothness")
+		}
 	}
 	return t.resolvePlanner(ownCost)
 }

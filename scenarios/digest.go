@@ -26,7 +26,7 @@ func digestOf(parts ...any) string {
 func (t *Task) digest() (string, error) {
 	placeless := *t
 	f := &placeless.file
-	paths := []*string{&f.World.Map, &f.World.Costmap, &f.Robot.URDF, &f.Robot.SRDF, &f.Robot.MJCF}
+	paths := []*string{&f.Planner.GuessFile, &f.World.Map, &f.World.Costmap, &f.Robot.URDF, &f.Robot.SRDF, &f.Robot.MJCF}
 	if f.Plant != nil {
 		f.Plant = new(*f.Plant)
 		paths = append(paths, &f.Plant.URDF, &f.Plant.SRDF, &f.Plant.MJCF)

@@ -13,6 +13,7 @@ type file struct {
 	Seed        *uint64             `yaml:"seed,omitempty"`
 	Dt          float64             `yaml:"dt,omitempty" is:"positive"`
 	Steps       int                 `yaml:"steps,omitempty" is:"min=1 max=1000000"`
+	Duration    document.Numbers    `yaml:"duration,omitempty,flow" is:"min=0"`
 	Robot       robotKeys           `yaml:"robot" is:"required"`
 	Plant       *robotKeys          `yaml:"plant,omitempty"`
 	Start       []float64           `yaml:"start,flow"`
@@ -20,6 +21,7 @@ type file struct {
 	World       worldKeys           `yaml:"world,omitempty"`
 	Define      document.Texts      `yaml:"define,omitempty"`
 	Cost        costKeys            `yaml:"cost,omitempty"`
+	Constraints costKeys            `yaml:"constraints,omitempty"`
 	Planner     settings            `yaml:"planner,omitempty"`
 	Planners    map[string]settings `yaml:"planners,omitempty"`
 }
@@ -150,16 +152,21 @@ type settings struct {
 	Cliques        [][]int          `yaml:"cliques,omitempty,flow" is:"min=0"`
 	ShareGradients *bool            `yaml:"share_gradients,omitempty"`
 	Restarts       *int             `yaml:"restarts,omitempty" is:"min=0"`
-	Optimizer      string           `yaml:"optimizer,omitempty" is:"adam|sgd|bridge"`
+	Optimizer      string           `yaml:"optimizer,omitempty" is:"newton|adam|sgd|bridge"`
 	StepSize       float64          `yaml:"step_size,omitempty" is:"positive"`
 	Refinements    *int             `yaml:"refinements,omitempty" is:"min=0 max=1000000"`
 	RefineStepSize float64          `yaml:"refine_step_size,omitempty" is:"positive"`
 	Tolerance      float64          `yaml:"tolerance,omitempty" is:"min=0"`
 
+	Draws     int      `yaml:"draws,omitempty" is:"min=1 max=1000000"`
+	Repulsion *float64 `yaml:"repulsion,omitempty" is:"min=0"`
+
+	Penalty   float64  `yaml:"penalty,omitempty" is:"positive"`
 	Avoidance *float64 `yaml:"avoidance,omitempty" is:"min=0"`
 	CrashCost *float64 `yaml:"crash_cost,omitempty" is:"min=0"`
 	Guidance  *float64 `yaml:"guidance,omitempty" is:"min=0"`
-	Guess     string   `yaml:"guess,omitempty" is:"prior|controller|search"`
+	Guess     string   `yaml:"guess,omitempty" is:"routes|prior|controller|search"`
+	GuessFile string   `yaml:"guess_file,omitempty"`
 	Routes    int      `yaml:"routes,omitempty" is:"min=1 max=8"`
 	Margin    float64  `yaml:"margin,omitempty" is:"positive"`
 }

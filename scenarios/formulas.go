@@ -37,8 +37,20 @@ func (t *Task) parseAll(field string, texts document.Texts) ([]formula, error) {
 	return formulas, nil
 }
 
-func (f formula) build(scope expression.Scope) graph.Expr {
-	x := f.tree.Build(scope)
+// parseBoth returns the running formulas and then the terminal ones, and how many the first are.
+func (t *Task) parseBoth(field string, keys costKeys) (formulas []formula, running int, err error) {
+	first, err := t.parseAll(field+".running", keys.Running)
+	if err != nil {
+		return nil, 0, err
+	}
+	second, err := t.parseAll(field+".terminal", keys.Terminal)
+	return slices.Concat(first, second), len(first), err
+}
+
+func (f formula) build(scope expression.Scope) graph.Expr { return f.locate(f.tree.Build(scope)) }
+
+// locate adds the formula's field to any mistake in x.
+func (f formula) locate(x graph.Expr) graph.Expr {
 	if _, located := errors.AsType[*InputError](x.Err()); x.Err() != nil && !located {
 		return graph.Errorf("%w", f.doc.Errorf(f.field, "%w", x.Err()))
 	}
@@ -55,7 +67,7 @@ func (t *Task) scope(r *robot, s graph.Step) expression.Scope {
 		}
 	}
 	let("t", s.Time)
-	let("dt", graph.Const(t.file.Dt))
+	let("dt", s.Seconds(t.file.Dt))
 	let("pi", graph.Const(math.Pi))
 	letEach("previous_", r.controls, s.Previous)
 	letEach("next_", r.states, s.Next)
@@ -90,22 +102,18 @@ func (t *Task) scope(r *robot, s graph.Step) expression.Scope {
 
 // newCost turns cost.running and cost.terminal into terms. A name that is in both is one term.
 func (t *Task) newCost(field string, keys costKeys) (costs.Sum, error) {
-	running, err := t.parseAll(field+".running", keys.Running)
-	if err != nil {
-		return nil, err
-	}
-	terminal, err := t.parseAll(field+".terminal", keys.Terminal)
+	formulas, running, err := t.parseBoth(field, keys)
 	if err != nil {
 		return nil, err
 	}
 	var sum costs.Sum
-	for i, f := range slices.Concat(running, terminal) {
+	for i, f := range formulas {
 		k := slices.IndexFunc(sum, func(term costs.Term) bool { return term.Name == f.name })
 		if k < 0 {
 			k, sum = len(sum), append(sum, costs.Term{Name: f.name})
 		}
 		build := func(s graph.Step) graph.Expr { return f.build(t.scope(t.robot, s)) }
-		if i < len(running) {
+		if i < running {
 			sum[k].Running = build
 		} else {
 			sum[k].Terminal = build

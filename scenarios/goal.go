@@ -13,9 +13,10 @@ import (
 // goal is the keys under goal.
 type goal struct {
 	goalKeys
-	quantities []Quantity   // that the target gives values for
-	target     *graph.Param // nil if there is only a condition
-	condition  *autodiff.Program
+	quantities []Quantity        // that the target gives values for
+	target     *graph.Param      // nil if there is only a condition
+	formula    *formula          // of the condition, if there is one
+	condition  *autodiff.Program // whether it holds, and if not, by how much
 
 	// For an arm's tip: the quaternion to reach, if any, and what gives its distance and angle from the goal.
 	orientation *graph.Param
@@ -94,9 +95,14 @@ func (t *Task) compileCondition() error {
 		return err
 	}
 	g := graph.New()
-	s := graph.Step{Graph: g, Time: g.Input("t"), State: g.Inputs("x", len(t.robot.states))}
-	holds := graph.Abs(parsed[0].build(t.scope(t.robot, s))).Greater(0)
-	t.goal.condition, err = compileFunction(g, append(slices.Clone(s.State), s.Time), graph.Vec{holds}, t.options)
+	s := graph.Step{Graph: g, Time: g.Input("t"), Stretch: g.Input("stretch"), State: g.Inputs("x", len(t.robot.states))}
+	scope := t.scope(t.robot, s)
+	holds, excess := graph.Abs(parsed[0].build(scope)).Greater(0), graph.Const(0)
+	for _, part := range parsed[0].tree.Excesses(scope) {
+		excess = graph.Max(part, excess)
+	}
+	t.goal.formula = &parsed[0]
+	t.goal.condition, err = compileFunction(g, append(slices.Clone(s.State), s.Time, s.Stretch), graph.Vec{holds, excess}, t.options)
 	return err
 }
 
@@ -116,7 +122,7 @@ func (g *goal) distance(state []float64) float64 {
 	return math.Sqrt(sum)
 }
 
-func (g *goal) holds(state []float64, time float64) bool {
+func (g *goal) holds(state []float64, time, stretch float64) bool {
 	if g.target != nil && !(g.distance(state) <= g.Tolerance) {
 		return false
 	}
@@ -126,8 +132,24 @@ func (g *goal) holds(state []float64, time float64) bool {
 	if g.condition == nil {
 		return true
 	}
-	truth, err := evaluate(g.condition, 1, state, []float64{time})
+	truth, err := evaluate(g.condition, 2, state, []float64{time, stretch})
 	return err == nil && truth[0] == 1
+}
+
+// shortfall is how far a state is outside the goal's tolerance, or from meeting a comparison of its condition.
+func (g *goal) shortfall(state []float64, time, stretch float64) (amount float64) {
+	if g.target != nil {
+		amount = max(amount, g.distance(state)-g.Tolerance)
+	}
+	if g.orientation != nil {
+		amount = max(amount, g.miss(state)[1]-g.AngleTolerance)
+	}
+	if g.condition != nil {
+		if truth, err := evaluate(g.condition, 2, state, []float64{time, stretch}); err == nil && truth[1] > amount {
+			amount = truth[1]
+		}
+	}
+	return min(amount, math.MaxFloat64)
 }
 
 // miss returns the tip's distance and angle from the goal.

@@ -3,10 +3,12 @@ package scenarios
 import (
 	"cmp"
 	"context"
+	"errors"
 	"slices"
 	"time"
 
 	"github.com/steinmpc/steinmpc/autodiff"
+	"github.com/steinmpc/steinmpc/graph"
 	"github.com/steinmpc/steinmpc/planners"
 	"github.com/steinmpc/steinmpc/priors"
 )
@@ -16,31 +18,42 @@ type openLoop struct {
 	*Task
 	planner *planners.TrajOpt
 
-	history *History
-	times   []time.Duration // of each iteration
-	resumed time.Time       // when the observer last returned
-	err     error           // of the observer
+	historian historian
+	times     []time.Duration // of each iteration
+	resumed   time.Time       // when the observer last returned
 }
 
-func (t *Task) newOpenLoop() (*openLoop, error) {
+func (t *Task) newOpenLoop() (o *openLoop, err error) {
 	s, o := t.file.Planner, &openLoop{Task: t}
-	prior, err := t.trajectoryPrior()
-	if err != nil {
-		return nil, err
-	}
 	const none = -1
-	checkEvery := 0
-	if t.hasPenalties() || t.seeded() {
-		checkEvery = 10
+	settings := planners.TrajOptSettings{
+		Horizon: s.Horizon, Particles: s.Particles, Iterations: cmp.Or(*s.Iterations, none), Refinements: cmp.Or(*s.Refinements, none),
+		Observer: o.observe, Options: t.options,
+		Feasible: func(path planners.Trajectory) bool { return t.judge(path).succeeded() },
 	}
-	o.planner, err = planners.NewTrajOpt(t.Problem(), planners.TrajOptSettings{
-		Horizon: s.Horizon, Particles: s.Particles, Alpha: s.Alpha, Prior: prior, Kernel: s.kernel(),
-		Iterations: cmp.Or(*s.Iterations, none), Optimizer: s.optimizer(s.StepSize),
-		Refinements: cmp.Or(*s.Refinements, none), Refiner: s.optimizer(s.RefineStepSize), Tolerance: s.Tolerance,
-		Feasible:   func(path planners.Trajectory) bool { return t.judge(path.States).succeeded() },
-		CheckEvery: checkEvery, Scale: s.Smoothness, Observer: o.observe, Options: t.options,
-	})
+	if s.takesNewtonSteps() {
+		settings.Duration, settings.Draws, settings.Repulsion = t.file.durations(), s.Draws, cmp.Or(*s.Repulsion, none)
+		settings.RestAtEnds = t.reaches()
+	} else {
+		settings.Alpha, settings.Kernel, settings.Optimizer, settings.Scale = s.Alpha, s.kernel(), s.optimizer(s.StepSize), s.Smoothness
+		settings.Refiner, settings.Tolerance = s.optimizer(s.RefineStepSize), s.Tolerance
+		if settings.Prior, err = t.trajectoryPrior(); err != nil {
+			return nil, err
+		}
+	}
+	if t.seeded() || t.reaches() || !s.takesNewtonSteps() && (t.hasPenalties() || t.constraints.stated != nil) {
+		settings.CheckEvery = 10
+	}
+	o.planner, err = planners.NewTrajOpt(t.Problem(), settings)
+	if errors.Is(err, graph.ErrNoGradient) {
+		return nil, t.refuseWithoutGradients()
+	}
 	return o, err
+}
+
+func (t *Task) refuseWithoutGradients() error {
+	return t.doc.Errorf("robot.model", "%s needs gradients, and for the model %s %w; use trajopt run with --planner svmpc, mppi or cem, which only sample",
+		SVTrajOpt, t.robot.Model, graph.ErrNoGradient)
 }
 
 func (t *Task) trajectoryPrior() (priors.Prior, error) {
@@ -60,54 +73,87 @@ func (o *openLoop) observe(it planners.Iteration) {
 	o.times = append(o.times, time.Since(o.resumed))
 	s := o.file.Planner
 	o.progress(it.Number, *s.Iterations+*s.Refinements)
-	if h := o.history; h != nil {
-		lastOfSVGD := it.Refining && h.SVGDIterations < 0
-		if lastOfSVGD {
-			h.SVGDIterations = it.Number
-		}
-		if lastOfSVGD || !it.Refining && (it.Number == 0 || it.Number == max(1, *s.Iterations/10)) {
-			paths, err := it.Trajectories()
-			h.Frames, o.err = append(h.Frames, Frame{Number: it.Number, Paths: paths, Scores: slices.Clone(it.LogPosteriors)}), cmp.Or(o.err, err)
-		}
-		h.Scores = append(h.Scores, slices.Clone(it.LogPosteriors))
-	}
+	o.historian.record(it)
 	o.resumed = time.Now()
 }
 
 func (o *openLoop) solve(ctx context.Context, result *Result) error {
-	if o.history = result.History; o.history != nil {
-		o.history.SVGDIterations = -1
-	}
-	o.times, o.resumed, o.err = o.times[:0], time.Now(), nil
-	var guesses [][]float64
-	var err error
-	if o.reaches() {
-		guesses = o.pathfinder.guesses(ctx, result.Seed)
-	} else if o.seeded() {
-		if guesses, err = o.guesses(ctx, result.Seed); err != nil {
-			return err
-		}
+	o.historian.begin(o.Task, result.History)
+	o.times, o.resumed = o.times[:0], time.Now()
+	guesses, err := o.seeds(ctx, result.Seed)
+	if err != nil {
+		return err
 	}
 	seeding := time.Since(o.resumed)
-	o.resumed = time.Now()
-	o.planner.Reset(result.Seed)
-	plan, err := o.planner.Plan(ctx, o.file.Start, guesses...)
-	if plan == nil || o.err != nil {
-		return o.explain(cmp.Or(o.err, err))
+	plan, err := o.plan(ctx, result, guesses)
+	if o.drivesIfStuck() && ctx.Err() == nil && (plan == nil || !plan.Particles[plan.Best].Feasible) {
+		began := time.Now()
+		drives, driveErr := o.drives(ctx, result.Seed)
+		if seeding += time.Since(began); driveErr == nil {
+			plan, err = o.plan(ctx, result, drives)
+		}
+	}
+	if plan == nil || o.historian.err != nil {
+		return o.explain(cmp.Or(o.historian.err, err))
 	}
 	result.Timing.measure(o.times, o.planningTime+seeding+time.Since(o.resumed))
+	o.report(plan, result)
+	return nil
+}
 
+// seeds returns the guesses that a plan starts from.
+func (o *openLoop) seeds(ctx context.Context, seed uint64) (guesses []planners.Trajectory, err error) {
+	switch {
+	case o.reaches():
+		guesses = o.asGuesses(o.pathfinder.guesses(ctx, seed))
+	case o.seeded():
+		guesses, err = o.drives(ctx, seed)
+	}
+	if o.file.Planner.takesNewtonSteps() && o.file.Planner.Guess != "prior" && !o.keepsToSeeds() {
+		guesses = append(guesses, o.routeGuesses()...)
+	}
+	return slices.Concat(o.guess, guesses), err
+}
+
+func (t *Task) asGuesses(sequences [][]float64) (guesses []planners.Trajectory) {
+	for _, controls := range sequences {
+		guesses = append(guesses, planners.Trajectory{Controls: slices.Collect(slices.Chunk(controls, len(t.robot.controls)))})
+	}
+	return guesses
+}
+
+// drivesIfStuck reports whether a controller is worth trying, when the Newton step alone finds no plan.
+func (t *Task) drivesIfStuck() bool {
+	return t.file.Planner.Guess == "routes" && t.file.Duration == nil && t.goal != nil && t.file.Planner.takesNewtonSteps() && *t.file.Planner.Iterations > 0
+}
+
+func (o *openLoop) plan(ctx context.Context, result *Result, guesses []planners.Trajectory) (*planners.Plan, error) {
+	o.resumed = time.Now()
+	o.planner.Reset(result.Seed)
+	plan, err := o.planner.PlanFrom(ctx, o.file.Start, guesses...)
+	if plan != nil {
+		result.Iterations += plan.Iterations
+		result.Rollouts += (3*plan.Iterations + 2) * len(plan.Particles)
+	}
+	return plan, err
+}
+
+// report copies a plan into a result, with the scenario's own cost for each particle.
+func (o *openLoop) report(plan *planners.Plan, result *Result) {
 	best := plan.Particles[plan.Best]
-	result.States, result.Controls, result.Outcome, result.Iterations = best.States, best.Controls, o.judge(best.States), plan.Iterations
-	result.Rollouts = (3*plan.Iterations + 2) * len(plan.Particles)
-	for _, p := range plan.Particles {
-		own := Result{Dt: result.Dt, States: p.States, Controls: p.Controls} // without the planner's own penalties
-		if !allFinite(append(slices.Concat(p.States...), p.LogPosterior)) || o.accountant.charge(&own) != nil {
+	result.States, result.Controls, result.Dt, result.Outcome = best.States, best.Controls, plan.Dt, o.judge(best.Trajectory)
+	result.Converged, result.Gains, result.PreviousGains = plan.Converged, plan.Gains, plan.PreviousGains
+	for i, p := range plan.Particles {
+		if p.Cost = o.costOf(p.Trajectory); !allFinite(append(slices.Concat(p.States...), p.LogPosterior, p.Cost)) {
 			result.NonFinite++
 			continue
 		}
-		p.Cost = own.Cost
+		if s := o.file.Planner; s.takesNewtonSteps() {
+			p.LogPosterior *= cmp.Or(s.Alpha, 1)
+		}
+		if i < plan.Optima {
+			result.Optima = append(result.Optima, Optimum{p.Cost, len(result.Particles)})
+		}
 		result.Particles = append(result.Particles, p)
 	}
-	return nil
 }

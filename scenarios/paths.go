@@ -34,10 +34,10 @@ func (t *Task) findPath() (horizon int, err error) {
 	if p.goals, err = t.goalPostures(rng); err != nil {
 		return 0, err
 	}
-	if t.file.Planner.Guess == "search" {
+	if t.pathfinder = p; t.file.Planner.Guess == "search" {
 		p.first = p.space(firstBudget).Path(t.file.Start, p.goals, rng)
 	}
-	t.pathfinder, t.planningTime = p, time.Since(began)
+	t.planningTime = time.Since(began)
 	if p.first == nil { // Leave time for a detour.
 		return 2*int(floats.Sum(p.durations([][]float64{t.file.Start, p.goals[0]}))) + 12, nil
 	}
@@ -47,10 +47,7 @@ func (t *Task) findPath() (horizon int, err error) {
 // space keeps a small gap where the ends allow one, so that the exact check need not look very closely.
 func (p *pathfinder) space(budget int) *search.Space {
 	w := p.world.workspace
-	margin := min(p.file.Planner.Margin/8, w.ClearanceAt(p.file.Start)/2)
-	for _, goal := range p.goals {
-		margin = min(margin, w.ClearanceAt(goal)/2)
-	}
+	margin := p.armRoom(p.file.Planner.Margin / 8)
 	ranges := p.jointRanges()
 	low, high := inside(slices.Repeat([]float64{math.Inf(-1)}, len(ranges)), ranges), inside(slices.Repeat([]float64{math.Inf(1)}, len(ranges)), ranges)
 	for j := range ranges {
@@ -138,7 +135,6 @@ func (t *Task) resolveReaching() {
 	}
 	s.Particles, s.Iterations, s.Refinements = cmp.Or(s.Particles, particles), cmp.Or(s.Iterations, &iterations), cmp.Or(s.Refinements, new(30))
 	s.Optimizer, s.ShareGradients = cmp.Or(s.Optimizer, "bridge"), cmp.Or(s.ShareGradients, new(false))
-	s.Smoothness = orElse(s.Smoothness, positive(tidied(t.scales.controls, t.file.Dt)))
 	if s.Optimizer == "bridge" { // A step moves the fastest joint as far as it goes in 40 ms.
 		s.StepSize = cmp.Or(s.StepSize, tidy(0.04*slices.Max(positive(t.scales.controls))/t.file.Dt))
 	}

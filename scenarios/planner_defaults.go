@@ -21,7 +21,12 @@ func (t *Task) resolvePlanner(ownCost bool) (err error) {
 	if err := t.checkSize(); err != nil {
 		return err
 	}
-	// unit is what it costs, at each step, to be one second behind.
+	if !s.takesNewtonSteps() {
+		if t.constraints.stated, err = t.penalties(); err != nil {
+			return err
+		}
+	}
+	// unit is the scale of the running cost: how much it differs in a step between a good plan and a poor one.
 	unit := f.Dt
 	if ownCost && t.needsProbe() {
 		if unit, err = t.probe(); err != nil {
@@ -29,11 +34,13 @@ func (t *Task) resolvePlanner(ownCost bool) (err error) {
 		}
 	}
 	t.resolvePenalties(unit, ownCost)
-	if t.reaches() {
-		s.Alpha = cmp.Or(s.Alpha, tidy(reachingSharpness/unit))
-		t.resolveReaching()
-	}
-	if s.usesGradients() {
+	switch {
+	case s.takesNewtonSteps() && !s.wantsPrior():
+	case t.reaches():
+		s.Alpha, s.Smoothness = cmp.Or(s.Alpha, tidy(reachingSharpness/unit)), orElse(s.Smoothness, positive(tidied(t.scales.controls, f.Dt)))
+	case t.OpenLoop():
+		s.Alpha, s.Smoothness = cmp.Or(s.Alpha, tidy(sharpness/unit)), orElse(s.Smoothness, positive(tidied(t.scales.controls, 0.2)))
+	case s.usesGradients():
 		s.Alpha = cmp.Or(s.Alpha, tidy(sharpness/unit))
 	}
 	switch s.Name {
@@ -126,6 +133,12 @@ func (t *Task) resolvePenalties(unit float64, ownCost bool) {
 		avoidance, crash = 20*unit, 0
 	}
 	s.Avoidance, s.CrashCost = cmp.Or(s.Avoidance, new(tidy(avoidance))), cmp.Or(s.CrashCost, new(tidy(crash)))
+	if t.constraints.stated != nil && !s.takesNewtonSteps() {
+		s.Penalty = cmp.Or(s.Penalty, tidy(max(crash, 1000*unit)))
+		for i := range t.constraints.stated {
+			t.constraints.stated[i].Penalty = s.Penalty
+		}
+	}
 	if !t.OpenLoop() {
 		s.Guidance = cmp.Or(s.Guidance, new(tidy(guidance)))
 	}
@@ -145,6 +158,13 @@ func orElse(given, derived []float64) []float64 {
 
 func (t *Task) resolveTrajOpt() {
 	s, sizes := &t.file.Planner, t.scales.controls
+	if s.takesNewtonSteps() {
+		t.resolveNewton()
+		return
+	}
+	if t.reaches() {
+		t.resolveReaching()
+	}
 	particles, rate := 24, 0.2
 	if t.seeded() { // The particles start good, and the end of a long plan is sensitive to its first controls.
 		particles, rate = 4, 0.02*min(1, math.Pow(50/float64(s.Horizon), 1.5))
@@ -152,7 +172,6 @@ func (t *Task) resolveTrajOpt() {
 	s.Particles, s.Iterations, s.Refinements = cmp.Or(s.Particles, particles), cmp.Or(s.Iterations, new(100)), cmp.Or(s.Refinements, new(200))
 	s.Prior, s.Kernel, s.Optimizer = cmp.Or(s.Prior, "smoothness"), cmp.Or(s.Kernel, "factored-mean"), cmp.Or(s.Optimizer, "adam")
 	s.ShareGradients = cmp.Or(s.ShareGradients, new(!t.seeded()))
-	s.Smoothness = orElse(s.Smoothness, positive(tidied(sizes, 0.2)))
 	s.StepSize = cmp.Or(s.StepSize, tidy(rate*slices.Max(positive(sizes))))
 	s.RefineStepSize = cmp.Or(s.RefineStepSize, tidy(s.StepSize/5))
 }

@@ -50,7 +50,7 @@ func (t *Task) goalPostures(rng *rand.Rand) (postures [][]float64, err error) {
 	}
 	q, reachable := slices.Clone(t.file.Start), false
 	for attempt := 0; attempt < attempts && len(postures) < wanted; attempt++ {
-		if q = solve(q); t.goal.holds(q, 0) {
+		if q = solve(q); t.goal.holds(q, 0, 0) {
 			if reachable = true; t.world.workspace.ClearanceAt(q) > 0 {
 				postures = append(postures, slices.Clone(q))
 			}

@@ -13,31 +13,45 @@ import (
 // needsProbe reports whether a default depends on the scale of the user's cost, or on that of unlimited controls.
 func (t *Task) needsProbe() bool {
 	s := t.file.Planner
-	penalties := t.hasPenalties() && (s.Avoidance == nil || s.CrashCost == nil || s.Guidance == nil && !t.OpenLoop())
+	if s.takesNewtonSteps() {
+		return t.hasPenalties() && s.Avoidance == nil || s.wantsPrior() && (s.Alpha == 0 || s.Smoothness == nil)
+	}
+	penalties := t.constraints.stated != nil && s.Penalty == 0 || t.hasPenalties() && (s.Avoidance == nil || s.CrashCost == nil || s.Guidance == nil && !t.OpenLoop())
 	sized := t.OpenLoop() && s.Smoothness != nil && s.StepSize > 0 || !t.OpenLoop() && s.Noise != nil
 	unguided := t.navigates() && !t.OpenLoop() && s.Guidance == nil
 	return penalties || unguided || s.usesGradients() && s.Alpha == 0 || t.robot.ControlLimits == nil && !sized
 }
 
+const probeSamples, longestProbe = 64, 100
+
+func (t *Task) newProbe(cost autodiff.Cost) (*autodiff.Rollout, error) {
+	return autodiff.NewRollout(autodiff.RolloutConfig{
+		Dynamics: t.robot.noiseless(t.file.Dt), Cost: cost, Horizon: min(t.file.Planner.Horizon, longestProbe), Particles: probeSamples,
+		Options: autodiff.Options{Workers: t.options.Workers},
+	})
+}
+
+// wanderers are the same random controls every time, but for their size.
+func (t *Task) wanderers(horizon int, factor float64) autodiff.RolloutInputs {
+	rng, in := rand.New(rand.NewPCG(0, 4)), autodiff.RolloutInputs{Start: t.file.Start}
+	for range probeSamples {
+		in.Particles = append(in.Particles, t.wander(rng, horizon, factor)...)
+	}
+	return in
+}
+
 // probe rolls out random controls, and returns how much their costs differ in a step.
 // If the controls have no limits, it first finds the size at which they do the most good.
 func (t *Task) probe() (unit float64, err error) {
-	const samples = 64
-	horizon, r := min(t.file.Planner.Horizon, 100), t.robot
-	rollout, err := autodiff.NewRollout(autodiff.RolloutConfig{
-		Dynamics: r.noiseless(t.file.Dt), Cost: t.cost, Horizon: horizon, Particles: samples, Options: autodiff.Options{Workers: t.options.Workers},
-	})
+	const samples = probeSamples
+	horizon, r := min(t.file.Planner.Horizon, longestProbe), t.robot
+	rollout, err := t.newProbe(t.cost)
 	if err != nil {
 		return 0, err
 	}
 	unsorted := make([]float64, samples)
 	costsAt := func(factor float64) []float64 {
-		rng := rand.New(rand.NewPCG(0, 4))
-		var controls []float64
-		for range samples {
-			controls = append(controls, t.wander(rng, horizon, factor)...)
-		}
-		err = cmp.Or(err, rollout.Forward(unsorted, autodiff.RolloutInputs{Particles: controls, Start: t.file.Start}))
+		err = cmp.Or(err, rollout.Forward(unsorted, t.wanderers(horizon, factor)))
 		costs := slices.DeleteFunc(slices.Clone(unsorted), func(cost float64) bool { return math.IsNaN(cost - cost) })
 		return slices.Sorted(slices.Values(append(costs, slices.Repeat([]float64{math.MaxFloat64}, samples-len(costs))...)))
 	}

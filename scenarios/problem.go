@@ -37,7 +37,11 @@ func (t *Task) Problem() planners.Problem {
 	if s.Guidance != nil && *s.Guidance > 0 && t.navigates() {
 		cost = append(cost, costs.Term{Name: "guidance", Running: func(step graph.Step) graph.Expr { return t.togo(step, step.Next[:2]).Mul(*s.Guidance) }})
 	}
-	p.Cost = cost
+	if p.Cost, p.Constraints = cost, t.constraints.stated; s.takesNewtonSteps() {
+		if p.Constraints = t.allConstraints(); s.wantsPrior() {
+			p.Cost = append(cost, costs.Term{Name: "prior", Running: s.priorCost})
+		}
+	}
 	return p
 }
 
@@ -63,7 +67,10 @@ func (s settings) usesGradients() bool { return s.Name == SVTrajOpt || s.Name ==
 // trespass is 0 well clear of obstacles and state limits, and 1 on reaching either.
 func (t *Task) trespass(s graph.Step) (sum graph.Expr) {
 	rooms := t.limitRooms(s)
-	if w := t.world.workspace; w != nil && t.file.Planner.usesGradients() { // Every sphere needs its own push.
+	if w := t.world.workspace; w != nil && t.file.Planner.takesNewtonSteps() {
+		gaps := w.Gaps(s.Graph, s.Next, t.file.Planner.Margin) // The last, within the arm, is dear, and has its constraint.
+		rooms = append(rooms, gaps[:len(gaps)-1].Scale(1/t.file.Planner.Margin)...)
+	} else if w != nil && t.file.Planner.usesGradients() { // Every sphere needs its own push.
 		sum = w.Intrusion(s.Graph, s.Next, t.file.Planner.Margin)
 	} else {
 		rooms = append(rooms, t.obstacleRoom(s))

@@ -23,38 +23,56 @@ const (
 	Completed Outcome = "completed" // there was no goal
 	Collided  Outcome = "collided"
 	Missed    Outcome = "missed"
+	Violated  Outcome = "violated" // a constraint is broken
 )
 
 func (o Outcome) succeeded() bool { return o == Reached || o == Completed }
 
 // Result is the content of result.json, which docs/results.md explains.
 type Result struct {
-	Version      int                 `json:"version"`
-	Scenario     string              `json:"scenario"`
-	Planner      string              `json:"planner"`
-	Seed         uint64              `json:"seed"`
-	Backend      string              `json:"backend"`
-	Dt           float64             `json:"dt"`
-	Success      bool                `json:"success"`
-	Outcome      Outcome             `json:"outcome"`
-	Stopped      string              `json:"stopped,omitempty"`
-	Warnings     []string            `json:"warnings,omitempty"`
-	Cost         float64             `json:"cost"`
-	CostTerms    map[string]float64  `json:"cost_terms"`
-	Iterations   int                 `json:"iterations"`
-	Rollouts     int                 `json:"rollouts"`
-	NonFinite    int                 `json:"non_finite"`
-	StateNames   []string            `json:"state_names"`
-	ControlNames []string            `json:"control_names"`
-	States       [][]float64         `json:"states"`
-	Controls     [][]float64         `json:"controls"`
-	Particles    []planners.Particle `json:"particles,omitempty"`
-	Timing       Timing              `json:"timing"`
+	Version       int                 `json:"version"`
+	Scenario      string              `json:"scenario"`
+	Planner       string              `json:"planner"`
+	Seed          uint64              `json:"seed"`
+	Backend       string              `json:"backend"`
+	Dt            float64             `json:"dt"`
+	Success       bool                `json:"success"`
+	Outcome       Outcome             `json:"outcome"`
+	Converged     bool                `json:"converged"`
+	Violation     float64             `json:"violation"`
+	Breaches      []Breach            `json:"breaches,omitempty"`
+	Advice        string              `json:"advice,omitempty"`
+	Stopped       string              `json:"stopped,omitempty"`
+	Warnings      []string            `json:"warnings,omitempty"`
+	Cost          float64             `json:"cost"`
+	CostTerms     map[string]float64  `json:"cost_terms"`
+	Iterations    int                 `json:"iterations"`
+	Rollouts      int                 `json:"rollouts"`
+	NonFinite     int                 `json:"non_finite"`
+	StateNames    []string            `json:"state_names"`
+	ControlNames  []string            `json:"control_names"`
+	States        [][]float64         `json:"states"`
+	Controls      [][]float64         `json:"controls"`
+	Gains         [][][]float64       `json:"gains,omitempty"`
+	PreviousGains [][][]float64       `json:"previous_gains,omitempty"`
+	Optima        []Optimum           `json:"optima,omitempty"`
+	Particles     []planners.Particle `json:"particles,omitempty"`
+	Timing        Timing              `json:"timing"`
 
 	History *History `json:"-"` // if [Task.Record] was set
 
 	distances []float64 // from each state to the goal
 	spent     []float64 // the running cost up to each state
+}
+
+// Optimum is one of the distinct local optima of a plan.
+type Optimum struct {
+	Cost     float64 `json:"cost"`
+	Particle int     `json:"particle"` // its index in [Result.Particles]
+}
+
+func (r *Result) path() planners.Trajectory {
+	return planners.Trajectory{States: r.States, Controls: r.Controls, Dt: r.Dt}
 }
 
 // ResultOf returns a plan of your own as a result, for pictures and files. It is a success if the best particle is feasible.
@@ -66,6 +84,13 @@ func ResultOf(plan *planners.Plan) *Result {
 	r := &Result{
 		Version: Version, Planner: SVTrajOpt, Dt: plan.Dt, Success: best.Feasible, Outcome: Missed, Cost: best.Cost,
 		Iterations: plan.Iterations, States: best.States, Controls: best.Controls, Particles: plan.Particles,
+		Converged: plan.Converged, Violation: plan.Violation.Amount, Gains: plan.Gains, PreviousGains: plan.PreviousGains,
+	}
+	for i, p := range plan.Particles[:min(plan.Optima, len(plan.Particles))] {
+		r.Optima = append(r.Optima, Optimum{p.Cost, i})
+	}
+	if v := plan.Violation; v.Amount > planners.ConstraintTolerance {
+		r.Outcome, r.Breaches = Violated, []Breach{{v.Constraint, v.Step, v.Amount}}
 	}
 	if r.Success {
 		r.Outcome = Completed
@@ -90,10 +115,18 @@ type Percentiles struct {
 // History is how a result came about.
 type History struct {
 	Frames           []Frame
-	Scores           [][]float64 // each particle's log posterior at each iteration of a plan, or its weight at each step of an episode
-	SVGDIterations   int         // of a plan, before refinement
-	EffectiveSamples []float64   // at each step of an episode
-	Terms            []Series    // the running cost at each step
+	Scores           [][]float64  // each particle's log posterior at each iteration of a plan, or its weight at each step of an episode
+	Standings        [][]Standing // of each particle, at each iteration of a plan
+	SVGDIterations   int          // of a plan, before refinement; 0 with the Newton step
+	EffectiveSamples []float64    // at each step of an episode
+	Terms            []Series     // the running cost at each step
+}
+
+// Standing is how good a particle is at one iteration.
+type Standing struct {
+	Draw      int     // which draw of the plan it is; a new number is a new particle
+	Cost      float64 // the scenario's, or NaN
+	Violation float64 // the worst of any constraint, limit, obstacle or goal, or of the dynamics
 }
 
 // Frame is the planner's trajectories at one iteration of a plan, or its rollouts at one step of an episode.

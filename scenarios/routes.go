@@ -11,12 +11,13 @@ import (
 	"github.com/steinmpc/steinmpc/autodiff"
 	"github.com/steinmpc/steinmpc/costs"
 	"github.com/steinmpc/steinmpc/graph"
+	"github.com/steinmpc/steinmpc/planners"
 )
 
 // needsRoutes reports whether the defaults or the planner use a cost-to-go.
 func (t *Task) needsRoutes() bool {
 	guidance := t.file.Planner.Guidance
-	guided := t.seeded() || !t.OpenLoop() && (guidance == nil || *guidance > 0)
+	guided := t.seeded() || t.followsRoutes() || !t.OpenLoop() && (guidance == nil || *guidance > 0)
 	return t.navigates() && t.world.solid(t.serving) && (guided || !t.hasOwnCost())
 }
 
@@ -26,10 +27,19 @@ func (t *Task) resolveGuess() {
 		if s.Guess = "prior"; s.Horizon == 0 || t.navigates() && (t.world.solid(false) || !t.hasOwnCost()) {
 			s.Guess = "controller"
 		}
+		stepsKnown := s.Horizon != 0 || t.file.Steps != 0
+		if s.takesNewtonSteps() && (t.file.Duration != nil || stepsKnown && !t.hasKinks() && (t.hasOwnCost() || !t.navigates())) {
+			s.Guess = "routes"
+		}
 		if t.robot.arm != nil && t.goal != nil && t.goal.target != nil {
 			s.Guess = "search"
 		}
 	}
+}
+
+// followsRoutes reports whether some of a plan's particles start as lines along routes.
+func (t *Task) followsRoutes() bool {
+	return t.OpenLoop() && t.file.Planner.Guess == "routes" && t.navigates() && (len(t.world.solids.Obstacles()) > 0 || t.world.solids.Map() != nil)
 }
 
 func (t *Task) findRoutes() (err error) {
@@ -43,7 +53,7 @@ func (t *Task) findRoutes() (err error) {
 		t.guide.Limits = (*[2][2]float64)(t.robot.StateLimits)
 	}
 	most := 1
-	if t.seeded() {
+	if t.seeded() || t.followsRoutes() {
 		t.file.Planner.Routes = cmp.Or(t.file.Planner.Routes, 4)
 		most = t.file.Planner.Routes
 	}
@@ -144,11 +154,19 @@ func (t *Task) planLength() (horizon int, err error) {
 	return t.file.Planner.Horizon, err
 }
 
-// guesses returns a plan's first particles. Each of the first few is a drive of its own, and the rest are
-// near copies, which the kernel then spreads.
-func (t *Task) guesses(ctx context.Context, seed uint64) (guesses [][]float64, err error) {
-	const mostDrives = 8
-	s, rng := t.file.Planner, rand.New(rand.NewPCG(seed, 5))
+// drives returns first particles for a plan. Each of the first few is a drive of its own. For the first-order update
+// the rest are near copies, which the kernel then spreads.
+func (t *Task) drives(ctx context.Context, seed uint64) (_ []planners.Trajectory, err error) {
+	s, rng, mostDrives := t.file.Planner, rand.New(rand.NewPCG(seed, 5)), 8
+	if s.takesNewtonSteps() {
+		mostDrives = max(4, len(t.routes))
+	}
+	if t.driver == nil {
+		if t.driver, err = t.newDriver(); err != nil {
+			return nil, err
+		}
+	}
+	var guesses [][]float64
 	for i := range min(s.Particles, mostDrives) {
 		r, err := t.driver.drive(ctx, i%max(1, len(t.routes)), rng.Uint64(), s.Horizon, false)
 		if err != nil {
@@ -156,12 +174,12 @@ func (t *Task) guesses(ctx context.Context, seed uint64) (guesses [][]float64, e
 		}
 		guesses = append(guesses, append(slices.Concat(r.Controls...), slices.Repeat(t.robot.rest(), s.Horizon-len(r.Controls))...))
 	}
-	for i := len(guesses); i < s.Particles; i++ {
+	for i := len(guesses); i < s.Particles && !s.takesNewtonSteps(); i++ {
 		guess := slices.Clone(guesses[i%mostDrives])
 		for k := range guess {
 			guess[k] += s.StepSize * s.Smoothness[k%len(s.Smoothness)] / slices.Max(s.Smoothness) * rng.NormFloat64()
 		}
 		guesses = append(guesses, guess)
 	}
-	return guesses, nil
+	return t.asGuesses(guesses), nil
 }

@@ -156,8 +156,14 @@ func (s *Scenario) Name() string { return s.file.Name }
 // Description returns the scenario's description key.
 func (s *Scenario) Description() string { return s.file.Description }
 
-// Controller returns the planner for closed-loop runs: planner.name, or else SV-MPC.
-func (s *Scenario) Controller() string { return cmp.Or(s.file.Planner.Name, SVMPC) }
+// Controller returns the planner for closed-loop runs: planner.name, or else SV-MPC. A scenario with a duration can
+// only be planned, so that has SV-TrajOpt.
+func (s *Scenario) Controller() string {
+	if s.file.Duration != nil {
+		return cmp.Or(s.file.Planner.Name, SVTrajOpt)
+	}
+	return cmp.Or(s.file.Planner.Name, SVMPC)
+}
 
 // Planners lists the planners and variants that have settings of their own.
 func (s *Scenario) Planners() []string { return s.doc.Keys("planners") }

@@ -209,7 +209,7 @@ func (s *Server) step(r request) (answer reply, err error) {
 		return answer, err
 	}
 	if answer.StepMS, s.state = milliseconds(time.Since(began)), r.State; s.task.goal != nil {
-		answer.Reached = new(s.task.goal.holds(r.State, float64(s.steps)*s.task.file.Dt))
+		answer.Reached = new(s.task.goal.holds(r.State, float64(s.steps)*s.task.file.Dt, 0))
 	}
 	if s.steps++; r.Plan {
 		var plans []planners.Trajectory

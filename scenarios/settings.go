@@ -36,6 +36,10 @@ func (t *Task) checkSettings() error {
 		return t.doc.Errorf(t.setting("iterations"), "a controller needs at least 1")
 	case t.OpenLoop() && s.Guess == "search" && !t.reaches():
 		return t.doc.Errorf(t.setting("guess"), "search is for an arm with a goal")
+	case t.OpenLoop() && s.Guess == "routes" && !s.takesNewtonSteps():
+		return t.doc.Errorf(t.setting("guess"), "routes is for the optimizer newton; the first-order update takes prior or controller")
+	case (s.Name == SVMPC || s.Name == Nonparametric) && s.Optimizer == "newton":
+		return t.doc.Errorf(t.setting("optimizer"), "newton is for %s; a controller takes sgd or adam", SVTrajOpt)
 	case t.OpenLoop() && s.Prior == "mixture":
 		return t.doc.Errorf(t.setting("prior"), "the mixture prior is for controllers; use smoothness or uniform")
 	case s.Name == SVMPC && s.Prior == "smoothness":

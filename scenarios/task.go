@@ -11,6 +11,7 @@ import (
 
 	"github.com/steinmpc/steinmpc/autodiff"
 	"github.com/steinmpc/steinmpc/costs"
+	"github.com/steinmpc/steinmpc/planners"
 	"github.com/steinmpc/steinmpc/scenarios/internal/document"
 	"go.yaml.in/yaml/v3"
 )
@@ -35,6 +36,8 @@ type Task struct {
 	goal        *goal // nil if there is none
 	definitions []formula
 	cost        costs.Sum
+	constraints constraints
+	guess       []planners.Trajectory // the one in planner.guess_file, if any
 	scales      scales
 	serving     bool // if so, obstacles may come later
 
@@ -61,7 +64,17 @@ type solver interface {
 
 // Task checks the scenario, fills in its defaults, and compiles it. Every error is an [*InputError].
 func (s *Scenario) Task(planner string, options autodiff.Options) (*Task, error) {
-	return s.task(planner, options, false)
+	t, err := s.task(planner, options, false)
+	if !errors.Is(err, planners.ErrTooLarge) || s.file.Duration != nil || s.doc.Has("planner.optimizer") || s.doc.Has("planners."+planner+".optimizer") {
+		return t, err
+	}
+	firstOrder := *s
+	firstOrder.file.Planner.Refinements = new(200)
+	why := errors.Unwrap(err)
+	if t, err = firstOrder.task(planner, options, false); err == nil {
+		t.warnings = append(t.warnings, "using the first-order update: "+why.Error())
+	}
+	return t, err
 }
 
 func (s *Scenario) task(planner string, options autodiff.Options, serving bool) (*Task, error) {
@@ -99,6 +112,9 @@ func (t *Task) choose(planner string) error {
 	}
 	err := cmp.Or(t.doc.Decode("planners."+name, &t.file.Planner), t.doc.Decode("planners."+planner, &t.file.Planner))
 	t.label, t.file.Planner.Name, t.file.Planners = planner, name, nil
+	if s := &t.file.Planner; t.OpenLoop() && s.Optimizer == "" && !s.describesFirstOrder() {
+		s.Optimizer = "newton"
+	}
 	return err
 }
 
@@ -186,8 +202,7 @@ func (t *Task) Solve(ctx context.Context, seed uint64) (*Result, error) {
 	if err := t.solver.solve(ctx, result); err != nil {
 		return nil, err
 	}
-	result.Success = result.Outcome.succeeded()
-	if err := t.accountant.charge(result); err != nil {
+	if err := cmp.Or(t.conclude(result), t.accountant.charge(result)); err != nil {
 		return nil, err
 	}
 	if t.goal != nil && t.goal.target != nil {
@@ -207,7 +222,9 @@ func (t *Task) progress(done, total int) {
 // Resolved returns a scenario file that shows every choice, and repeats the run of the given seed.
 func (t *Task) Resolved(seed uint64) ([]byte, error) {
 	f := t.file
-	f.Seed = &seed
+	if f.Seed = &seed; f.Duration != nil {
+		f.Dt = 0
+	}
 	var text bytes.Buffer
 	encoder := yaml.NewEncoder(&text)
 	encoder.SetIndent(2)

@@ -134,6 +134,14 @@ func (w *world) clearance(s graph.Step, enough float64) graph.Expr {
 	return w.answer
 }
 
+// overlap is how deep a step goes into anything solid. An arm is measured where the step ends.
+func (w *world) overlap(s graph.Step) graph.Expr {
+	if w.workspace != nil {
+		s.State = s.Next
+	}
+	return w.clearance(s, math.Inf(1)).Neg()
+}
+
 // collides is the exact check of one step.
 func (w *world) collides(from, to []float64) bool {
 	if !w.swept {

@@ -6,7 +6,9 @@ import (
 	"fmt"
 	"io"
 	"maps"
+	"path/filepath"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -19,11 +21,19 @@ func planCommand() *cobra.Command {
 	command := &cobra.Command{
 		Use:     "plan [SCENARIO]",
 		Short:   "Plan a whole trajectory with SV-TrajOpt",
-		Example: "  trajopt plan\n  trajopt plan clutter --set planner.particles=64 --format pdf",
+		Example: "  trajopt plan\n  trajopt plan mine.yaml --guess out/mine/result.json\n  trajopt plan clutter --set planner.particles=64 --format pdf",
 		Args:    cobra.MaximumNArgs(1),
 	}
 	f := addFlags(command)
+	guess := command.Flags().String("guess", "", "a result.json, or a CSV file of states or controls, to start a particle from")
 	command.RunE = func(_ *cobra.Command, args []string) error {
+		if *guess != "" {
+			path, err := filepath.Abs(*guess) // A scenario's paths are relative to its own folder.
+			if err != nil {
+				return badFlag("guess", "%v", err)
+			}
+			f.set = append(f.set, "planner.guess_file="+strconv.Quote(path))
+		}
 		if f.planner != "" && f.planner != scenarios.SVTrajOpt {
 			return badFlag("planner", "plan always uses %s, not %q", scenarios.SVTrajOpt, f.planner)
 		}
@@ -66,7 +76,8 @@ func (f *flags) controller(nameOrPath string) (*scenarios.Scenario, *scenarios.T
 	}
 	task, err := f.task(scenario, cmp.Or(f.planner, scenario.Controller()))
 	if err == nil && task.OpenLoop() {
-		err = &scenarios.InputError{Cause: errors.New("svtrajopt is no controller: use trajopt plan, or give --planner svmpc, svmpc-nonparametric, mppi or cem")}
+		_, err = scenario.Task(scenarios.SVMPC, f.options) // If no controller would do, that is the thing to say.
+		err = cmp.Or(err, error(&scenarios.InputError{Cause: errors.New("svtrajopt is no controller: use trajopt plan, or give --planner svmpc, svmpc-nonparametric, mppi or cem")}))
 	}
 	return scenario, task, err
 }
@@ -124,9 +135,22 @@ func summary(r *scenarios.Result) (lines string) {
 	}
 	line("  cost       %.6g (%s)", r.Cost, strings.Join(terms, ", "))
 	line("  duration   %.4g s, in %d steps", float64(len(r.Controls))*r.Dt, len(r.Controls))
-	if len(r.Particles) > 0 {
+	if len(r.Optima) > 0 {
+		var costs []string
+		for _, optimum := range r.Optima {
+			costs = append(costs, fmt.Sprintf("%.6g", optimum.Cost))
+		}
+		line("  optima     %s", strings.Join(costs, ", "))
+		line("  optimiser  %s after %d iterations, with a violation of %.2g", map[bool]string{true: "converged", false: "not converged"}[r.Converged], r.Iterations, r.Violation)
+	} else if len(r.Particles) > 0 {
 		feasible := slices.DeleteFunc(slices.Clone(r.Particles), func(p planners.Particle) bool { return !p.Feasible })
 		line("  particles  %d of %d feasible, after %d iterations", len(feasible), len(r.Particles), r.Iterations)
+	}
+	for _, b := range r.Breaches {
+		line("  broken     %s, by %.3g at step %d (t = %.4g s)", b.Field, b.Amount, b.Step, float64(b.Step)*r.Dt)
+	}
+	if r.Advice != "" {
+		line("  try        %s", r.Advice)
 	}
 	if r.Stopped != "" {
 		line("  stopped    %s", r.Stopped)

@@ -18,11 +18,5 @@ planners:
   svtrajopt:
     horizon: 32
     particles: 24
-    alpha: 1e-3
+    alpha: 1e-3  # these two ask for the mode of the paper's posterior, whose prior keeps the path smooth
     smoothness: 1
-    kernel: factored-mean
-    optimizer: adam
-    iterations: 100
-    step_size: 1.0
-    refinements: 50
-    refine_step_size: 0.1

@@ -29,7 +29,8 @@ func (a *Array) Slots(row, n, stride int) []Slot {
 type Stage struct {
 	Function      *graph.Function
 	Reads, Writes []Slot
-	Repeats       int // if not 0, the stage runs so many times, feeding itself
+	Repeats       int  // if not 0, the stage runs so many times, feeding itself
+	NearAngles    bool // see [vmath.Math]
 }
 
 // Scan is a list of stages that each sample goes through. No array is both read and written.
@@ -76,6 +77,7 @@ func (s Scan) Lower() (*program.Program, *lower.Bindings) {
 	}
 	var carried []program.Value
 	for _, stage := range s {
+		l.NearAngles = stage.NearAngles
 		passed := len(stage.Function.Outputs) - len(stage.Writes)
 		body := func(carried []program.Value) []program.Value {
 			inputs := lower.Ready(carried)

@@ -15,6 +15,9 @@ const (
 
 // SinCos returns the sine and cosine of x. Whichever is not used is pruned.
 func (m Math) SinCos(x value) (sin, cos value) {
+	if m.NearAngles {
+		x = m.ifLess(m.Const(program.FarAngle), m.Abs(x), m.Const(math.NaN()), x)
+	}
 	turns := m.mulAdd(x, m.Const(2/math.Pi), m.Const(shifter))
 	k, r := m.sub(turns, m.Const(shifter)), x
 	for _, part := range []float64{quarterTurn1, quarterTurn2, quarterTurn3} {
@@ -30,6 +33,9 @@ func (m Math) SinCos(x value) (sin, cos value) {
 	sin = m.timesSign(m.ifLess(parity, zero, c, s), sign)
 	cos = m.timesSign(m.ifLess(parity, zero, s, c), m.xor(sign, odd))
 
+	if m.NearAngles {
+		return sin, cos
+	}
 	finiteSize := m.mulAdd(x, zero, m.Abs(x)) // NaN at infinity, which needs no help
 	guarded := m.Do(program.Guard, x, finiteSize, m.Const(program.FarAngle))
 	return m.Do(program.FarSin, sin, guarded), m.Do(program.FarCos, cos, guarded)

@@ -10,7 +10,10 @@ import (
 type value = program.Value
 
 // Math adds functions to a program.
-type Math struct{ *program.Builder }
+type Math struct {
+	*program.Builder
+	NearAngles bool // if so, the sine and cosine of an angle beyond [program.FarAngle] are NaN
+}
 
 const (
 	signBit = 1 << 63

@@ -61,7 +61,7 @@ var (
 // Parse reads the one mapping that data holds.
 func Parse(file string, data []byte) (*Document, error) {
 	d := &Document{File: file}
-	root, err := d.parse(withYAMLEscapes(toUTF8(data)))
+	root, err := d.parse(withYAMLEscapes(ToUTF8(data)))
 	if err != nil {
 		return nil, err
 	}

@@ -43,8 +43,8 @@ func ReadFile(path string, limit int64) (data []byte, err error) {
 	return data, err
 }
 
-// toUTF8 undoes the encodings that editors on Windows save in.
-func toUTF8(data []byte) []byte {
+// ToUTF8 undoes the encodings that editors on Windows save in.
+func ToUTF8(data []byte) []byte {
 	var source encoding.Encoding
 	data = bytes.TrimPrefix(data, []byte("\uFEFF"))
 	switch first := string(data[:min(2, len(data))]); {

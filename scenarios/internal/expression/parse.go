@@ -4,6 +4,7 @@ package expression
 import (
 	"fmt"
 	"regexp"
+	"slices"
 	"strconv"
 	"unicode/utf8"
 )
@@ -59,6 +60,11 @@ var (
 
 // IsName reports whether text can name a value.
 func IsName(text string) bool { return isWord(text) && precedence[text] == 0 && text != "not" }
+
+// Mentions reports whether an expression has any of the given names or operators.
+func Mentions(text string, words ...string) bool {
+	return slices.ContainsFunc(tokens.FindAllString(text, -1), func(token string) bool { return slices.Contains(words, token) })
+}
 
 // Name makes a name of any text, with _ for each character that cannot be in one.
 func Name(text string) string {

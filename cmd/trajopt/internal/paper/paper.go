@@ -74,8 +74,8 @@ var cheetah = Experiment{
 var planning = Experiment{
 	Name: "planning", Title: "Motion planning with SV-TrajOpt",
 	Remark:    "Only the two weights of the cost are the paper's, which gives a picture and no table.",
-	Scenarios: []string{"two-gaussians"}, Planners: []string{scenarios.SVTrajOpt}, Trials: 100, Figure: "progress",
-	Runs:    []Run{{"two-gaussians", scenarios.SVTrajOpt, "particles"}},
+	Scenarios: []string{"two-gaussians-paper"}, Planners: []string{scenarios.SVTrajOpt}, Trials: 100, Figure: "progress",
+	Runs:    []Run{{"two-gaussians-paper", scenarios.SVTrajOpt, "particles"}},
 	measure: "Cost", value: func(t scenarios.Trial) float64 { return t.Cost },
 }
 

@@ -1,0 +1,73 @@
+package costs
+
+import (
+	"slices"
+
+	"github.com/steinmpc/steinmpc/graph"
+)
+
+// Overlaps returns constraints for a planner: if none is above 0, a disc is clear of everything on its way between
+// two points, given that it was at the first. Unlike [World.Gap], each is smooth where a disc slides along a wall.
+// They cover the kinds of obstacle that the world has now.
+//
+// Bounds and circles are exact. The rest are measured at four points, with room for a corner between any two.
+func (w *World) Overlaps(g *graph.Graph, from, to graph.Vec, radius float64) (overlaps graph.Vec) {
+	if len(from) != 2 || len(to) != 2 {
+		return graph.Vec{graph.Errorf("a point in the plane has 2 coordinates, not %d and %d", len(from), len(to))}
+	}
+	way := segment{from, to}
+	for axis := 0; w.bounds != nil && axis < 2; axis++ {
+		overlaps = append(overlaps, graph.Const(w.bounds[axis][0]+radius).Sub(to[axis]), to[axis].Sub(w.bounds[axis][1]-radius))
+	}
+	if len(w.circles.Data()) > 0 {
+		overlaps = append(overlaps, graph.Const(radius).Sub(g.MinRows(w.circles, way.circleGap)))
+	}
+	if w.grid == nil && len(w.boxes.Data())+len(w.upright.Data())+len(w.edges.Data()) == 0 {
+		return overlaps
+	}
+	probes, room := 1.0, graph.Const(radius*radius+w.nodes.spacing*w.nodes.spacing/2) // A map's field errs by up to that.
+	if !way.isPoint() {
+		probes = 4
+		room = room.Add(to.Sub(from).SquaredNorm().Mul(0.36 / (probes * probes))) // A quarter would do if all steps were as long.
+	}
+	for i := range int(probes) {
+		point := to.Add(from.Sub(to).Scale(float64(i) / probes))
+		overlaps = append(overlaps, graph.Sqrt(room).Sub(w.corneredDistance(g, point)))
+	}
+	return overlaps
+}
+
+// corneredDistance is the signed distance from a point to the boxes, the polygons and the map.
+func (w *World) corneredDistance(g *graph.Graph, point graph.Vec) graph.Expr {
+	s, distances := segment{point, point}, graph.Vec{}
+	if len(w.boxes.Data()) > 0 {
+		distances = append(distances, g.MinRows(w.boxes, s.boxGap))
+	}
+	if len(w.upright.Data()) > 0 {
+		distances = append(distances, g.MinRows(w.upright, func(row graph.Vec) graph.Expr { return s.boxGap(append(row, graph.Consts(1, 0)...)) }))
+	}
+	if len(w.edges.Data()) > 0 {
+		distances = append(distances, s.edgesGap(g, w.edges))
+	}
+	if w.grid != nil {
+		distance, beyond := w.distances.interpolate(g, point)
+		distances = append(distances, distance.Sub(beyond))
+	}
+	return least(distances[0], distances[1:])
+}
+
+func least(first graph.Expr, others graph.Vec) graph.Expr {
+	for _, x := range others {
+		first = graph.Min(x, first)
+	}
+	return first
+}
+
+// Gaps is the [Workspace.Clearance] of one posture in parts, which are smoother than their least: the gap from each
+// moving body to the solids, and last the gap within the arm. None is above enough.
+func (w *Workspace) Gaps(g *graph.Graph, q graph.Vec, enough float64) graph.Vec {
+	limit := graph.Const(enough)
+	parts := w.gaps(q, q, limit, g.MinRowsIf, func(gap graph.Expr) graph.Expr { return gap })
+	gaps := slices.Clone(parts[:len(w.moving)]).Map(func(part graph.Scalar) graph.Expr { return graph.Min(part, limit) })
+	return append(gaps, least(limit, parts[len(w.moving):]))
+}

@@ -1,0 +1,28 @@
+version: 1
+name: two-gaussians-paper
+description: The same example with the paper's first-order update and settings
+dt: 0.1
+robot: {model: single-integrator}
+start: [0, -5]
+goal: {position: [0, 5], tolerance: 0.5}
+world:
+  gaussians:
+    - {center: [-1.5, 0], std: 0.5}
+    - {center: [1.5, 0], std: 0.5}
+cost:
+  running:
+    obstacle: 1e5*gaussians(x, y)
+  terminal:
+    goal: 1000*((x - goal_x)^2 + (y - goal_y)^2)
+planners:
+  svtrajopt:
+    horizon: 32
+    particles: 24
+    alpha: 1e-3
+    smoothness: 1
+    kernel: factored-mean
+    optimizer: adam
+    iterations: 100
+    step_size: 1.0
+    refinements: 50
+    refine_step_size: 0.1

@@ -101,7 +101,11 @@ func (a *aimer) towardsLeastCost(o outlook) []float64 {
 	step := make([]float64, n)
 	for i, value := range eigen.Values(nil) {
 		if vector := mat.Col(nil, i, &vectors); math.Abs(value) > 1e-6 {
-			floats.AddScaled(step, -floats.Dot(vector, o.slope)/math.Abs(value), vector)
+			length := -floats.Dot(vector, o.slope) / math.Abs(value)
+			if value < 0 { // On a summit, as for a hanging pendulum, the slope is no guide.
+				length = math.Copysign(max(math.Abs(length), math.Sqrt(math.Abs(o.cost/value))), length)
+			}
+			floats.AddScaled(step, length, vector)
 		}
 	}
 	return floats.MulTo(step, step, units)

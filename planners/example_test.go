@@ -99,3 +99,56 @@ func ExampleController() {
 	// [2 1]
 	// [-1 3]
 }
+
+// A cart covers 10 m in the least time, from rest to rest, with a limit on its speed.
+func ExampleConstraint() {
+	problem := planners.Problem{
+		Dynamics: models.DoubleIntegrator(1).RK4(0.1),
+		Cost:     costs.Sum{{Name: "time", Terminal: func(s graph.Step) graph.Expr { return s.Time }}},
+		Limits:   [][2]float64{{-1, 1}},
+		Constraints: []planners.Constraint{
+			{Name: "speed", Running: func(s graph.Step) graph.Vec { return graph.Vec{s.State[1].Sub(2)} }},
+			{Name: "parked", Equal: true, Terminal: func(s graph.Step) graph.Vec { return s.State.Sub(graph.Consts(10, 0)) }},
+		},
+	}
+	planner, err := planners.NewTrajOpt(problem, planners.TrajOptSettings{Horizon: 70, Duration: [2]float64{1, 20}})
+	if err != nil {
+		log.Fatal(err)
+	}
+	plan, err := planner.Plan(context.Background(), []float64{0, 0})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("%.3f s, converged: %v\n", 70*plan.Dt, plan.Converged)
+	// Output: 7.000 s, converged: true
+}
+
+// The Newton step is an op for a graph of your own. This one runs on Gorgonia's tape machine.
+func ExampleNewton() {
+	problem := planners.Problem{
+		Dynamics:    models.SingleIntegrator(1).Euler(0.1),
+		Cost:        costs.Sum{costs.Control("effort", 0.1)},
+		Constraints: []planners.Constraint{{Equal: true, Terminal: func(s graph.Step) graph.Vec { return graph.Vec{s.State[0].Sub(3)} }}},
+	}
+	newton, err := planners.NewNewton(problem, planners.NewtonSettings{Horizon: 10, Particles: 2})
+	if err != nil {
+		log.Fatal(err)
+	}
+	values, err := newton.Draw([]float64{0}, 1)
+	if err != nil {
+		log.Fatal(err)
+	}
+	particles := G.Must(autodiff.Variable(G.NewGraph(), values, newton.Shape()...))
+	moved := G.Must(newton.Move(particles, nil))
+
+	machine := G.NewTapeMachine(particles.Graph())
+	for range 30 {
+		if err := machine.RunAll(); err != nil {
+			log.Fatal(err)
+		}
+		copy(values, moved.Value().Data().([]float64))
+		machine.Reset()
+	}
+	fmt.Printf("cost %.4f, converged: %v\n", newton.Progress(1).Cost, newton.Progress(1).Converged)
+	// Output: cost 9.0000, converged: true
+}

@@ -28,6 +28,7 @@ type explorer struct {
 	origins  []int  // which draw each particle is
 	resting  []bool // for each particle: it has ended, and no other has taken its place
 	refining bool   // if so, particles are neither repelled nor replaced
+	left     int    // iterations
 	findings findings
 }
 
@@ -74,13 +75,12 @@ func (e *explorer) plan(ctx context.Context, start []float64, guesses []Trajecto
 	}
 	s, iteration := e.settings, 0
 	for ; iteration < s.Iterations+s.Refinements && slices.Contains(e.resting, false) && ctx.Err() == nil; iteration++ {
-		e.refining = iteration >= s.Iterations
+		e.refining, e.left = iteration >= s.Iterations, s.Iterations+s.Refinements-iteration-1
 		if err := e.update.Run(); err != nil {
 			return nil, err
 		}
 		copy(e.particles, e.update.Values(e.moved))
-		e.observe(iteration + 1)
-		if err := e.renew(); err != nil {
+		if err := cmp.Or(e.observe(iteration+1), e.renew()); err != nil {
 			return nil, err
 		}
 	}
@@ -125,8 +125,7 @@ func (e *explorer) initialise(start []float64, guesses []Trajectory) error {
 			return err
 		}
 	}
-	e.observe(0)
-	return nil
+	return e.observe(0)
 }
 
 // redraw starts a new particle: a guess while there are any, and then by turns a fresh draw or a variation.
@@ -186,8 +185,10 @@ func (e *explorer) review(i int) (ended bool, err error) {
 	const mergeEvery, noteEvery = 4, 10
 	status, every := e.solver.Status(i), e.settings.CheckEvery
 	switch {
-	case status.Finished() || status.Steps >= e.patience(i):
+	case status.Finished():
 		return true, e.note(i, true)
+	case status.Steps >= e.patience(i) || e.left == shooting.WrapUpSteps && status.Steps >= shooting.WrapUpSteps:
+		e.solver.WrapUp(i)
 	case !status.Closed:
 	case status.Steps%mergeEvery == 0 && e.merged(i):
 		return true, nil
@@ -235,9 +236,15 @@ func (e *explorer) distance(a, b []float64) (largest float64) {
 	return largest
 }
 
-func (e *explorer) observe(iteration int) {
+func (e *explorer) observe(iteration int) (err error) {
 	if e.settings.Observer == nil {
-		return
+		return nil
+	}
+	var firstCosts []float64
+	if iteration == 0 {
+		if firstCosts, err = e.price(rows(e.particles, e.model.Size())...); err != nil {
+			return err
+		}
 	}
 	it := Iteration{Number: iteration, Refining: iteration >= e.settings.Iterations, Draws: e.origins, trajectories: func() (all []Trajectory, _ error) {
 		for i := range e.origins {
@@ -247,7 +254,11 @@ func (e *explorer) observe(iteration int) {
 	}}
 	for i := range e.origins {
 		progress := e.Progress(i)
+		if iteration == 0 {
+			progress.Cost = firstCosts[i]
+		}
 		it.Progress, it.LogPosteriors = append(it.Progress, progress), append(it.LogPosteriors, -progress.Cost)
 	}
 	e.settings.Observer(it)
+	return nil
 }

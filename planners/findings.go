@@ -14,6 +14,7 @@ type finding struct {
 	gains  []float64
 
 	guessed, converged bool
+	reckless           bool // it goes beyond what a running stand-in allows, as through an obstacle
 }
 
 // findings are the best of each distinct way that particles have ended, the best first.
@@ -31,14 +32,20 @@ func (f finding) compare(other finding) int {
 		return -1
 	case other.Feasible:
 		return 1
+	case f.reckless != other.reckless: // Of two that fail, one that stops short is of more use.
+		return map[bool]int{true: 1, false: -1}[f.reckless]
 	}
 	return cmp.Compare(f.miss, other.miss)
 }
 
-// rank is the cost, but lets an optimum win against what differs from it only by using up the tolerances.
+// leeway is the share of a cost that using up the constraints' tolerances may save.
+const leeway = 2e-4
+
+// rank is the cost, but lets an optimum win against a particle that is still on its way there. Nothing that costs
+// more may win against a guess.
 func (f finding) rank() float64 {
-	if f.converged {
-		return f.Cost - 1e-5*math.Abs(f.Cost)
+	if f.converged || f.guessed {
+		return f.Cost - leeway*math.Abs(f.Cost)
 	}
 	return f.Cost
 }
@@ -78,6 +85,7 @@ func (e *explorer) judge(particle []float64) (f finding, err error) {
 		for _, value := range along {
 			amount := excess(value, of.Equal)
 			f.miss, f.Feasible = max(f.miss, amount/e.units.Constraints[row]), f.Feasible && (of.Approximate || amount <= ConstraintTolerance)
+			f.reckless = f.reckless || of.Approximate && of.Terminal == nil && amount > ConstraintTolerance
 		}
 	}
 	f.Feasible = f.Feasible && (e.settings.Feasible == nil || e.settings.Feasible(f.Trajectory))
@@ -87,7 +95,7 @@ func (e *explorer) judge(particle []float64) (f finding, err error) {
 // note adds a particle to the findings. One that has not ended counts only if it is feasible.
 func (e *explorer) note(i int, ended bool) error {
 	f, err := e.judge(e.particle(i))
-	if f.converged = f.Feasible && e.solver.Status(i).Converged; f.Feasible && f.Cost <= e.findings.least()+1e-5*math.Abs(f.Cost) {
+	if f.converged = f.Feasible && e.solver.Status(i).Converged; f.Feasible && f.Cost <= e.findings.least()+leeway*math.Abs(f.Cost) {
 		f.gains = e.solver.Gains(i)
 	}
 	if repeats := f.Feasible && math.Abs(f.Cost-e.findings.least()) < 0.01*math.Abs(f.Cost); ended && !f.converged && !repeats {
@@ -107,13 +115,14 @@ func (e *explorer) keep(f finding) {
 	const sameWay = 0.1
 	same := func(other finding) bool { return e.distance(f.values, other.values) < sameWay }
 	all := e.findings.all
-	if f.values == nil || slices.ContainsFunc(all, func(other finding) bool { return other.compare(f) <= 0 && same(other) }) {
+	if f.values == nil {
 		return
 	}
-	for _, other := range all { // A guess that is already at this optimum must not be made worse.
-		if other.guessed && other.Feasible && other.Cost < f.Cost && same(other) {
-			f.Particle, f.values, f.guessed = other.Particle, other.values, true
+	if i := slices.IndexFunc(all, func(other finding) bool { return other.compare(f) <= 0 && same(other) }); i >= 0 {
+		if better := &all[i]; f.converged && better.guessed && !better.converged && f.rank() <= better.Cost { // It was at this optimum.
+			better.converged, better.gains = true, f.gains
 		}
+		return
 	}
 	all = slices.DeleteFunc(all, same)
 	at, _ := slices.BinarySearchFunc(all, f, finding.compare)

@@ -129,7 +129,7 @@ func (n *Newton) Reset(particle int) {
 type Progress struct {
 	Steps     int
 	Cost      float64
-	Violation float64 // the worst of any constraint, or of the dynamics
+	Violation float64 // the worst of any constraint, or of the dynamics; +Inf before the first step
 	Converged bool    // it is at a local minimum that meets the constraints, and stays there until it is reset
 	Stuck     bool    // it is not, and it stays too
 }

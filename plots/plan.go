@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"image/color"
-	"math"
 	"slices"
 	"strings"
 
@@ -48,8 +47,8 @@ func Particles(scene scenarios.Scene, r *scenarios.Result) (*Figure, error) {
 		for _, path := range frame.Paths {
 			marks = append(marks, curve{s.path(path), particlePen})
 		}
-		if best := floats.MaxIdx(frame.Scores); !math.IsNaN(frame.Scores[best]) {
-			marks = append(marks, curve{s.points(frame.Paths[best].States, 0), bestPen})
+		if len(r.Optima) == 0 {
+			marks = append(marks, curve{s.path(frame.Paths[floats.MaxIdx(frame.Scores)]), bestPen})
 		}
 		panels = append(panels, s.panel(fmt.Sprint("Iteration ", frame.Number), marks...))
 	}

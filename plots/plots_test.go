@@ -42,7 +42,7 @@ func written(t *testing.T, f *Figure, format string) string {
 }
 
 func TestThePapersFigureInEveryFormat(t *testing.T) {
-	figure := figuresOf(t, scenarios.SVTrajOpt, "two-gaussians")[0]
+	figure := figuresOf(t, scenarios.SVTrajOpt, "two-gaussians-paper")[0]
 	for format, wanted := range map[string][]string{
 		"png": {"\x89PNG"}, "pdf": {"%PDF"},
 		"svg": {">Iteration 0<", ">Iteration 10<", ">Iteration 100<", ">After refinement<", ">x (m)<", ">best<"},
@@ -51,6 +51,17 @@ func TestThePapersFigureInEveryFormat(t *testing.T) {
 		for _, want := range wanted {
 			if !strings.Contains(data, want) {
 				t.Errorf("the %s lacks %q", format, want)
+			}
+		}
+	}
+}
+
+func TestAPlansPicturesNameItsOptimaAndShowItsViolation(t *testing.T) {
+	figures := figuresOf(t, scenarios.SVTrajOpt, "two-gaussians")
+	for i, wanted := range [][]string{{">Local optima<", ">best, cost 201.95<", ">cost 1733.1<"}, {">cost<", ">worst violation<", ">tolerance<"}} {
+		for _, want := range wanted {
+			if !strings.Contains(written(t, figures[i], "svg"), want) {
+				t.Errorf("the figure %s lacks %q", figures[i].Name, want)
 			}
 		}
 	}

@@ -150,6 +150,14 @@ func TestFigureMotionBenchMaker(t *testing.T) {
 	}
 }
 
+func TestFigureGainOverSeedsOnMotionBenchMaker(t *testing.T) {
+	var paths []string
+	for _, p := range mbmProblems(t)[:seeds(1, 35)] {
+		paths = append(paths, p.scenario(t))
+	}
+	wantGainOverSeeds(t, "bridge", paths)
+}
+
 func TestThePandaTrapIsReal(t *testing.T) {
 	task := taskOf(t, SVTrajOpt, "panda-reach")
 	tip := func(q []float64) []float64 { return task.robot.arm.Tip(graph.Consts(q...)).Position.Values() }

@@ -115,6 +115,38 @@ func TestFigureBARN(t *testing.T) {
 	}
 }
 
+// seedsAlone are the settings with which a plan is its best seed.
+var seedsAlone = []string{"planner.optimizer=newton", "planner.iterations=0", "planner.refinements=0"}
+
+// wantGainOverSeeds logs what each optimiser does to the cost of the seeds of some scenarios.
+func wantGainOverSeeds(t *testing.T, firstOrder string, paths []string) {
+	ratios := map[string][]float64{}
+	for _, path := range paths {
+		seeded := solve(t, taskOf(t, SVTrajOpt, path, seedsAlone...), 1)
+		for _, optimizer := range []string{"newton", firstOrder}[:seeds(1, 2)] {
+			if r := solve(t, taskOf(t, SVTrajOpt, path, "planner.optimizer="+optimizer), 1); seeded.Success && r.Success {
+				ratios[optimizer] = append(ratios[optimizer], r.Cost/seeded.Cost)
+			} else if seeded.Success {
+				t.Errorf("%s loses the plan that seeds %s", optimizer, path)
+			}
+		}
+	}
+	for optimizer, all := range ratios {
+		t.Logf("%s: the seeds alone solve %d of %d; it costs a median %.3f of them, from %.3f to %.3f", optimizer, len(all), len(paths), median(all), slices.Min(all), slices.Max(all))
+	}
+	if !(median(ratios["newton"]) < 1) {
+		t.Error("the Newton step gains nothing")
+	}
+}
+
+func TestFigureGainOverSeedsOnBARN(t *testing.T) {
+	var paths []string
+	for _, world := range barnWorlds(t)[:seeds(1, 10)] {
+		paths = append(paths, world.scenario(t))
+	}
+	wantGainOverSeeds(t, "adam", paths)
+}
+
 // The public sample has few of BARN's hardest worlds, so the robot is made as wide as leaves it 6 cm each side.
 func TestFigureBARNWithLittleRoom(t *testing.T) {
 	for _, planner := range []string{SVTrajOpt, SVMPC} {

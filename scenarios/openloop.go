@@ -96,6 +96,9 @@ func (o *openLoop) solve(ctx context.Context, result *Result) error {
 	if plan == nil || o.historian.err != nil {
 		return o.explain(cmp.Or(o.historian.err, err))
 	}
+	if plan.Particles[plan.Best].Cost < -1e100 {
+		return o.doc.Errorf("cost", "it has no least value: a plan took it to %.3g; limit the controls, or check its signs", plan.Particles[plan.Best].Cost)
+	}
 	result.Timing.measure(o.times, o.planningTime+seeding+time.Since(o.resumed))
 	o.report(plan, result)
 	return nil

@@ -19,8 +19,13 @@ func route(states [][]float64) float64 {
 }
 
 func TestFigureTwoGaussians(t *testing.T) {
+	t.Run("newton", func(t *testing.T) { wantTwoGaussians(t, "two-gaussians", 99, 0.01) })
+	t.Run("the paper's update", func(t *testing.T) { wantTwoGaussians(t, "two-gaussians-paper", 90, 0.2) })
+}
+
+func wantTwoGaussians(t *testing.T, name string, percentCovered int, percentAbove float64) {
 	const optimum = 2.257256 // of α·C + ½·UᵀΣ⁻¹U, by L-BFGS from 300 starts
-	task, n, covered := taskOf(t, SVTrajOpt, "two-gaussians"), seeds(10, 100), 0
+	task, n, covered := taskOf(t, SVTrajOpt, name), seeds(10, 100), 0
 	var excess []float64
 	for seed := range n {
 		result, routes := solve(t, task, seed+1), map[float64]bool{}
@@ -38,8 +43,8 @@ func TestFigureTwoGaussians(t *testing.T) {
 	}
 	slices.Sort(excess)
 	median := stat.Quantile(0.5, stat.Empirical, excess, nil)
-	t.Logf("three routes in %d of %d seeds; the best plan is a median %.3f %% above the optimum", covered, n, median)
-	if covered*10 < n*9 || median > 0.2 || excess[0] < -1e-4 {
+	t.Logf("three routes in %d of %d seeds; the best plan is a median %.5f %% above the optimum, and at most %.5f %%", covered, n, median, excess[n-1])
+	if covered*100 < n*percentCovered || median > percentAbove || excess[0] < -1e-4 {
 		t.Fail()
 	}
 }
@@ -74,10 +79,10 @@ func TestAPlanReplaysToItsStatesAndCost(t *testing.T) {
 func TestOnlyTheExactCheckGivesSuccess(t *testing.T) {
 	// The cost knows nothing of the wall, so every particle goes straight through it.
 	wall := []string{"world.obstacles=[{box: {center: [0, 2], size: [40, 0.01]}}]", "planner.avoidance=0", "planner.crash_cost=0", "planner.guess=prior"}
-	if r := solve(t, taskOf(t, SVTrajOpt, "two-gaussians", wall...), 1); r.Success || slices.ContainsFunc(r.Particles, func(p planners.Particle) bool { return p.Feasible }) {
+	if r := solve(t, taskOf(t, SVTrajOpt, "two-gaussians-paper", wall...), 1); r.Success || slices.ContainsFunc(r.Particles, func(p planners.Particle) bool { return p.Feasible }) {
 		t.Errorf("through a wall, the outcome is %s", r.Outcome)
 	}
-	if r := solve(t, taskOf(t, SVTrajOpt, "two-gaussians", append(wall, "world.collision=states")...), 1); !r.Success {
+	if r := solve(t, taskOf(t, SVTrajOpt, "two-gaussians-paper", append(wall, "world.collision=states")...), 1); !r.Success {
 		t.Errorf("checking only states, the outcome is %s", r.Outcome)
 	}
 	if r := solve(t, taskOf(t, SVTrajOpt, "two-gaussians", "robot.control_limits=[[-1, 1], [-1, 1]]"), 1); r.Outcome != Missed {

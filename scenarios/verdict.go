@@ -107,11 +107,16 @@ func (t *Task) advise(r *Result) string {
 	case duration < 1.001*t.file.Duration[0]:
 		tries = append(tries, "a shorter duration, since the plan takes the least that it may")
 	}
+	var saturated []string
 	for k, limits := range t.robot.ControlLimits {
-		saturated := slices.DeleteFunc(slices.Clone(r.Controls), func(u []float64) bool { return limits[0] < u[k] && u[k] < limits[1] })
-		if 2*len(saturated) > len(r.Controls) {
-			tries = append(tries, fmt.Sprintf("wider limits for %s, which is on them for %d of %d steps", t.robot.controls[k].Name, len(saturated), len(r.Controls)))
+		hair := 1e-3 * t.scales.controls[k]
+		inside := slices.DeleteFunc(slices.Clone(r.Controls), func(u []float64) bool { return u[k] < limits[0]+hair || u[k] > limits[1]-hair })
+		if 2*len(inside) < len(r.Controls) {
+			saturated = append(saturated, t.robot.controls[k].Name)
 		}
+	}
+	if saturated != nil {
+		tries = append(tries, "wider limits for "+strings.Join(saturated, ", ")+", since the plan is mostly on them")
 	}
 	tries = append(tries, "loosening "+r.Breaches[0].Field)
 	if !t.file.Planner.takesNewtonSteps() {

@@ -22,10 +22,7 @@ func cNames(threads int) []string {
 	return []string{name, name + ", Skylake tuning"}
 }
 
-func baselines(folder, set, python string) (all []measurement, err error) {
-	if err := os.CopyFS(folder, sources); err != nil {
-		return nil, err
-	}
+func baselines(folder, set, python string) (all []measurement) {
 	for build, tuning := range []string{"", "-mtune=skylake"} {
 		flags := "-O3 -march=native -ffast-math -fopenmp " + tuning
 		switch instructionSet(set) {
@@ -51,7 +48,7 @@ func baselines(folder, set, python string) (all []measurement, err error) {
 	torch := func() (float64, error) {
 		return stepTime(1, python, filepath.Join(folder, "baselines", "costmap_mppi.py"))
 	}
-	return append(all, measurement{"PyTorch, 1 core", torch, []string{costmapName(1)}}), nil
+	return append(all, measurement{"PyTorch, 1 core", torch, []string{costmapName(1)}})
 }
 
 func output(threads int, program string, args ...string) ([]byte, error) {

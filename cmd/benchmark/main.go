@@ -1,4 +1,4 @@
-// Benchmark times steinmpc beside hand-written C, PyTorch and MuJoCo. Times drift on shared machines,
+// Benchmark times steinmpc beside hand-written C, PyTorch, MuJoCo and IPOPT. Times drift on shared machines,
 // so each round runs everything once, and each ratio is taken within a round.
 package main
 
@@ -27,25 +27,29 @@ func main() {
 	rounds := flag.Int("rounds", 7, "times to run everything")
 	set := flag.String("instruction-set", "", "avx2, avx512 or neon, for us and for the C (default: the widest)")
 	mjcf := flag.String("mjcf", "", "Gymnasium's half_cheetah.xml, to time MuJoCo; needs -tags mujoco")
-	python := flag.String("python", "/usr/bin/python3", "a Python that has PyTorch")
+	python := flag.String("python", "/usr/bin/python3", "a Python that has PyTorch, or with -ipopt, CasADi and PyYAML")
+	problems := flag.String("ipopt", "", "a folder of scenarios: plan these beside IPOPT, and nothing else")
 	flag.Parse()
 	log.SetFlags(0)
-	if err := run(max(*rounds, 1), *set, *mjcf, *python); err != nil {
+	if err := run(max(*rounds, 1), *set, *mjcf, *python, *problems); err != nil {
 		log.Fatal(err)
 	}
 }
 
-func run(rounds int, set, mjcf, python string) (err error) {
+func run(rounds int, set, mjcf, python, problems string) (err error) {
 	folder, err := os.MkdirTemp("", "benchmark")
 	if err != nil {
 		return err
 	}
 	defer func() { err = errors.Join(err, os.RemoveAll(folder)) }()
-	all, err := baselines(folder, set, python)
-	if err != nil {
+	if err := os.CopyFS(folder, sources); err != nil {
 		return err
 	}
-	all = append(all, ours(set, mjcf)...)
+	fmt.Printf("%s, %d cores, %s, %s; medians of %d rounds, with their range\n\n", processor(), runtime.NumCPU(), instructionSet(set), runtime.Version(), rounds)
+	if problems != "" {
+		return ipopt{python, folder, rounds, autodiff.Options{Workers: 1, InstructionSet: set}}.compare(problems)
+	}
+	all := append(baselines(folder, set, python), ours(set, mjcf)...)
 
 	times := map[string][]float64{}
 	for round := range rounds {
@@ -60,7 +64,6 @@ func run(rounds int, set, mjcf, python string) (err error) {
 			}
 		}
 	}
-	fmt.Printf("%s, %d cores, %s, %s; medians of %d rounds, with their range\n\n", processor(), runtime.NumCPU(), instructionSet(set), runtime.Version(), rounds)
 	for _, m := range all {
 		if len(times[m.name]) == rounds {
 			fmt.Printf("%-34s %-32s %s\n", m.name, spread(times[m.name])+" ms", ratio(m, times))

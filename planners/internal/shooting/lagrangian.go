@@ -8,7 +8,7 @@ import (
 )
 
 // backOff is how far inside its bound an inequality is aimed, in tolerances, so that an exact check passes.
-const backOff = 0.2
+const backOff = 0.1
 
 // row is one constraint at one step, in the augmented Lagrangian.
 //
@@ -36,7 +36,7 @@ func newRow(constraint, unit, tolerance graph.Expr, equal bool, λ, ρ, μ graph
 		return r
 	}
 	aimed := constraint.Add(tolerance.Mul(backOff))
-	r.value, r.violation, r.miss = aimed.Mul(perUnit), constraint, aimed.Mul(perTolerance)
+	r.value, r.violation, r.miss = aimed.Mul(perUnit), constraint, aimed.Mul(perTolerance.Mul(2))
 	t := λ.Add(ρ.Mul(graph.Max(r.value, farthest)))
 	root := graph.Sqrt(t.Square().Add(ρ.Mul(μ).Mul(4)))
 	far := graph.Abs(t).Add(root).Mul(0.5)

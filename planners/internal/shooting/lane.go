@@ -49,6 +49,8 @@ type lane struct {
 	slow         int     // steps in a row that gained little
 	barred       int     // steps to wait before trying second derivatives again
 
+	wrappingUp int // steps so far that seek only to meet the constraints, from 1
+
 	multipliers
 }
 
@@ -57,7 +59,7 @@ const precision = 1e-7
 
 func (l *lane) restart(o Outset) {
 	l.Status = Status{Cost: math.NaN(), Violation: math.Inf(1), Promise: math.Inf(1)}
-	l.costUnit, l.gapPrice, l.slow, l.barred, l.dials[dialCurvature] = o.Cost, 0, 0, 0, 0
+	l.costUnit, l.gapPrice, l.slow, l.barred, l.wrappingUp, l.dials[dialCurvature] = o.Cost, 0, 0, 0, 0, 0
 	l.modelled, l.needsDamping, l.stationary = false, false, false
 	l.setDamping(o.Damping)
 	l.restartMultipliers(o.Stiffness)
@@ -140,6 +142,11 @@ func (l *lane) conclude() {
 	}
 	slack, miss, negligible := report[reportSlack], report[reportMiss], precision*l.size()
 	l.Cost, l.Violation, l.Met, l.Promise = report[reportCost], report[reportViolation], miss <= nearEnough, math.Inf(1)
+	if l.wrappingUp > 0 {
+		l.Stuck = l.Closed && miss <= onTarget || l.wrappingUp == WrapUpSteps
+		l.wrapUp()
+		return
+	}
 	descended := l.accepted && l.Closed
 	if descended {
 		l.Promise = l.promised + slack
@@ -159,7 +166,7 @@ func (l *lane) conclude() {
 }
 
 // adaptDamping also chooses whether the next step has second derivatives. They help once Gauss–Newton slows down,
-// but further from a minimum they can leave the model with none.
+// but further from a minimum they can need so much damping that it does better.
 func (l *lane) adaptDamping() {
 	const leastDamping, slowGain, slowSteps, barredSteps = 1e-4, 0.1, 3, 8
 	more := func(factor float64) {
@@ -167,7 +174,7 @@ func (l *lane) adaptDamping() {
 		l.setDamping(max(l.damping*factor, leastDamping))
 	}
 	switch {
-	case !l.modelled && l.dials[dialCurvature] == 1 && !l.stationary:
+	case !l.modelled && l.dials[dialCurvature] == 1 && !l.stationary && l.damping > 1:
 		l.dials[dialCurvature], l.barred, l.slow, l.needsDamping = 0, barredSteps, 0, true
 	case !l.accepted:
 		more(10)
@@ -184,5 +191,19 @@ func (l *lane) adaptDamping() {
 	}
 	if l.slow >= slowSteps && l.barred <= 0 || l.stationary {
 		l.dials[dialCurvature] = 1
+	}
+}
+
+// WrapUpSteps is the most steps that a lane takes after [Solver.WrapUp].
+const WrapUpSteps = 8
+
+// wrapUp makes the cost count for ten times less at each step, so that the steps go straight to the constraints.
+func (l *lane) wrapUp() {
+	const stiffnessPerDamping = 1e6
+	l.wrappingUp++
+	l.dials[dialCurvature] = 0
+	l.setDamping(math.Pow(10, float64(2+l.wrappingUp)))
+	for row := range l.model.Equal {
+		l.dials[dialStiffness+row] = stiffnessPerDamping * l.damping * l.costUnit
 	}
 }

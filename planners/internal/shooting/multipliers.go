@@ -51,10 +51,14 @@ func (l *lane) updateMultipliers(settled bool) {
 	l.constraints.Get(l.index, 0, l.scratch)
 	clear(l.residuals)
 	running := m.runningRows()
+	bounded := slices.Contains(m.Equal[running:], false)
 	for i, value := range l.scratch {
 		row := i - (m.Horizon-1)*running
 		if row < running {
 			row = i % running
+		}
+		if bounded && m.Equal[row] && row >= running && math.Abs(value) <= 2*backOff*l.met[row] { // It must give way to a bound that it lies on.
+			continue
 		}
 		y := force(value, m.Equal[row], l.λ[i], stiffness[row], μ)
 		l.residuals[row], l.λ[i] = max(l.residuals[row], math.Abs(y-l.λ[i])/stiffness[row]), y
@@ -69,7 +73,7 @@ func (l *lane) stiffen() {
 	worst, stiffness := slices.Max(l.residuals), l.dials[dialStiffness:]
 	exhausted := l.after[reportSlack] > overwhelming*max(l.size(), l.costUnit)
 	for row, residual := range l.residuals {
-		if worst > l.lastResidual/4 && residual > worst/10 && residual > onTarget/2*l.met[row] {
+		if worst > l.lastResidual/4 && residual > worst/10 && residual > backOff/4*l.met[row] {
 			stiffness[row] = min(stiffness[row]*growth, stiffest*l.costUnit)
 			exhausted = exhausted || stiffness[row] == stiffest*l.costUnit
 		}

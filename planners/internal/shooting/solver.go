@@ -55,6 +55,13 @@ func (s *Solver) SetUnits(u Units) error {
 // Restart makes a lane forget its multipliers and its damping, for a new trajectory.
 func (s *Solver) Restart(lane int, o Outset) { s.lanes[lane].restart(o) }
 
+// WrapUp makes a lane give up on the cost, meet the constraints nearby if it can, and finish.
+func (s *Solver) WrapUp(lane int) {
+	if l := &s.lanes[lane]; l.wrappingUp == 0 {
+		l.wrapUp()
+	}
+}
+
 // Stop makes a lane finish where it is.
 func (s *Solver) Stop(lane int) { s.lanes[lane].Stuck = !s.lanes[lane].Converged }
 

@@ -103,7 +103,9 @@ func Parse(text string) (*Tree, error) {
 		p.rest = append(p.rest, token{text[span[0]:span[1]], column})
 	}
 	tree, err := p.binary(1)
-	if next := p.rest[0]; err == nil && next.text != "" {
+	if next := p.rest[0]; err == nil && next.text == "=" {
+		return nil, next.errorf("expected an operator, not %v; the comparisons are ==, <= and >=", next)
+	} else if err == nil && next.text != "" {
 		return nil, next.errorf("expected an operator, not %v", next)
 	}
 	return tree, err
@@ -128,7 +130,7 @@ func (p *parser) binary(loosest int) (*Tree, error) {
 		operator := p.take()
 		level := precedence[operator.text]
 		if compared && level == comparison {
-			return nil, operator.errorf("comparisons do not chain; join them with and")
+			return nil, operator.errorf("comparisons do not chain; join them with and, or as constraints give each a name")
 		}
 		if compared = level == comparison; level != power { // Powers group to the right.
 			level++

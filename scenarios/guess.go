@@ -39,11 +39,15 @@ func (t *Task) readGuess() (err error) {
 }
 
 func (t *Task) guessOfResult(text []byte) (planners.Trajectory, error) {
-	var r Result
-	if err := json.Unmarshal(text, &r); err != nil {
-		return r.path(), err
+	var r struct {
+		planners.Trajectory
+		StateNames   []string `json:"state_names"`
+		ControlNames []string `json:"control_names"`
 	}
-	return r.path(), cmp.Or(checkRows("states", r.States, r.StateNames, t.robot.states), checkRows("controls", r.Controls, r.ControlNames, t.robot.controls))
+	if err := json.Unmarshal(text, &r); err != nil {
+		return r.Trajectory, err
+	}
+	return r.Trajectory, cmp.Or(checkRows("states", r.States, r.StateNames, t.robot.states), checkRows("controls", r.Controls, r.ControlNames, t.robot.controls))
 }
 
 func checkRows(kind string, rows [][]float64, given []string, of []Quantity) error {
@@ -74,7 +78,9 @@ func (t *Task) guessOfSheet(data []byte) (guess planners.Trajectory, err error) 
 	columns := make([][]float64, len(known))
 	for i, header := range table.Names {
 		switch k := sheet.Match(header, known); {
-		case header == "": // It numbers the rows.
+		case header == "" || k < 0 && table.Faults[i] != nil: // It numbers the rows, or holds remarks.
+		case table.Faults[i] != nil:
+			return guess, table.Faults[i]
 		case k < 0:
 			return guess, fmt.Errorf("the column %.40q is no state or control; %s", header, document.Suggest(header, known))
 		case columns[k] != nil:

@@ -15,9 +15,13 @@ import (
 
 func (s settings) takesNewtonSteps() bool { return s.Name == SVTrajOpt && s.Optimizer == "newton" }
 
-// describesFirstOrder reports whether a setting is stated that only the paper's update has.
-func (s settings) describesFirstOrder() bool {
-	return s.StepSize != 0 || s.RefineStepSize != 0 || s.Refinements != nil || s.Tolerance != 0 || s.Kernel != "" || s.Cliques != nil || s.ShareGradients != nil
+// prefersNewton reports whether a plan takes Newton steps without being told to. It does not if a setting is stated
+// that only the paper's update has. Nor does it just to smooth an arm's path, which that update does as well, and sooner.
+func (t *Task) prefersNewton() bool {
+	f, s := t.file, t.file.Planner
+	firstOrder := s.StepSize != 0 || s.RefineStepSize != 0 || s.Refinements != nil || s.Tolerance != 0 || s.Kernel != "" || s.Cliques != nil || s.ShareGradients != nil
+	asksMore := t.hasOwnCost() || f.Duration != nil || len(f.Constraints.Running)+len(f.Constraints.Terminal) > 0 || s.GuessFile != "" || s.Draws != 0 || s.Repulsion != nil
+	return t.OpenLoop() && s.Optimizer == "" && !firstOrder && (f.Robot.Model != "arm" || asksMore)
 }
 
 // resolveNewton adds nothing to a cost of the user's own, unless a setting asks for it.

@@ -117,7 +117,7 @@ func TestAHeavierWeightShowsInThePlan(t *testing.T) {
 func TestAResolvedNewtonPlanRepeats(t *testing.T) {
 	guess := "planner.guess_file=" + saved(t, "guess.csv", "a\n"+strings.Repeat("0.5\n", 50))
 	for path, overrides := range map[string][]string{
-		"two-gaussians": nil, problemPath("min-time"): {"cost=null", guess}, problemPath("parking"): {"planner.draws=8"}, "../docs/examples/shelf.yaml": nil,
+		"two-gaussians": nil, problemPath("min-time"): {"cost=null", guess}, problemPath("parking"): {"planner.draws=8"}, "../docs/examples/shelf.yaml": {"planner.optimizer=newton"},
 		problemPath("lqr"): {"cost=null", "goal={state: [0, 0], tolerance: 0.01}"},
 	} {
 		task := taskOf(t, SVTrajOpt, path, overrides...)

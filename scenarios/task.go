@@ -112,8 +112,8 @@ func (t *Task) choose(planner string) error {
 	}
 	err := cmp.Or(t.doc.Decode("planners."+name, &t.file.Planner), t.doc.Decode("planners."+planner, &t.file.Planner))
 	t.label, t.file.Planner.Name, t.file.Planners = planner, name, nil
-	if s := &t.file.Planner; t.OpenLoop() && s.Optimizer == "" && !s.describesFirstOrder() {
-		s.Optimizer = "newton"
+	if t.prefersNewton() {
+		t.file.Planner.Optimizer = "newton"
 	}
 	return err
 }

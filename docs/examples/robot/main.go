@@ -10,7 +10,6 @@ import (
 	"github.com/steinmpc/steinmpc/graph"
 	"github.com/steinmpc/steinmpc/planners"
 	"github.com/steinmpc/steinmpc/plots"
-	"github.com/steinmpc/steinmpc/priors"
 	"github.com/steinmpc/steinmpc/scenarios"
 )
 
@@ -26,7 +25,7 @@ func main() {
 	cost := costs.Sum{costs.Goal("arrive", jetty, 20, 20), costs.Control("rudder", 1), river.Term("rock", 20, 0, 0.5)}
 	problem := planners.Problem{Dynamics: boat.RK4(0.3), Cost: cost, Limits: [][2]float64{{-1, 1}}}
 
-	planner, err := planners.NewTrajOpt(problem, planners.TrajOptSettings{Horizon: 38, Prior: priors.RandomWalk(0.045), Refinements: 300})
+	planner, err := planners.NewTrajOpt(problem, planners.TrajOptSettings{Horizon: 38})
 	check(err)
 	plan, err := planner.Plan(context.Background(), []float64{0, 0, 0})
 	check(err)

@@ -3,6 +3,7 @@ package sheet
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/csv"
 	"errors"
 	"fmt"
@@ -22,7 +23,8 @@ const MaxBytes = 64 << 20
 // Sheet is columns of numbers.
 type Sheet struct {
 	Names   []string    // nil if there is no header
-	Columns [][]float64 // NaN for a cell that is blank
+	Columns [][]float64 // NaN for a cell that is blank, or no number
+	Faults  []error     // for each column: nil, or its first cell that is no number
 	Lines   []int       // of each row, in the file
 }
 
@@ -50,7 +52,7 @@ func Parse(file string, data []byte) (*Sheet, error) {
 	if width*(len(records)-first) > MaxBytes {
 		return nil, &document.Error{File: file, Cause: fmt.Errorf("it is past the limit of %d cells", MaxBytes)}
 	}
-	s.Columns = make([][]float64, width)
+	s.Columns, s.Faults = make([][]float64, width), make([]error, width)
 	for _, r := range records[first:] {
 		if len(r.cells) > width {
 			return nil, &document.Error{File: file, Line: r.line, Cause: fmt.Errorf("it has %d values, where the table has %d columns", len(r.cells), width)}
@@ -59,7 +61,8 @@ func Parse(file string, data []byte) (*Sheet, error) {
 		for i, cell := range append(r.cells, make([]string, width-len(r.cells))...) {
 			x, ok := number(cell)
 			if !ok {
-				return nil, &document.Error{File: file, Line: r.line, Field: fmt.Sprint("column ", i+1), Cause: fmt.Errorf("expected a finite number, not %.40q", cell)}
+				fault := &document.Error{File: file, Line: r.line, Field: fmt.Sprint("column ", i+1), Cause: fmt.Errorf("expected a finite number, not %.40q", cell)}
+				x, s.Faults[i] = math.NaN(), cmp.Or(s.Faults[i], error(fault))
 			}
 			s.Columns[i] = append(s.Columns[i], x)
 		}
@@ -70,11 +73,11 @@ func Parse(file string, data []byte) (*Sheet, error) {
 var (
 	quoted    = regexp.MustCompile(`"[^"]*"`)
 	lineEnds  = regexp.MustCompile(`\r\n?`)
-	dataLine  = regexp.MustCompile(`(?m)^[ \t,;|"]*[-+−]?[.,]?\d[-+−\d.,;|"eE \t]*$`)
+	dataLine  = regexp.MustCompile(`(?m)^[ \t,;|"]*[-+−]?[.,]?\d.*\d.*$`)
 	unitAfter = regexp.MustCompile(`\s*[(\[].*[)\]]$`)
 )
 
-// split takes its separator from the first line of numbers.
+// split takes its separator from the first line that starts with a number and has another digit.
 func split(text []byte) (records []record, err error) {
 	text = lineEnds.ReplaceAll(text, []byte("\n"))
 	reader := csv.NewReader(bytes.NewReader(text))
@@ -112,8 +115,17 @@ func split(text []byte) (records []record, err error) {
 	}
 }
 
+// isNumbers reports whether a row is data, not a title or a header: at least half of what it holds is numbers.
 func isNumbers(r record) bool {
-	return len(r.cells) > 0 && !slices.ContainsFunc(r.cells, func(cell string) bool { _, ok := number(cell); return !ok })
+	numbers, others := 0, 0
+	for _, cell := range r.cells {
+		if _, ok := number(cell); !ok {
+			others++
+		} else if cell != "" {
+			numbers++
+		}
+	}
+	return numbers > 0 && numbers >= others
 }
 
 func number(cell string) (x float64, ok bool) {

@@ -67,7 +67,7 @@ func (p Problem) transcribe(rows constraintRows, horizon int, duration [2]float6
 	}
 	running := g.Apply(rows.running, stepInputs(step))
 	for i := range running { // Nothing can change these at the start, which may be on their bound.
-		if !rows.steered[i] && !(rows.timed[i] && m.Free != nil) {
+		if !rows.steered[i] && (!rows.timed[i] || m.Free == nil) {
 			running[i] = graph.Select(index, running[i], map[bool]float64{true: 0, false: math.Inf(-1)}[m.Equal[i]])
 		}
 	}

@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/steinmpc/steinmpc/graph"
-	"github.com/steinmpc/steinmpc/scenarios/internal/document"
+	"github.com/steinmpc/steinmpc/scenarios/internal/input"
 )
 
 func (t *Task) customise(r *robot) error {
@@ -25,7 +25,7 @@ func (t *Task) customise(r *robot) error {
 	}
 	for _, equation := range given {
 		if !slices.Contains(r.State, equation.name) {
-			return t.doc.Errorf(equation.field, "it is not a state; %s", document.Suggest(equation.name, r.State))
+			return t.doc.Errorf(equation.field, "it is not a state; %s", input.Suggest(equation.name, r.State))
 		}
 	}
 	equations := make([]formula, len(r.State))

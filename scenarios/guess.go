@@ -11,7 +11,7 @@ import (
 	"strings"
 
 	"github.com/steinmpc/steinmpc/planners"
-	"github.com/steinmpc/steinmpc/scenarios/internal/document"
+	"github.com/steinmpc/steinmpc/scenarios/internal/input"
 	"github.com/steinmpc/steinmpc/scenarios/internal/sheet"
 )
 
@@ -23,7 +23,7 @@ func (t *Task) readGuess() (err error) {
 	}
 	data, err := t.locate(&s.GuessFile)(s.GuessFile, sheet.MaxBytes)
 	var guess planners.Trajectory
-	if text := bytes.TrimSpace(document.ToUTF8(data)); err == nil && bytes.HasPrefix(text, []byte("{")) {
+	if text := bytes.TrimSpace(input.ToUTF8(data)); err == nil && bytes.HasPrefix(text, []byte("{")) {
 		guess, err = t.guessOfResult(text)
 	} else if err == nil {
 		guess, err = t.guessOfSheet(data)
@@ -82,7 +82,7 @@ func (t *Task) guessOfSheet(data []byte) (guess planners.Trajectory, err error) 
 		case table.Faults[i] != nil:
 			return guess, table.Faults[i]
 		case k < 0:
-			return guess, fmt.Errorf("the column %.40q is no state or control; %s", header, document.Suggest(header, known))
+			return guess, fmt.Errorf("the column %.40q is no state or control; %s", header, input.Suggest(header, known))
 		case columns[k] != nil:
 			return guess, fmt.Errorf("it has two columns for %s", known[k])
 		default:

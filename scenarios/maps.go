@@ -5,39 +5,21 @@ import (
 	"crypto/sha256"
 	"errors"
 	"fmt"
-	"path/filepath"
-	"strings"
 
 	"github.com/steinmpc/steinmpc/costs"
-	"github.com/steinmpc/steinmpc/scenarios/internal/document"
+	"github.com/steinmpc/steinmpc/scenarios/internal/input"
 	"github.com/steinmpc/steinmpc/scenarios/internal/rosmap"
 )
 
 // LoadMap reads a map in the format of ROS's map_server, given the path of its YAML file.
-func LoadMap(path string) (*costs.Map, error) { return rosmap.Load(path, document.ReadFile) }
-
-// builtinPrefix marks the name of a file that is embedded.
-const builtinPrefix = "builtin:"
-
-func readBuiltin(name string, _ int64) ([]byte, error) {
-	return builtins.ReadFile("builtin/files/" + strings.TrimPrefix(name, builtinPrefix))
-}
+func LoadMap(path string) (*costs.Map, error) { return rosmap.Load(path, input.ReadFile) }
 
 // locate makes a path of the scenario absolute, so that the resolved scenario works from any folder.
 // It returns how to read that file, and those beside it.
 func (t *Task) locate(path *string) (read func(path string, limit int64) ([]byte, error)) {
-	if strings.HasPrefix(*path, builtinPrefix) {
-		t.sources = append(t.sources, *path)
-		return readBuiltin
-	}
-	if !filepath.IsAbs(*path) {
-		*path = filepath.Join(t.folder, *path)
-	}
-	if absolute, err := filepath.Abs(*path); err == nil {
-		*path = absolute
-	}
+	*path = input.Beside(t.doc.File, *path)
 	return func(path string, limit int64) ([]byte, error) {
-		data, err := document.ReadFile(path, limit)
+		data, err := input.ReadFile(path, limit)
 		t.sources = append(t.sources, fmt.Sprintf("%x", sha256.Sum256(data)))
 		return data, err
 	}

@@ -13,6 +13,7 @@ import (
 	"github.com/steinmpc/steinmpc/graph/planar"
 	"github.com/steinmpc/steinmpc/scenarios/internal/document"
 	"github.com/steinmpc/steinmpc/scenarios/internal/expression"
+	"github.com/steinmpc/steinmpc/scenarios/internal/input"
 	"gonum.org/v1/gonum/floats"
 )
 
@@ -138,7 +139,7 @@ func (t *Task) applyUnits(r *robot) error {
 	for _, name := range slices.Sorted(maps.Keys(r.Units)) {
 		i := slices.Index(names(all), name)
 		if i < 0 {
-			return t.doc.Errorf(r.field+".units."+name, "it is not a state or a control; %s", document.Suggest(name, names(all)))
+			return t.doc.Errorf(r.field+".units."+name, "it is not a state or a control; %s", input.Suggest(name, names(all)))
 		}
 		all[i].Unit = r.Units[name]
 	}

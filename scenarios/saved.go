@@ -5,7 +5,7 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/steinmpc/steinmpc/scenarios/internal/document"
+	"github.com/steinmpc/steinmpc/scenarios/internal/input"
 )
 
 // LoadResult reads a result.json of this release or an earlier one.
@@ -35,7 +35,7 @@ func LoadTable(path string) (*Table, error) {
 func loadJSON(path string, target any) error {
 	const maxBytes = 4 << 30
 	var head struct{ Version int }
-	data, err := document.ReadFile(path, maxBytes)
+	data, err := input.ReadFile(path, maxBytes)
 	if err == nil {
 		err = json.Unmarshal(data, &head)
 	}

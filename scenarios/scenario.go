@@ -10,7 +10,7 @@ package scenarios
 
 import (
 	"cmp"
-	"embed"
+	_ "embed" // for the schema
 	"errors"
 	"fmt"
 	"io/fs"
@@ -18,7 +18,9 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/steinmpc/steinmpc/scenarios/builtin"
 	"github.com/steinmpc/steinmpc/scenarios/internal/document"
+	"github.com/steinmpc/steinmpc/scenarios/internal/input"
 )
 
 // The planners that a scenario can name.
@@ -34,14 +36,11 @@ var plannerNames = []string{SVTrajOpt, SVMPC, Nonparametric, MPPI, CEM}
 
 // InputError is a mistake in a scenario, a setting or a path. Its fields are File, Line and Field, where known,
 // and the Cause.
-type InputError = document.Error
-
-//go:embed builtin
-var builtins embed.FS
+type InputError = input.Error
 
 // Builtins lists the names of the built-in scenarios.
 func Builtins() []string {
-	names, _ := fs.Glob(builtins, "builtin/*.yaml") // The pattern is well formed.
+	names, _ := fs.Glob(builtin.Files, "*.yaml") // The pattern is well formed.
 	for i, name := range names {
 		names[i] = strings.TrimSuffix(filepath.Base(name), ".yaml")
 	}
@@ -58,9 +57,9 @@ func Schema() []byte { return []byte(schema) }
 // Source returns the file of a built-in scenario.
 func Source(name string) ([]byte, error) {
 	if !slices.Contains(Builtins(), name) {
-		return nil, &InputError{File: name, Cause: fmt.Errorf("no built-in scenario has this name; %s", document.Suggest(name, Builtins()))}
+		return nil, &InputError{File: name, Cause: fmt.Errorf("no built-in scenario has this name; %s", input.Suggest(name, Builtins()))}
 	}
-	return builtins.ReadFile("builtin/" + name + ".yaml")
+	return builtin.Files.ReadFile(name + ".yaml")
 }
 
 // Scenario is a file whose keys and values are well formed. [Scenario.Task] checks that they fit together.
@@ -79,7 +78,7 @@ func Load(nameOrPath string, overrides ...string) (*Scenario, error) {
 	data, err := Source(nameOrPath)
 	if err != nil {
 		var readErr error
-		if data, readErr = document.ReadFile(nameOrPath, document.MaxBytes); readErr != nil {
+		if data, readErr = input.ReadFile(nameOrPath, document.MaxBytes); readErr != nil {
 			if errors.Is(readErr, fs.ErrNotExist) && !strings.ContainsAny(nameOrPath, `./\`) {
 				return nil, err
 			}
@@ -112,7 +111,7 @@ func Parse(path string, data []byte, overrides ...string) (*Scenario, error) {
 		if own, known := s.file.Planners[name].Name, slices.Contains(plannerNames, name); known && own != "" && own != name {
 			return nil, doc.Errorf("planners."+name+".name", "it must be %s; give a variant a key of its own", name)
 		} else if !known && (own == "" || strings.ContainsAny(name, ".[],")) {
-			return nil, doc.Errorf("planners."+name, "unknown planner; %s (a variant needs a name key, and no dot or comma)", document.Suggest(name, plannerNames))
+			return nil, doc.Errorf("planners."+name, "unknown planner; %s (a variant needs a name key, and no dot or comma)", input.Suggest(name, plannerNames))
 		}
 	}
 	s.file.Version = Version

@@ -17,6 +17,7 @@ import (
 	"github.com/steinmpc/steinmpc/graph"
 	"github.com/steinmpc/steinmpc/planners"
 	"github.com/steinmpc/steinmpc/scenarios/internal/document"
+	"github.com/steinmpc/steinmpc/scenarios/internal/input"
 )
 
 // Server is a controller for another program, which talks to it in lines of JSON.
@@ -140,7 +141,7 @@ func (s *Server) update(doc *document.Document, r request) (undo []func() error,
 	}
 	for _, name := range slices.Sorted(maps.Keys(r.Parameters)) {
 		if s.task.robot.parameters[name] == nil {
-			return undo, doc.Errorf("parameters."+name, "the robot has no such parameter; %s", document.Suggest(name, slices.Sorted(maps.Keys(s.task.robot.parameters))))
+			return undo, doc.Errorf("parameters."+name, "the robot has no such parameter; %s", input.Suggest(name, slices.Sorted(maps.Keys(s.task.robot.parameters))))
 		}
 		err = errors.Join(err, set(s.task.robot.parameters[name], r.Parameters[name]))
 	}

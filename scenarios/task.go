@@ -13,6 +13,7 @@ import (
 	"github.com/steinmpc/steinmpc/costs"
 	"github.com/steinmpc/steinmpc/planners"
 	"github.com/steinmpc/steinmpc/scenarios/internal/document"
+	"github.com/steinmpc/steinmpc/scenarios/internal/input"
 	"go.yaml.in/yaml/v3"
 )
 
@@ -108,7 +109,7 @@ func (t *Task) choose(planner string) error {
 	if !slices.Contains(plannerNames, name) {
 		known := slices.Concat(plannerNames, t.doc.Keys("planners"))
 		slices.Sort(known)
-		return &InputError{Cause: fmt.Errorf("the planner %q is unknown; %s", planner, document.Suggest(planner, slices.Compact(known)))}
+		return &InputError{Cause: fmt.Errorf("the planner %q is unknown; %s", planner, input.Suggest(planner, slices.Compact(known)))}
 	}
 	err := cmp.Or(t.doc.Decode("planners."+name, &t.file.Planner), t.doc.Decode("planners."+planner, &t.file.Planner))
 	t.label, t.file.Planner.Name, t.file.Planners = planner, name, nil

@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/steinmpc/steinmpc/scenarios/internal/input"
 	"go.yaml.in/yaml/v3"
 )
 
@@ -136,7 +137,7 @@ func (d *Document) structure(n *yaml.Node, path string, v reflect.Value, rules [
 	}
 	for key := range entries(n) {
 		if !slices.Contains(keys, key.Value) && !slices.Contains(rules, "open") {
-			return d.errorAt(key, join(path, key.Value), "unknown key; %s", Suggest(key.Value, keys))
+			return d.errorAt(key, join(path, key.Value), "unknown key; %s", input.Suggest(key.Value, keys))
 		}
 	}
 	for field, value := range v.Fields() {
@@ -159,7 +160,7 @@ func scalar(text string, v reflect.Value, rules []string) error {
 	case reflect.String:
 		for _, rule := range rules {
 			if choices := strings.Split(rule, "|"); len(choices) > 1 && !slices.Contains(choices, text) {
-				return fmt.Errorf("%s is unknown; %s", quote(text), Suggest(text, choices))
+				return fmt.Errorf("%s is unknown; %s", quote(text), input.Suggest(text, choices))
 			}
 		}
 		v.SetString(text)

@@ -3,6 +3,7 @@ package document
 
 import (
 	"bytes"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
@@ -10,32 +11,12 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/steinmpc/steinmpc/scenarios/internal/input"
 	"go.yaml.in/yaml/v3"
 )
 
-// Error is a mistake in what a user gave.
-type Error struct {
-	File  string
-	Line  int // 0 if unknown
-	Field string
-	Cause error
-}
-
-func (e *Error) Error() string {
-	place := e.File
-	if e.Line > 0 {
-		place += ":" + strconv.Itoa(e.Line)
-	}
-	var text string
-	for _, part := range []string{place, e.Field} {
-		if part != "" {
-			text += part + ": "
-		}
-	}
-	return text + e.Cause.Error()
-}
-
-func (e *Error) Unwrap() error { return e.Cause }
+// MaxBytes is the size of the largest document.
+const MaxBytes = 8 << 20
 
 // Document is a tree of mappings, lists and scalars, with no aliases left in it.
 type Document struct {
@@ -61,12 +42,12 @@ var (
 // Parse reads the one mapping that data holds.
 func Parse(file string, data []byte) (*Document, error) {
 	d := &Document{File: file}
-	root, err := d.parse(withYAMLEscapes(ToUTF8(data)))
+	root, err := d.parse(withYAMLEscapes(input.ToUTF8(data)))
 	if err != nil {
 		return nil, err
 	}
 	if d.root = root; root == nil || root.Kind != yaml.MappingNode {
-		return nil, &Error{File: file, Cause: errors.New("it must hold keys and their values, in YAML or JSON")}
+		return nil, &input.Error{File: file, Cause: errors.New("it must hold keys and their values, in YAML or JSON")}
 	}
 	return d, nil
 }
@@ -84,7 +65,7 @@ func (d *Document) parse(text []byte) (root *yaml.Node, err error) {
 				line++
 			}
 			cause := strings.Replace(strings.TrimPrefix(err.Error(), prefix[0]), "any token", "any token, such as a tab in the indentation", 1)
-			return nil, &Error{File: d.File, Line: line, Cause: errors.New(cause)}
+			return nil, &input.Error{File: d.File, Line: line, Cause: errors.New(cause)}
 		}
 		if isNull(next.Content[0]) {
 			continue
@@ -180,13 +161,29 @@ func join(path, key string) string {
 
 func (d *Document) errorAt(n *yaml.Node, path, format string, args ...any) error {
 	if n.Line == overridden {
-		return &Error{File: d.File, Field: "--set " + path, Cause: fmt.Errorf(format, args...)}
+		return &input.Error{File: d.File, Field: "--set " + path, Cause: fmt.Errorf(format, args...)}
 	}
-	return &Error{File: d.File, Line: n.Line, Field: path, Cause: fmt.Errorf(format, args...)}
+	return &input.Error{File: d.File, Line: n.Line, Field: path, Cause: fmt.Errorf(format, args...)}
 }
 
 // Errorf returns an error about a field such as world.obstacles[2], at its line or that of its nearest parent.
 func (d *Document) Errorf(path, format string, args ...any) error {
 	n, _ := d.find(path)
 	return d.errorAt(n, path, format, args...)
+}
+
+var jsonString = regexp.MustCompile(`"(?:[^"\\]|\\.)*"`)
+
+// withYAMLEscapes rewrites the strings of a JSON file, since the YAML library lacks \/ and surrogate pairs.
+func withYAMLEscapes(data []byte) []byte {
+	if !bytes.Contains(data, []byte(`\`)) || !json.Valid(data) {
+		return data
+	}
+	return jsonString.ReplaceAllFunc(data, func(literal []byte) []byte {
+		var text string
+		if json.Unmarshal(literal, &text) != nil {
+			return literal
+		}
+		return strconv.AppendQuote(nil, text)
+	})
 }

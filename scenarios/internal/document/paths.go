@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/steinmpc/steinmpc/scenarios/internal/input"
 	"go.yaml.in/yaml/v3"
 )
 
@@ -64,9 +65,9 @@ func (d *Document) Remove(parent, key string) {
 
 // Set puts a value, written in YAML, at a path. It adds the keys that are absent.
 func (d *Document) Set(path, text string) error {
-	refuse := func(cause error) error { return &Error{File: d.File, Field: "--set " + path, Cause: cause} }
+	refuse := func(cause error) error { return &input.Error{File: d.File, Field: "--set " + path, Cause: cause} }
 	value, err := d.parse([]byte(text))
-	if mistake, ok := errors.AsType[*Error](err); ok {
+	if mistake, ok := errors.AsType[*input.Error](err); ok {
 		return refuse(mistake.Cause)
 	}
 	if value == nil {

@@ -6,7 +6,7 @@ import (
 	"strconv"
 
 	"github.com/steinmpc/steinmpc/graph"
-	"github.com/steinmpc/steinmpc/scenarios/internal/document"
+	"github.com/steinmpc/steinmpc/scenarios/internal/input"
 )
 
 // Function is something that an expression can call.
@@ -74,7 +74,7 @@ func (t *Tree) Build(scope Scope) graph.Expr {
 		}
 		return graph.Const(x)
 	case scope.Values[t.text] == nil:
-		return t.fail("%v is not known here; %s", t.token, document.Suggest(t.text, slices.Sorted(maps.Keys(scope.Values))))
+		return t.fail("%v is not known here; %s", t.token, input.Suggest(t.text, slices.Sorted(maps.Keys(scope.Values))))
 	}
 	return scope.Values[t.text]()
 }
@@ -94,7 +94,7 @@ func (t *Tree) apply(scope Scope) graph.Expr {
 	case f.Build == nil:
 		known := slices.AppendSeq(slices.Collect(maps.Keys(standard)), maps.Keys(scope.Functions))
 		slices.Sort(known)
-		return t.fail("the function %v is not known here; %s", t.token, document.Suggest(t.text, known))
+		return t.fail("the function %v is not known here; %s", t.token, input.Suggest(t.text, known))
 	case f.Arity == 0 && len(t.args) < 2:
 		return t.fail("%s takes two arguments or more", t.text)
 	case f.Arity != 0 && len(t.args) != f.Arity:

@@ -10,11 +10,11 @@ import (
 	"image/color"
 	_ "image/png" // for image.Decode
 	"math"
-	"path/filepath"
 	"strings"
 
 	"github.com/steinmpc/steinmpc/costs"
 	"github.com/steinmpc/steinmpc/scenarios/internal/document"
+	"github.com/steinmpc/steinmpc/scenarios/internal/input"
 	_ "golang.org/x/image/bmp" // for image.Decode
 )
 
@@ -34,7 +34,7 @@ type metadata struct {
 	Mode       string     `yaml:"mode"`
 }
 
-// Load reads a map's YAML file and its image. If the first cannot be read, the error is not a [document.Error].
+// Load reads a map's YAML file and its image. If the first cannot be read, the error is not a [input.Error].
 func Load(path string, read func(path string, limit int64) ([]byte, error)) (*costs.Map, error) {
 	data, err := read(path, document.MaxBytes)
 	if err != nil {
@@ -54,9 +54,7 @@ func Load(path string, read func(path string, limit int64) ([]byte, error)) (*co
 	if meta.Free > meta.Occupied {
 		return nil, doc.Errorf("free_thresh", "it is above occupied_thresh")
 	}
-	if !filepath.IsAbs(meta.Image) {
-		meta.Image = filepath.Join(filepath.Dir(path), meta.Image)
-	}
+	meta.Image = input.Beside(path, meta.Image)
 	var picture *raster
 	if data, err = read(meta.Image, maxBytes); err == nil {
 		picture, err = decodeImage(data)

@@ -13,7 +13,7 @@ import (
 	"testing"
 
 	"github.com/steinmpc/steinmpc/costs"
-	"github.com/steinmpc/steinmpc/scenarios/internal/document"
+	"github.com/steinmpc/steinmpc/scenarios/internal/input"
 	"gonum.org/v1/gonum/floats"
 )
 
@@ -29,7 +29,7 @@ func load(t *testing.T, keys, picture string) (*costs.Map, error) {
 			t.Fatal(err)
 		}
 	}
-	return Load(filepath.Join(folder, "map.yaml"), document.ReadFile)
+	return Load(filepath.Join(folder, "map.yaml"), input.ReadFile)
 }
 
 func encoded(t *testing.T, picture draw.Image, pixels ...color.Color) string {

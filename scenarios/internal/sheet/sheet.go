@@ -14,7 +14,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/steinmpc/steinmpc/scenarios/internal/document"
+	"github.com/steinmpc/steinmpc/scenarios/internal/input"
 )
 
 // MaxBytes is the size of the largest file.
@@ -37,31 +37,31 @@ type record struct {
 // Parse reads values that are separated by commas, semicolons, tabs, bars or spaces. It skips blank rows, comments,
 // and titles above the header. A comma in a number is a decimal one.
 func Parse(file string, data []byte) (*Sheet, error) {
-	records, err := split(document.ToUTF8(data))
+	records, err := split(input.ToUTF8(data))
 	first := slices.IndexFunc(records, isNumbers)
 	if err == nil && first < 0 {
 		err = errors.New("it has no row of numbers")
 	}
 	if err != nil {
-		return nil, &document.Error{File: file, Cause: err}
+		return nil, &input.Error{File: file, Cause: err}
 	}
 	s, width := &Sheet{}, len(records[first].cells)
 	if first > 0 && len(records[first-1].cells) >= width {
 		s.Names, width = records[first-1].cells, len(records[first-1].cells)
 	}
 	if width*(len(records)-first) > MaxBytes {
-		return nil, &document.Error{File: file, Cause: fmt.Errorf("it is past the limit of %d cells", MaxBytes)}
+		return nil, &input.Error{File: file, Cause: fmt.Errorf("it is past the limit of %d cells", MaxBytes)}
 	}
 	s.Columns, s.Faults = make([][]float64, width), make([]error, width)
 	for _, r := range records[first:] {
 		if len(r.cells) > width {
-			return nil, &document.Error{File: file, Line: r.line, Cause: fmt.Errorf("it has %d values, where the table has %d columns", len(r.cells), width)}
+			return nil, &input.Error{File: file, Line: r.line, Cause: fmt.Errorf("it has %d values, where the table has %d columns", len(r.cells), width)}
 		}
 		s.Lines = append(s.Lines, r.line)
 		for i, cell := range append(r.cells, make([]string, width-len(r.cells))...) {
 			x, ok := number(cell)
 			if !ok {
-				fault := &document.Error{File: file, Line: r.line, Field: fmt.Sprint("column ", i+1), Cause: fmt.Errorf("expected a finite number, not %.40q", cell)}
+				fault := &input.Error{File: file, Line: r.line, Field: fmt.Sprint("column ", i+1), Cause: fmt.Errorf("expected a finite number, not %.40q", cell)}
 				x, s.Faults[i] = math.NaN(), cmp.Or(s.Faults[i], error(fault))
 			}
 			s.Columns[i] = append(s.Columns[i], x)

@@ -62,13 +62,13 @@ func (a *accountant) charge(r *Result) error {
 			return err
 		}
 	}
-	r.CostTerms, r.spent = map[string]float64{}, make([]float64, len(steps)+1)
+	r.CostTerms, r.Spent = map[string]float64{}, make([]float64, len(steps)+1)
 	for i, term := range a.cost {
 		r.CostTerms[term.Name] = floats.Sum(running[i]) + terminal[i][0]
 		if r.Cost += r.CostTerms[term.Name]; !allFinite([]float64{r.Cost}) {
 			return a.doc.Errorf("cost", "the term %q is %v along the trajectory", term.Name, r.CostTerms[term.Name])
 		}
-		floats.Add(r.spent[1:], floats.CumSum(slices.Clone(running[i]), running[i]))
+		floats.Add(r.Spent[1:], floats.CumSum(slices.Clone(running[i]), running[i]))
 		if r.History != nil && term.Running != nil {
 			r.History.Terms = append(r.History.Terms, Series{term.Name, running[i]})
 		}

@@ -155,7 +155,7 @@ func (b *Bench) Keep(folder *Folder) (done int, err error) {
 	for i, e := range b.entries {
 		b.sweep.Rows[i].Key = digestOf(program, e.digest)
 	}
-	if b.kept, err = b.sweep.read(folder.path); err != nil {
+	if b.kept, err = b.sweep.read(folder.Path()); err != nil {
 		return 0, err
 	}
 	for row, trials := range b.kept {
@@ -163,8 +163,8 @@ func (b *Bench) Keep(folder *Folder) (done int, err error) {
 			done += count(b.sweep.shardOf(row, seed) == b.shard)
 		}
 	}
-	if old, err := loadSweep(folder.path); err == nil && old.Shards > 1 && !old.equal(&b.sweep) {
-		b.warn(folder.path + " held another sweep in shards. Its trials stay, but a merge now gives this one")
+	if old, err := loadSweep(folder.Path()); err == nil && old.Shards > 1 && !old.equal(&b.sweep) {
+		b.warn(folder.Path() + " held another sweep in shards. Its trials stay, but a merge now gives this one")
 	}
 	b.journal = &journal{folder: folder, shard: b.shard}
 	return done, folder.Write(sweepFile, b.sweep.write)

@@ -33,7 +33,7 @@ func (c *closedLoop) solve(ctx context.Context, result *Result) error {
 	result.States, result.Controls = [][]float64{state}, [][]float64{}
 	referee, recorder := c.newReferee(state, c.file.Dt), recorder{result.History, 1}
 	var times []time.Duration
-	for step := 0; step < c.file.Steps && !referee.over(result.path()) && ctx.Err() == nil; step++ {
+	for step := 0; step < c.file.Steps && !referee.over(result.Trajectory()) && ctx.Err() == nil; step++ {
 		began := time.Now()
 		control, err := c.controller.Step(state)
 		if err != nil && step == 0 {
@@ -65,8 +65,8 @@ func (c *closedLoop) solve(ctx context.Context, result *Result) error {
 		referee.see(state)
 		c.progress(step+1, c.file.Steps)
 	}
-	result.Timing.measure(times, 0)
-	if result.Outcome = referee.outcome(); result.Outcome.succeeded() && !referee.over(result.path()) && len(result.Controls) < c.file.Steps {
+	measure(&result.Timing, times, 0)
+	if result.Outcome = referee.outcome(); result.Outcome.Succeeded() && !referee.over(result.Trajectory()) && len(result.Controls) < c.file.Steps {
 		result.Outcome = Missed
 	}
 	return nil

@@ -2,9 +2,6 @@ package scenarios
 
 import "github.com/steinmpc/steinmpc/scenarios/internal/document"
 
-// Version is the format of the scenario and result files that this release writes, and the newest that it reads.
-const Version = 1
-
 // file is a scenario as it is written. docs/scenarios.md explains each key.
 type file struct {
 	Version     int                 `yaml:"version" is:"min=1"`

@@ -43,7 +43,7 @@ func (j *journal) add(key string, trial Trial) (err error) {
 }
 
 func (j *journal) open() (err error) {
-	path := filepath.Join(j.folder.path, trialsFolder)
+	path := filepath.Join(j.folder.Path(), trialsFolder)
 	if err := os.MkdirAll(path, 0o777); err != nil {
 		return err
 	}

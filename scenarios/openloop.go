@@ -29,7 +29,7 @@ func (t *Task) newOpenLoop() (o *openLoop, err error) {
 	settings := planners.TrajOptSettings{
 		Horizon: s.Horizon, Particles: s.Particles, Iterations: cmp.Or(*s.Iterations, none), Refinements: cmp.Or(*s.Refinements, none),
 		Observer: o.observe, Options: t.options,
-		Feasible: func(path planners.Trajectory) bool { return t.judge(path).succeeded() },
+		Feasible: func(path planners.Trajectory) bool { return t.judge(path).Succeeded() },
 	}
 	if s.takesNewtonSteps() {
 		settings.Duration, settings.Draws, settings.Repulsion = t.file.durations(), s.Draws, cmp.Or(*s.Repulsion, none)
@@ -99,7 +99,7 @@ func (o *openLoop) solve(ctx context.Context, result *Result) error {
 	if plan.Particles[plan.Best].Cost < -1e100 {
 		return o.doc.Errorf("cost", "it has no least value: a plan took it to %.3g; limit the controls, or check its signs", plan.Particles[plan.Best].Cost)
 	}
-	result.Timing.measure(o.times, o.planningTime+seeding+time.Since(o.resumed))
+	measure(&result.Timing, o.times, o.planningTime+seeding+time.Since(o.resumed))
 	o.report(plan, result)
 	return nil
 }

@@ -17,9 +17,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
-// Quantity names a state or a control.
-type Quantity struct{ Name, Unit string }
-
 // robot is the keys under robot, checked and turned into dynamics.
 type robot struct {
 	robotKeys

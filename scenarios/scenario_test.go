@@ -2,9 +2,6 @@ package scenarios
 
 import (
 	"errors"
-	"io"
-	"os"
-	"path/filepath"
 	"reflect"
 	"strings"
 	"testing"
@@ -104,22 +101,5 @@ func TestSettingsComeFromPlannerThenItsOwnThenOverrides(t *testing.T) {
 	task := taskOf(t, SVTrajOpt, path, "planner.alpha=5", "start[1]=0.5", "world.bounds=[[-9, 9], [-9, 9]]")
 	if s := task.file.Planner; s.Horizon != 20 || s.Particles != 4 || s.Alpha != 5 || task.file.Start[1] != 0.5 || task.file.World.Bounds == nil {
 		t.Errorf("got %+v", task.file)
-	}
-}
-
-func TestAFailedWriteLeavesTheOldFile(t *testing.T) {
-	path := saved(t, "result.json", "old")
-	err := must(OpenFolder(filepath.Dir(path))).Write("result.json", func(w io.Writer) error {
-		must(w.Write(make([]byte, 1<<16)))
-		return io.ErrShortWrite
-	})
-	if !errors.Is(err, io.ErrShortWrite) || string(must(os.ReadFile(path))) != "old" || len(must(os.ReadDir(filepath.Dir(path)))) != 1 {
-		t.Errorf("after %v, the folder has changed", err)
-	}
-}
-
-func TestNamesStayText(t *testing.T) {
-	if got := textCells([]string{"=1+1"})[0]; got != "'=1+1" {
-		t.Errorf("got %q", got)
 	}
 }

@@ -10,6 +10,8 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+
+	"github.com/steinmpc/steinmpc/scenarios/internal/input"
 )
 
 // sweepFile says which trials a folder is to hold, so that they can be merged without the scenarios.
@@ -83,7 +85,7 @@ func Merge(folders ...string) (*Table, error) {
 
 func loadSweep(folder string) (*sweep, error) {
 	s, path := &sweep{}, filepath.Join(folder, sweepFile)
-	if err := loadJSON(path, s); err != nil {
+	if err := input.ReadJSON(path, Version, s); err != nil {
 		return nil, err
 	}
 	if min(s.Trials, s.Shards, len(s.Rows)) < 1 || s.Trials > maxTrials || s.Shards > maxShards || len(s.Rows) > maxRows {

@@ -208,7 +208,7 @@ func (t *Task) Solve(ctx context.Context, seed uint64) (*Result, error) {
 	}
 	if t.goal != nil && t.goal.target != nil {
 		for _, state := range result.States {
-			result.distances = append(result.distances, t.goal.distance(state))
+			result.Distances = append(result.Distances, t.goal.distance(state))
 		}
 	}
 	return result, ctx.Err()

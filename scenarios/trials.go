@@ -129,9 +129,9 @@ func (b *Bench) trialOf(r *Result) Trial {
 		Seed: r.Seed, Outcome: r.Outcome, Cost: r.Cost, CostTerms: r.CostTerms,
 		Duration: float64(len(r.Controls)) * r.Dt, Rollouts: r.Rollouts, Timing: r.Timing,
 	}
-	if drawn := min(mostInARow, 1+mostInAll/len(b.entries)); r.Seed-b.sweep.Seed < uint64(drawn) && allFinite(r.distances) && allFinite(r.spent) {
-		if trial.Distances = r.distances; r.distances == nil {
-			trial.Spent = r.spent
+	if drawn := min(mostInARow, 1+mostInAll/len(b.entries)); r.Seed-b.sweep.Seed < uint64(drawn) && allFinite(r.Distances) && allFinite(r.Spent) {
+		if trial.Distances = r.Distances; r.Distances == nil {
+			trial.Spent = r.Spent
 		}
 	}
 	return trial

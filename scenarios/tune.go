@@ -157,7 +157,7 @@ func lossAgainst(reference Row) func(Row) float64 {
 	return func(row Row) float64 {
 		return stat.Mean(column(row.Runs, func(t Trial) float64 {
 			score := math.Tanh((t.Cost - typical) / cmp.Or(math.Abs(typical), 1))
-			if !t.Outcome.succeeded() {
+			if !t.Outcome.Succeeded() {
 				score += 2
 			}
 			return score

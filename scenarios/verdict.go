@@ -11,16 +11,9 @@ import (
 	"github.com/steinmpc/steinmpc/planners"
 )
 
-// Breach is a constraint, a limit, an obstacle or a goal that a result does not respect, where that is worst.
-type Breach struct {
-	Field  string  `json:"field"` // of the scenario
-	Step   int     `json:"step"`  // from 0; the number of steps for the last state
-	Amount float64 `json:"amount"`
-}
-
 // conclude judges the stated constraints of a result that has the referee's outcome, and says what is wrong with it.
 func (t *Task) conclude(r *Result) error {
-	path := r.path()
+	path := r.Trajectory()
 	broken, err := t.brokenConstraints(path)
 	for _, v := range broken {
 		if r.Violation = max(r.Violation, min(v.Amount, math.MaxFloat64)); v.Amount > planners.ConstraintTolerance {
@@ -28,7 +21,7 @@ func (t *Task) conclude(r *Result) error {
 		}
 	}
 	violated := len(r.Breaches) > 0 && r.Outcome != Collided
-	if !r.Outcome.succeeded() && err == nil {
+	if !r.Outcome.Succeeded() && err == nil {
 		var others []Breach
 		others, err = t.breaches(path, r.Outcome)
 		r.Breaches = append(r.Breaches, others...)
@@ -39,7 +32,7 @@ func (t *Task) conclude(r *Result) error {
 		r.Outcome = Violated
 	}
 	slices.SortStableFunc(r.Breaches, func(a, b Breach) int { return cmp.Compare(b.Amount, a.Amount) })
-	if r.Success = r.Outcome.succeeded(); len(r.Breaches) > 0 {
+	if r.Success = r.Outcome.Succeeded(); len(r.Breaches) > 0 {
 		r.Violation, r.Advice = max(r.Violation, r.Breaches[0].Amount), t.advise(r)
 	}
 	return err

@@ -2,6 +2,7 @@ package input
 
 import (
 	"bytes"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
@@ -78,4 +79,24 @@ func ToUTF8(data []byte) []byte {
 		return decoded
 	}
 	return data
+}
+
+// ReadJSON reads a file that this program saved, in any format up to the newest.
+func ReadJSON(path string, newest int, target any) error {
+	const maxBytes = 4 << 30
+	var head struct{ Version int }
+	data, err := ReadFile(path, maxBytes)
+	if err == nil {
+		err = json.Unmarshal(data, &head)
+	}
+	if err == nil && (head.Version < 1 || head.Version > newest) {
+		return &Error{File: path, Field: "version", Cause: fmt.Errorf("it is %d, and this release reads from 1 to %d", head.Version, newest)}
+	}
+	if err == nil {
+		err = json.Unmarshal(data, target)
+	}
+	if err != nil {
+		return &Error{File: path, Cause: err}
+	}
+	return nil
 }

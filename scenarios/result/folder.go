@@ -1,4 +1,4 @@
-package scenarios
+package result
 
 import (
 	"bufio"
@@ -8,6 +8,8 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+
+	"github.com/steinmpc/steinmpc/scenarios/internal/input"
 )
 
 // Folder is where output goes. Each file in it is replaced whole or not at all.
@@ -16,7 +18,7 @@ type Folder struct{ path string }
 // OpenFolder creates a folder if need be, and makes sure that the named files can be written, before any work is done.
 func OpenFolder(path string, files ...string) (*Folder, error) {
 	refuse := func(cause error) (*Folder, error) {
-		return nil, &InputError{File: path, Cause: fmt.Errorf("the output folder cannot be written: %w", cause)}
+		return nil, &input.Error{File: path, Cause: fmt.Errorf("the output folder cannot be written: %w", cause)}
 	}
 	if err := os.MkdirAll(path, 0o777); err != nil {
 		return refuse(cmp.Or(errors.Unwrap(err), err))

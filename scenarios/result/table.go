@@ -1,4 +1,4 @@
-package scenarios
+package result
 
 import (
 	"encoding/csv"
@@ -10,11 +10,9 @@ import (
 	"slices"
 	"strings"
 	"text/tabwriter"
-
-	"gonum.org/v1/gonum/stat"
 )
 
-// Table is the result of a [Bench].
+// Table is the result of many trials.
 type Table struct {
 	Version int   `json:"version"`
 	Rows    []Row `json:"rows"`
@@ -52,57 +50,6 @@ type Trial struct {
 	// or if there is none, the running cost so far.
 	Distances []float64 `json:"-"`
 	Spent     []float64 `json:"-"`
-}
-
-func column(trials []Trial, value func(Trial) float64) []float64 {
-	values := make([]float64, len(trials))
-	for i, trial := range trials {
-		values[i] = value(trial)
-	}
-	return values
-}
-
-func summarise(trials []Trial) Row {
-	successes := slices.DeleteFunc(slices.Clone(trials), func(t Trial) bool { return !t.Outcome.succeeded() })
-	row := Row{
-		Trials: len(trials), Successes: len(successes),
-		SuccessInterval: wilson(len(successes), len(trials)), CostTerms: map[string]float64{}, Runs: append([]Trial{}, trials...),
-	}
-	if len(trials) == 0 {
-		return row
-	}
-	quantile := func(p float64, value func(Trial) float64) float64 {
-		return stat.Quantile(p, stat.Empirical, slices.Sorted(slices.Values(column(trials, value))), nil)
-	}
-	row.Rollouts = stat.Mean(column(trials, func(t Trial) float64 { return float64(t.Rollouts) }), nil)
-	row.Timing = Timing{
-		CompileMS: quantile(0.5, func(t Trial) float64 { return t.Timing.CompileMS }),
-		SolveMS:   quantile(0.5, func(t Trial) float64 { return t.Timing.SolveMS }),
-		StepMS: Percentiles{
-			P50: quantile(0.5, func(t Trial) float64 { return t.Timing.StepMS.P50 }),
-			P99: quantile(0.5, func(t Trial) float64 { return t.Timing.StepMS.P99 }),
-			Max: quantile(1, func(t Trial) float64 { return t.Timing.StepMS.Max }),
-		},
-	}
-	if len(successes) == 0 {
-		return row
-	}
-	mean, deviation := stat.MeanStdDev(column(successes, func(t Trial) float64 { return t.Cost }), nil)
-	row.Cost, row.Duration = &mean, new(stat.Mean(column(successes, func(t Trial) float64 { return t.Duration }), nil))
-	if allFinite([]float64{deviation}) {
-		row.CostError = new(stat.StdErr(deviation, float64(len(successes))))
-	}
-	for name := range successes[0].CostTerms {
-		row.CostTerms[name] = stat.Mean(column(successes, func(t Trial) float64 { return t.CostTerms[name] }), nil)
-	}
-	return row
-}
-
-func wilson(successes, trials int) [2]float64 {
-	const z = 1.959964
-	k, n := float64(successes), float64(trials)
-	centre, half := (k+z*z/2)/(n+z*z), z/(n+z*z)*math.Sqrt(k*(n-k)/max(n, 1)+z*z/4)
-	return [2]float64{max(0, centre-half), min(1, centre+half)}
 }
 
 // columns lists the keys of the grid and the cost terms that any row has.

@@ -1,0 +1,39 @@
+package result
+
+import (
+	"github.com/steinmpc/steinmpc/costs"
+	"github.com/steinmpc/steinmpc/graph"
+	"github.com/steinmpc/steinmpc/graph/arm"
+	"github.com/steinmpc/steinmpc/graph/planar"
+)
+
+// Quantity names a state or a control.
+type Quantity struct{ Name, Unit string }
+
+// Scene is what a picture shows besides the trajectories. Every field is optional.
+type Scene struct {
+	States, Controls []Quantity
+	Limits           [][2]float64 // of the controls
+	StateLimits      [][2]float64
+
+	Goal      []float64 // a place in the plane, or where an arm's tip is to end
+	Tolerance float64
+
+	// With a world, a shading or a goal, and no arm, the first two states are drawn as a position.
+	// With none, the first state is drawn against time.
+	World   *costs.World
+	Shading *Shading
+	Radius  float64
+
+	Arm    *arm.Arm
+	Solids []costs.Solid // around the arm
+
+	Body   *planar.Body
+	Ground bool // whether the body has a floor
+}
+
+// Shading is a cost over the plane that can be crossed.
+type Shading struct {
+	Name string
+	At   func(g *graph.Graph, point graph.Vec) graph.Expr
+}

@@ -10,7 +10,7 @@ import (
 
 	"github.com/steinmpc/steinmpc/autodiff"
 	"github.com/steinmpc/steinmpc/graph"
-	"github.com/steinmpc/steinmpc/scenarios/internal/search"
+	"github.com/steinmpc/steinmpc/planners/search"
 	"gonum.org/v1/gonum/diff/fd"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"

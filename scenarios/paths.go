@@ -8,7 +8,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/steinmpc/steinmpc/scenarios/internal/search"
+	"github.com/steinmpc/steinmpc/planners/search"
 	"gonum.org/v1/gonum/floats"
 )
 

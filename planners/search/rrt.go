@@ -1,4 +1,4 @@
-// Package search finds a first collision-free path in joint space, with RRT-Connect (Kuffner and LaValle, 2000).
+// Package search finds first paths for a planner to start from, and times them.
 package search
 
 import (
@@ -81,6 +81,7 @@ func (s *Space) grow(t *tree, target []float64, reach, least float64) (node int,
 }
 
 // Path returns a short path from the start to any of the goals, or nil if the budget runs out first.
+// It uses RRT-Connect (Kuffner and LaValle, 2000).
 func (s *Space) Path(start []float64, goals [][]float64, rng *rand.Rand) [][]float64 {
 	forward, backward := &tree{dims: len(start)}, &tree{dims: len(start)}
 	forward.add(start, -1)

@@ -25,8 +25,6 @@ type file struct {
 
 type robotKeys struct {
 	Model         string                  `yaml:"model,omitempty" is:"single-integrator|double-integrator|unicycle|bicycle|arm|articulated|mujoco|custom"`
-	Integrator    string                  `yaml:"integrator,omitempty" is:"euler|rk4"`
-	Radius        float64                 `yaml:"radius,omitempty" is:"min=0"`
 	Wheelbase     float64                 `yaml:"wheelbase,omitempty" is:"positive"`
 	Body          *bodyKeys               `yaml:"body,omitempty"`
 	MJCF          string                  `yaml:"mjcf,omitempty"`
@@ -37,9 +35,11 @@ type robotKeys struct {
 	Spheres       map[string][]sphereKeys `yaml:"spheres,omitempty,flow"`
 	State         []string                `yaml:"state,omitempty,flow"`
 	Control       []string                `yaml:"control,omitempty,flow"`
+	Derivative    document.Texts          `yaml:"derivative,omitempty"`
+	Integrator    string                  `yaml:"integrator,omitempty" is:"euler|rk4"`
+	Radius        float64                 `yaml:"radius,omitempty" is:"min=0"`
 	Units         map[string]string       `yaml:"units,omitempty,flow"`
 	Parameters    map[string]float64      `yaml:"parameters,omitempty,flow"`
-	Derivative    document.Texts          `yaml:"derivative,omitempty"`
 	ControlLimits [][2]float64            `yaml:"control_limits,omitempty,flow" is:"infinite"`
 	StateLimits   [][2]float64            `yaml:"state_limits,omitempty,flow" is:"infinite"`
 	RateLimits    document.Numbers        `yaml:"rate_limits,omitempty,flow" is:"positive infinite"`

@@ -23,6 +23,9 @@ type Error struct {
 
 func (e *Error) Error() string { return fmt.Sprintf("column %d: %s", e.Column, e.Cause) }
 
+// Formula is an expression with a name.
+type Formula struct{ Name, Text string }
+
 // Tree is a parsed expression.
 type Tree struct {
 	token

@@ -2,6 +2,7 @@ package input
 
 import (
 	"bytes"
+	"crypto/sha256"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -99,4 +100,13 @@ func ReadJSON(path string, newest int, target any) error {
 		return &Error{File: path, Cause: err}
 	}
 	return nil
+}
+
+// Digest returns a short fingerprint of what some values print as.
+func Digest(parts ...any) string {
+	hash := sha256.New()
+	for _, part := range parts {
+		hash.Write(fmt.Appendf(nil, "%q\n", fmt.Sprint(part)))
+	}
+	return fmt.Sprintf("%x", hash.Sum(nil)[:16])
 }

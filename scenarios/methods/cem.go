@@ -1,0 +1,23 @@
+package methods
+
+import (
+	"cmp"
+
+	"github.com/steinmpc/steinmpc/planners"
+)
+
+func cem() method {
+	return method{
+		name:  CEM,
+		batch: oneParticle,
+		resolve: func(s *Settings, f Facts) error {
+			rollouts, err := s.resolveSampler(f)
+			s.Samples, s.EliteFraction = cmp.Or(s.Samples, rollouts), cmp.Or(s.EliteFraction, defaultEliteFraction)
+			return err
+		},
+		algorithm: func(s Settings) planners.Algorithm {
+			return planners.CEM{Samples: s.Samples, EliteFraction: s.EliteFraction}
+		},
+		knobs: func(s Settings) []Knob { return append(s.noiseKnobs(), eliteKnob) },
+	}
+}

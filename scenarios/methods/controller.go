@@ -1,0 +1,64 @@
+package methods
+
+import (
+	"cmp"
+	"fmt"
+	"time"
+
+	"github.com/steinmpc/steinmpc/autodiff"
+	"github.com/steinmpc/steinmpc/planners"
+	"github.com/steinmpc/steinmpc/scenarios/internal/input"
+	"github.com/steinmpc/steinmpc/scenarios/internal/numbers"
+)
+
+// Controller compiles the controller of settings that are resolved.
+func (s Settings) Controller(problem planners.Problem, options autodiff.Options) (*planners.Controller, error) {
+	if s.OpenLoop() || s.Iterations == nil || s.Warmup == nil || s.Correlation == nil {
+		return nil, fmt.Errorf("the settings of %q are not the resolved ones of a controller", s.Name)
+	}
+	shifts := map[string]planners.Shift{"repeat": planners.RepeatLast, "zero": planners.ZeroLast}
+	return planners.NewController(problem, s.method().algorithm(s), planners.ControllerSettings{
+		Horizon: s.Horizon, Iterations: *s.Iterations, Warmup: *s.Warmup, Budget: time.Duration(s.BudgetMS * float64(time.Millisecond)),
+		Noise: s.Noise, NoiseRange: s.NoiseRange, Correlation: *s.Correlation,
+		AverageClamped: s.Average == "clamped", KeepMean: s.KeepMean != nil && *s.KeepMean,
+		Initial: s.Initial, Shift: shifts[s.Shift], DrawParticle: s.Choose == "draw", DrawControl: s.Execute == "sample",
+		Options: options,
+	})
+}
+
+// resolveController fills in what all controllers share.
+func (s *Settings) resolveController(f Facts, iterations int) error {
+	s.Iterations, s.Warmup = cmp.Or(s.Iterations, &iterations), cmp.Or(s.Warmup, new(30))
+	s.Noise = numbers.Or(s.Noise, numbers.Tidied(f.Controls, 0.4))
+	s.NoiseRange, s.Correlation = cmp.Or(s.NoiseRange, 20), cmp.Or(s.Correlation, new(0.9))
+	s.Initial = numbers.Or(s.Initial, f.Initial)
+	s.Shift, s.Choose, s.Execute = cmp.Or(s.Shift, "repeat"), cmp.Or(s.Choose, "best"), cmp.Or(s.Execute, "mean")
+	if *s.Iterations == 0 {
+		return input.Errorf("planner.iterations", "a controller needs at least 1")
+	}
+	return nil
+}
+
+// resolveSampler does that for a controller that averages samples. It returns how many rollouts an iteration can afford.
+func (s *Settings) resolveSampler(f Facts) (rollouts int, err error) {
+	s.Average, s.KeepMean = cmp.Or(s.Average, "unclamped"), cmp.Or(s.KeepMean, new(true))
+	if f.Slow {
+		return 128, s.resolveController(f, 1)
+	}
+	return 512, s.resolveController(f, 2)
+}
+
+// resolveUtility lets the temperature adapt, unless it is given.
+func (s *Settings) resolveUtility() {
+	if s.Alpha == 0 {
+		s.EffectiveSamples = cmp.Or(s.EffectiveSamples, 0.05)
+	}
+}
+
+func (s Settings) utility() planners.EU {
+	return planners.EU{Alpha: s.Alpha, EffectiveSamples: s.EffectiveSamples}
+}
+
+const defaultEliteFraction = 0.05
+
+func oneParticle(s Settings) (particles, samples int) { return 1, s.Samples }

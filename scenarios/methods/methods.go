@@ -1,0 +1,118 @@
+// Package methods holds the settings of the planners that a task can name, and derives those that are not given.
+// Each planner is one file, and one line of a list. docs/defaults.md explains the values.
+package methods
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/steinmpc/steinmpc/planners"
+	"github.com/steinmpc/steinmpc/scenarios/internal/input"
+)
+
+// The names of the planners.
+const (
+	SVTrajOpt     = "svtrajopt"
+	SVMPC         = "svmpc"
+	Nonparametric = "svmpc-nonparametric"
+	MPPI          = "mppi"
+	CEM           = "cem"
+)
+
+func all() []method {
+	return []method{
+		trajOpt(),
+		svmpc(),
+		nonparametric(),
+		mppi(),
+		cem(),
+	}
+}
+
+// method is all that differs between planners.
+type method struct {
+	name      string
+	gradients bool // whether it differentiates the cost
+
+	// resolve fills in the settings that are not given, and refuses those that do not fit together.
+	resolve func(s *Settings, f Facts) error
+
+	// batch is how many particles and samples are rolled out at once. A setting that is 0 may be taken as 1.
+	batch func(s Settings) (particles, samples int)
+
+	algorithm func(s Settings) planners.Algorithm // nil for a planner that is no controller
+	knobs     func(s Settings) []Knob
+}
+
+// Names lists the planners.
+func Names() (names []string) {
+	for _, m := range all() {
+		names = append(names, m.name)
+	}
+	return names
+}
+
+func (s Settings) method() method {
+	methods := all()
+	if i := slices.IndexFunc(methods, func(m method) bool { return m.name == s.Name }); i >= 0 {
+		return methods[i]
+	}
+	return method{}
+}
+
+// Facts are what the defaults depend on. A task measures them.
+type Facts struct {
+	Dt       float64
+	Controls []float64 // the usual size of each
+	Initial  []float64 // the control to try first
+	Cost     float64   // how much the running cost differs, in one step, between a good plan and a poor one
+
+	Noisy bool // whether the dynamics are
+	Slow  bool // whether rollouts run in another program, some fifty times slower than ours
+
+	// Where the first particles of a plan come from.
+	Driven    bool // from a controller's episodes
+	Reaching  bool // from paths to an arm's goal
+	PathFound bool // and one of those is free of collisions
+	OnlySeeds bool // and random draws would add nothing
+}
+
+// OpenLoop reports whether the planner plans once, and is no controller.
+func (s Settings) OpenLoop() bool { return s.method().algorithm == nil }
+
+// UsesGradients reports whether the planner differentiates the cost.
+func (s Settings) UsesGradients() bool { return s.method().gradients }
+
+// Resolved returns the settings with every default filled in. They must have a horizon.
+func (s Settings) Resolved(f Facts) (Settings, error) {
+	if err := s.Check(); err != nil {
+		return s, err
+	}
+	if err := cmp.Or(s.method().resolve(&s, f), s.Check()); err != nil {
+		return s, err
+	}
+	for _, clique := range s.Cliques {
+		if len(clique) == 0 || slices.Max(clique) >= s.Horizon {
+			return s, input.Errorf("planner.cliques", "the clique %v must hold steps from 0 to %d", clique, s.Horizon-1)
+		}
+	}
+	return s, nil
+}
+
+// Check refuses an unknown planner, and sizes that are past the limit.
+func (s Settings) Check() error {
+	const maxRolloutSteps = 20_000_000
+	m := s.method()
+	if m.name == "" {
+		return input.Errorf("planner.name", "%q is unknown; %s", s.Name, input.Suggest(s.Name, Names()))
+	}
+	particles, samples := m.batch(s)
+	particles, samples = max(1, particles), max(1, samples)
+	if float64(particles)*float64(samples)*float64(s.Horizon) > maxRolloutSteps {
+		return input.Errorf("planner", "%d particles × %d samples × a horizon of %d is past the limit of %d", particles, samples, s.Horizon, maxRolloutSteps)
+	}
+	return nil
+}
+
+// sharpness is α times [Facts.Cost]. At this value the cost, not the prior, shapes a plan.
+const sharpness = 100

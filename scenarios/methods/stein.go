@@ -1,0 +1,57 @@
+package methods
+
+import (
+	"cmp"
+
+	"github.com/steinmpc/steinmpc/planners"
+	"github.com/steinmpc/steinmpc/scenarios/internal/input"
+	"github.com/steinmpc/steinmpc/scenarios/internal/numbers"
+)
+
+// resolveStein fills in what both forms of SV-MPC share. The noise must be resolved.
+func (s *Settings) resolveStein(particles int, optimizer string) error {
+	s.Particles, s.Optimizer = cmp.Or(s.Particles, particles), cmp.Or(s.Optimizer, optimizer)
+	s.Prior, s.Kernel = cmp.Or(s.Prior, "mixture"), cmp.Or(s.Kernel, "rbf")
+	s.ShareGradients, s.Restarts = cmp.Or(s.ShareGradients, new(false)), cmp.Or(s.Restarts, new(s.Particles/4))
+	if s.Prior == "mixture" {
+		s.PriorStd = numbers.Or(s.PriorStd, numbers.Tidied(s.Noise, 5))
+	}
+	switch {
+	case s.Optimizer == "newton":
+		return input.Errorf("planner.optimizer", "newton is for %s; a controller takes sgd or adam", SVTrajOpt)
+	case *s.Restarts >= s.Particles:
+		return input.Errorf("planner.restarts", "it must be below the number of particles, %d", s.Particles)
+	}
+	return nil
+}
+
+func (s Settings) stein() planners.Stein {
+	stein := planners.Stein{Particles: s.Particles, Kernel: s.kernel(), Optimizer: s.optimizer(s.StepSize), Restarts: *s.Restarts}
+	if s.Prior == "mixture" {
+		stein.PriorStd = s.PriorStd
+	}
+	return stein
+}
+
+func (s Settings) kernel() planners.Kernel {
+	var kernel planners.Kernel = planners.Factored{Cliques: s.Cliques, Average: s.Kernel == "factored-mean"}
+	if s.Kernel == "rbf" {
+		kernel = planners.RBF{}
+	}
+	if !*s.ShareGradients {
+		return planners.Unshared{Kernel: kernel}
+	}
+	return kernel
+}
+
+func (s Settings) optimizer(rate float64) planners.Optimizer {
+	switch s.Optimizer {
+	case "sgd":
+		return planners.SGD{Rate: rate}
+	case "bridge":
+		return planners.Bridge{Rate: rate}
+	}
+	return planners.Adam{Rate: rate}
+}
+
+func samplesOfEach(s Settings) (particles, samples int) { return s.Particles, s.Samples }

@@ -131,3 +131,26 @@ func (g *Graph) rebuild(op Operation, args Vec) Expr {
 	}
 	return simplified(op.Op, args)
 }
+
+// Smooth reports whether no operation has a corner or a jump: an abs, a min or a max, a rounding, a comparison or a look-up.
+func (f *Function) Smooth() bool {
+	harmless := map[int]bool{} // the comparisons with which Sigmoid and Softplus choose a form that cannot overflow
+	for _, op := range f.Operations {
+		if op.Op == opSelect && f.Operations[op.Args[2]].Op == opNeg && f.Operations[op.Args[2]].Args[0] == op.Args[1] {
+			harmless[op.Args[0]] = true
+		}
+	}
+	for i, op := range f.Operations {
+		switch op.Op {
+		case opAbs, opFloor, opRound, opMin, opMax, opLookup, opLess, opLessEq, opEqual:
+			if testsForNaN := op.Op == opEqual && op.Args[0] == op.Args[1]; !harmless[i] && !testsForNaN {
+				return false
+			}
+		case opLoop:
+			if !op.Loop.Body.Smooth() {
+				return false
+			}
+		}
+	}
+	return true
+}

@@ -62,6 +62,8 @@ type Result struct {
 
 	History *History `json:"-"` // if the task was told to record it
 
+	Scene *Scene `json:"-"` // what pictures show besides it, if it is from task.Plan or task.Run
+
 	Distances []float64 `json:"-"` // from each state to the goal, if there is one
 	Spent     []float64 `json:"-"` // the running cost up to each state
 }

@@ -1,0 +1,98 @@
+package task
+
+import (
+	"cmp"
+
+	"github.com/steinmpc/steinmpc/scenarios/internal/input"
+	"github.com/steinmpc/steinmpc/scenarios/methods"
+)
+
+// Every default is a ratio of the problem's own sizes, or a time, so none depends on the units of length or cost.
+// docs/defaults.md lists them.
+
+// compile fills in what a spec leaves out, and builds the parts of its task in order.
+func compile(spec Spec, stage *stage) (_ *Task, err error) {
+	t := &Task{spec: spec, stage: stage}
+	s := &t.spec
+	guesses, err := s.readGuesses(stage.robot)
+	if err = cmp.Or(err, s.resolveDuration(stage.robot), s.checkAim(stage)); err != nil {
+		return nil, err
+	}
+	ownCost, ownMargin := s.hasCost(), s.Planner.Margin != 0
+	seeding := chooseSeeding(s, stage)
+	if t.scales, err = measure(s, stage, seeding); err != nil {
+		return nil, err
+	}
+	if !ownCost {
+		s.Formulas.Cost = defaultCost(stage, t.scales, seeding.reaching)
+	}
+	if t.objective, err = newObjective(s, stage); err != nil {
+		return nil, err
+	}
+	if t.seeds, err = newSeeds(s, stage, t.scales, seeding, guesses); err != nil {
+		return nil, err
+	}
+	t.objective.ends = t.seeds.goalPostures()
+	if err := t.resolvePlanner(ownCost, ownMargin); err != nil {
+		return nil, err
+	}
+	if t.judge, err = newJudge(s, stage, t.objective); err != nil {
+		return nil, err
+	}
+	if s.Planner.OpenLoop() {
+		t.solver, err = newOpenLoop(s, t.objective, t.seeds, t.judge)
+	} else {
+		t.solver, err = newClosedLoop(s, t.objective, t.judge)
+	}
+	return t, err
+}
+
+// checkAim refuses a problem that gives the planner nothing to follow.
+func (s *Spec) checkAim(stage *stage) error {
+	if !s.hasCost() && !s.hasTerminalConstraints() && !stage.goal.hasTarget() {
+		return input.Errorf("goal", "with no cost to lead the way, the goal needs a position or a state; give one of them, or a cost")
+	}
+	p, controls := &s.Planner, stage.robot.Controls
+	err := cmp.Or(spread("planner.noise", &p.Noise, controls), spread("planner.initial", &p.Initial, controls),
+		spread("planner.prior_std", &p.PriorStd, controls), spread("planner.smoothness", &p.Smoothness, controls))
+	if err == nil && p.OpenLoop() && stage.robot.External {
+		return errNoGradients()
+	}
+	return err
+}
+
+// resolvePlanner fills in the planner's settings, once the horizon is known.
+func (t *Task) resolvePlanner(ownCost, ownMargin bool) (err error) {
+	p, robot := &t.spec.Planner, t.stage.robot
+	if err := p.Check(); err != nil {
+		return err
+	}
+	if p.TakesNewtonSteps() { // Its constraints do the work of these penalties, so it adds them only on request.
+		p.CrashCost = cmp.Or(p.CrashCost, new(0.0))
+		if ownCost && !ownMargin {
+			p.Avoidance = cmp.Or(p.Avoidance, new(0.0))
+		}
+		if !ownCost && t.seeds.reaching { // The default cost leaves an arm's smoothness to the prior.
+			p.Prior = cmp.Or(p.Prior, "smoothness")
+		}
+	}
+	probe := probe{t.stage, &t.scales, min(p.Horizon, longestProbe)}
+	if !p.TakesNewtonSteps() {
+		if err := probe.scaleConstraints(t.objective.constraints); err != nil {
+			return err
+		}
+	}
+	cost := costScale{unit: t.spec.Dt, own: ownCost}
+	if ownCost && t.objective.needsProbe(*p) {
+		if cost, err = probe.scaleCost(t.objective.cost); err != nil {
+			return err
+		}
+	}
+	t.objective.resolvePenalties(p, cost, t.scales.handling.Speed)
+	*p, err = p.Resolved(methods.Facts{
+		Dt: t.spec.Dt, Controls: t.scales.controls, Initial: robot.firstGuess(), Cost: cost.unit,
+		Noisy: robot.dynamics(t.spec.Dt).Noise > 0, Slow: robot.External,
+		Driven: t.seeds.driven, Reaching: t.seeds.reaching, PathFound: t.seeds.pathFound(), OnlySeeds: t.seeds.only,
+	})
+	return err
+}

@@ -1,0 +1,118 @@
+package task
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/steinmpc/steinmpc/scenarios/internal/numbers"
+	"github.com/steinmpc/steinmpc/scenarios/robots"
+)
+
+// costWriter writes the default cost as formulas, so that a resolved scenario shows it.
+type costWriter struct {
+	*stage
+	scales
+}
+
+// defaultCost is in seconds squared: the time still needed to reach the goal, summed over time.
+// It is only the effort if the plan is sure to arrive, by its constraints or because it is reaching.
+func defaultCost(s *stage, sizes scales, reaching bool) Terms {
+	w, dt := costWriter{s, sizes}, s.dt
+	if reaching || !s.goal.hasTarget() {
+		return Terms{Running: []robots.Formula{w.overControls("effort", "(%s/%v)^2", dt)}}
+	}
+	var cost []robots.Formula
+	if s.navigates() {
+		cost = append(cost, term("progress", dt/w.handling.Speed, "togo(%s)", w.place()))
+		if w.handling.TurningRadius > 0 && s.robot.ControlLimits[0][0] >= 0 {
+			cost = append(cost, w.turning())
+		}
+		if w.handling.Braking > 0 {
+			cost = append(cost, w.speeding())
+		}
+	}
+	cost = append(cost, w.state()...)
+	cost = append(cost, w.overControls("effort", "(%s/%v)^2", 0.02*dt), w.overControls("smoothness", "((%[1]s - previous_%[1]s)/%v)^2", 0.3*dt))
+	if p, ok := s.space.(*plane); ok && p.costmap != nil {
+		cost = append(cost, term("terrain", 2*dt, "costmap(%s)", w.place()))
+	}
+	return Terms{Running: cost}
+}
+
+func term(name string, weight float64, format string, args ...any) robots.Formula {
+	return robots.Formula{Name: name, Text: fmt.Sprint(numbers.Tidy(weight), "*", fmt.Sprintf(format, args...))}
+}
+
+func (w costWriter) place() string { return strings.Join(names(w.robot.States[:2]), ", ") }
+
+// overControls sums a format of each control's name and size.
+func (w costWriter) overControls(name, format string, weight float64) robots.Formula {
+	var squares []string
+	for k, size := range numbers.Positive(w.controls) {
+		squares = append(squares, fmt.Sprintf(format, w.robot.Controls[k].Name, numbers.Tidy(size)))
+	}
+	return term(name, weight, "(%s)", strings.Join(squares, " + "))
+}
+
+// state charges for those misses of the goal that the way to its place does not cover.
+func (w costWriter) state() []robots.Formula {
+	var misses []string
+	first, weight := 0, w.dt/w.distance
+	switch {
+	case w.goal.tip != nil:
+		first, misses = len(tipAxes), []string{"tip_x - goal_x", "tip_y - goal_y", "tip_z - goal_z"}
+		if w.goal.tip.orientation != nil {
+			misses = append(misses, fmt.Sprint(numbers.Tidy(20*w.length), "*tip_angle"))
+		}
+	case w.navigates() && len(w.goal.quantities) == 2:
+		return nil
+	case w.navigates() && isHeading(w.goal.quantities[2]):
+		first, weight = 2, w.dt*0.2
+	case w.navigates():
+		first, weight = 2, w.dt*0.2/w.handling.Speed
+	}
+	rates := w.rates()
+	for i := first; i < len(w.goal.quantities); i++ {
+		q := w.goal.quantities[i]
+		switch miss := q.Name + " - goal_" + q.Name; {
+		case isHeading(q):
+			misses = append(misses, "wrap("+miss+")")
+		case rates[i]: // The way to the goal needs speed.
+			misses = append(misses, "0.2*("+miss+")")
+		default:
+			misses = append(misses, miss)
+		}
+	}
+	return []robots.Formula{term("state", weight, "hypot(%s, 0)", strings.Join(misses, ", "))}
+}
+
+// rates tells which states of a plain robot are the derivatives of others.
+func (w costWriter) rates() map[int]bool {
+	rates := map[int]bool{}
+	if ode := w.robot.ode; w.robot.isPlain() && ode != nil && ode.Derivative != nil {
+		step, _ := w.anyStep()
+		step.Next = nil
+		slopes := ode.Derivative(step)
+		for i, state := range step.State {
+			rates[i] = slices.Contains(slopes, state)
+		}
+	}
+	return rates
+}
+
+// speeding keeps a vehicle with momentum slow enough to stop within a controller's horizon. Without it, a long
+// straight would let it go too fast for a wall that it has yet to see.
+func (w costWriter) speeding() robots.Formula {
+	ahead, states := float64(w.lookAhead(w.stage))*w.dt, w.robot.States
+	safe := numbers.Tidy(0.75 * w.handling.Braking * ahead)
+	return term("speeding", 10*w.dt*ahead, "max(0, max(abs(%s), abs(%s))/%v - 1)^2", states[2].Name, states[3].Name, safe)
+}
+
+// turning charges a car which cannot reverse for the angle between its heading and downhill. Without it, such a car
+// would rather stand still than drive away from the goal to turn round. Near the goal it fades.
+func (w costWriter) turning() robots.Formula {
+	uphill := fmt.Sprintf("clamp((togo(x + %[1]v*cos(yaw), y + %[1]v*sin(yaw)) - togo(x, y))/%[1]v, -0.999, 0.999)", numbers.Tidy(w.length/4))
+	weight := w.dt * 6 * w.handling.TurningRadius / w.handling.Speed
+	return term("turning", weight, "acos(-%s)*min(1, togo(x, y)/%v)", uphill, numbers.Tidy(w.goal.Tolerance*2))
+}

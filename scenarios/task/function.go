@@ -1,0 +1,44 @@
+package task
+
+import (
+	"math"
+
+	"github.com/steinmpc/steinmpc/autodiff"
+	"github.com/steinmpc/steinmpc/graph"
+	"github.com/steinmpc/steinmpc/scenarios/internal/numbers"
+	"gonum.org/v1/gonum/floats"
+)
+
+// function is a compiled graph that is run on one sample at a time. It allocates nothing.
+type function struct {
+	program         *autodiff.Program
+	in, out         []float64
+	inputs, outputs [][]float64 // views of those
+}
+
+func newFunction(g *graph.Graph, inputs, outputs graph.Vec, options autodiff.Options) (*function, error) {
+	program, err := compileGraph(g, inputs, outputs, options)
+	in, out := make([]float64, len(inputs)), make([]float64, len(outputs))
+	return &function{program, in, out, numbers.Rows(in, 1), numbers.Rows(out, 1)}, err
+}
+
+func compileGraph(g *graph.Graph, inputs, outputs graph.Vec, options autodiff.Options) (*autodiff.Program, error) {
+	f, err := g.Function(inputs, outputs)
+	if err != nil {
+		return nil, err
+	}
+	return autodiff.Compile(f, options)
+}
+
+// at returns the outputs for the inputs, which may come in several parts. They are NaN if the program fails.
+// The next call overwrites them.
+func (f *function) at(parts ...[]float64) []float64 {
+	rest := f.in
+	for _, part := range parts {
+		rest = rest[copy(rest, part):]
+	}
+	if f.program.Eval(f.outputs, f.inputs) != nil {
+		floats.Scale(math.NaN(), f.out)
+	}
+	return f.out
+}

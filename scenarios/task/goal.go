@@ -1,0 +1,180 @@
+package task
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/steinmpc/steinmpc/graph"
+	"github.com/steinmpc/steinmpc/planners"
+	"github.com/steinmpc/steinmpc/scenarios/internal/input"
+	"github.com/steinmpc/steinmpc/scenarios/robots"
+)
+
+// goal is a [Goal] that is checked against a robot.
+type goal struct {
+	Goal
+	quantities []robots.Quantity // that the target gives values for
+	target     *graph.Param      // nil if there is only a condition
+	tip        *tipGoal          // nil unless the target is for an arm's tip
+
+	formula   *formula  // of the condition; nil if there is none
+	condition *function // whether it holds, and if not, by how much
+}
+
+const defaultAngleTolerance = 0.05
+
+func newGoal(stated Goal, s *stage) (g *goal, err error) {
+	g = &goal{Goal: stated, quantities: s.robot.States}
+	g.Stop = cmp.Or(g.Stop, new(g.Hold == 0))
+	w, isArm := s.space.(*workspace)
+	if q := g.Quaternion; q != nil && (!isArm || g.Position == nil || *q == [4]float64{}) {
+		return nil, input.Errorf("goal.quat_xyzw", "it goes with the position of an arm's tip, and cannot be zero")
+	}
+	if g.Condition != "" {
+		parsed, err := parseAll("goal", []robots.Formula{{Name: "condition", Text: g.Condition}})
+		if err != nil {
+			return nil, err
+		}
+		g.formula = &parsed[0]
+	}
+	switch {
+	case g.Position == nil && g.State == nil && g.formula != nil:
+		return g, nil
+	case g.Position != nil && isArm:
+		g.quantities = tipAxes
+	case g.Position != nil && s.robot.isPlain():
+		g.quantities = g.quantities[:min(max(len(g.Position), 1), 3, len(g.quantities))]
+	case g.Position != nil:
+		g.quantities = g.quantities[:min(2, len(g.quantities))]
+	}
+	values, err := g.targetOf(stated, s)
+	if err != nil {
+		return nil, err
+	}
+	g.target = graph.NewParam("goal", values...)
+	if g.Position != nil && isArm {
+		g.tip, err = newTipGoal(w.arm, g)
+	}
+	return g, err
+}
+
+// targetOf returns the position or state of a goal like this one, if the robot can be there.
+func (g *goal) targetOf(stated Goal, s *stage) ([]float64, error) {
+	if (stated.Position == nil) == (stated.State == nil) {
+		return nil, input.Errorf("goal", "give either a position or a state")
+	}
+	field, values := "goal.state", stated.State
+	if stated.Position != nil {
+		field, values = "goal.position", stated.Position
+	}
+	if err := checkLength(field, len(values), g.quantities); err != nil {
+		return nil, err
+	}
+	if _, isArm := s.space.(*workspace); isArm && g.Position != nil { // A tip's goal is checked when postures are found for it.
+		return values, nil
+	}
+	if why := s.obstruction(values, stated.Tolerance); why != "" {
+		return nil, input.Errorf(field, "the goal is %s", why)
+	}
+	return values, nil
+}
+
+// hasTarget reports whether there is a goal, and it has a position or a state.
+func (g *goal) hasTarget() bool { return g != nil && g.target != nil }
+
+// compileCondition needs the stage's time step.
+func (g *goal) compileCondition(s *stage) (err error) {
+	if g == nil || g.formula == nil {
+		return nil
+	}
+	in := graph.New()
+	step := graph.Step{Graph: in, Time: in.Input("t"), Stretch: in.Input("stretch"), State: in.Inputs("x", len(s.robot.States))}
+	scope := s.scope(s.robot, step)
+	holds, excess := graph.Abs(g.formula.build(scope)).Greater(0), graph.Const(0)
+	for _, part := range g.formula.tree.Excesses(scope) {
+		excess = graph.Max(part, excess)
+	}
+	g.condition, err = newFunction(in, append(slices.Clone(step.State), step.Time, step.Stretch), graph.Vec{holds, excess}, s.options)
+	return err
+}
+
+func isHeading(q robots.Quantity) bool { return q.Name == "yaw" }
+
+// distance is Euclidean, with headings compared the short way round.
+func (g *goal) distance(state []float64) float64 {
+	if g.tip != nil {
+		return g.tip.misses.at(state)[0]
+	}
+	var sum float64
+	for i, target := range g.target.Values() {
+		miss := state[i] - target
+		if isHeading(g.quantities[i]) {
+			miss = math.Remainder(miss, 2*math.Pi)
+		}
+		sum += miss * miss
+	}
+	return math.Sqrt(sum)
+}
+
+// beyond is how far a state is outside the tolerances. It is at most 0 inside them.
+func (g *goal) beyond(state []float64) float64 {
+	if g.target == nil {
+		return 0
+	}
+	amount := g.distance(state) - g.Tolerance
+	if g.tip != nil && g.tip.orientation != nil {
+		amount = max(amount, g.tip.misses.at(state)[1]-g.AngleTolerance)
+	}
+	return amount
+}
+
+// holds is the exact check of the goal.
+func (g *goal) holds(state []float64, time, stretch float64) bool {
+	return g.beyond(state) <= 0 && (g.condition == nil || g.condition.at(state, []float64{time, stretch})[0] == 1)
+}
+
+// shortfall is how far a state is outside the tolerances, or from meeting a comparison of the condition.
+func (g *goal) shortfall(state []float64, time, stretch float64) float64 {
+	amount := max(0, g.beyond(state))
+	if g.condition != nil {
+		if excess := g.condition.at(state, []float64{time, stretch})[1]; excess > amount {
+			amount = excess
+		}
+	}
+	return min(amount, math.MaxFloat64)
+}
+
+// excesses are smooth, and at most 0 where the goal holds with a share of its tolerances.
+func (g *goal) excesses(s *stage, step graph.Step, share float64) (excesses graph.Vec) {
+	switch {
+	case g.tip != nil:
+		miss := g.tip.miss(step.Graph, step.State)
+		excesses = append(excesses, outside(miss[:3], share*g.Tolerance))
+		if g.tip.orientation != nil {
+			excesses = append(excesses, outside(miss[3:], share*math.Sqrt(8)*math.Sin(min(g.AngleTolerance, math.Pi)/2)))
+		}
+	case g.target != nil:
+		miss := step.State[:len(g.quantities)].Sub(step.Param(g.target))
+		for i, q := range g.quantities {
+			if isHeading(q) {
+				miss[i] = graph.Wrap(miss[i])
+			}
+		}
+		excesses = append(excesses, outside(miss, share*g.Tolerance))
+	}
+	if g.formula != nil {
+		excesses = append(excesses, g.formula.tree.Excesses(s.scope(s.robot, step))...)
+	}
+	return excesses
+}
+
+// outside has the sign of |miss| − radius, and grows like it, but has no kink at the centre. A tiny ball is
+// magnified, since a constraint holds only to its tolerance.
+func outside(miss graph.Vec, radius float64) graph.Expr {
+	magnification := max(1, 1000*planners.ConstraintTolerance/radius)
+	return graph.Sqrt(miss.SquaredNorm().Add(radius * radius)).Sub(math.Sqrt2 * radius).Mul(magnification)
+}
+
+// heldSteps is the hold, rounded up to whole steps.
+func (g *goal) heldSteps(dt float64) int { return int(min(math.Ceil(g.Hold/dt-1e-9), math.MaxInt32)) }

@@ -1,0 +1,67 @@
+package task
+
+import (
+	"cmp"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/steinmpc/steinmpc/autodiff"
+	"github.com/steinmpc/steinmpc/graph"
+	"github.com/steinmpc/steinmpc/scenarios/internal/input"
+	"github.com/steinmpc/steinmpc/scenarios/internal/numbers"
+)
+
+// plantRobot returns the robot that an episode drives, and fills in its defaults.
+func plantRobot(spec *Spec, s *stage) (*robot, error) {
+	if spec.Plant == nil || spec.Planner.OpenLoop() {
+		return s.robot, nil
+	}
+	planned, r := s.robot, &robot{Robot: *spec.Plant, field: "plant"}
+	r.Radius, r.RateLimits = cmp.Or(r.Radius, planned.Radius), numbers.Or(r.RateLimits, planned.RateLimits)
+	r.ControlLimits, r.StateLimits = numbers.Or(r.ControlLimits, planned.ControlLimits), numbers.Or(r.StateLimits, planned.StateLimits)
+	if err := r.load(s); err != nil {
+		return nil, err
+	}
+	if len(r.States) != len(planned.States) || len(r.Controls) != len(planned.Controls) {
+		return nil, input.Errorf("plant", "it has %d states and %d controls, but the robot has %d and %d", len(r.States), len(r.Controls), len(planned.States), len(planned.Controls))
+	}
+	if err := cmp.Or(r.check(spec.Formulas.Define), r.checkStep(s.dt)); err != nil {
+		return nil, err
+	}
+	if r.Radius != planned.Radius {
+		return nil, input.Errorf("plant.radius", "it cannot differ from the robot's; to keep further away, raise planner.margin")
+	}
+	if !slices.Equal(r.RateLimits, planned.RateLimits) {
+		return nil, input.Errorf("plant.rate_limits", "they bind the controller, so they belong under robot")
+	}
+	spec.Plant = &r.Robot
+	return r, nil
+}
+
+// plant is the system that a controller drives.
+type plant struct{ next *function }
+
+func newPlant(r *robot, dt float64, options autodiff.Options) (*plant, error) {
+	d, g := r.dynamics(dt), graph.New()
+	key, step := g.Input("key"), g.Input("step")
+	s := graph.Step{
+		Graph: g, Time: step.Mul(d.Dt), Noise: graph.Gaussians(d.Noise, key, step, 0),
+		State: g.Inputs("x", d.States), Control: g.Inputs("u", d.Controls), Previous: g.Inputs("previous", d.Controls),
+	}
+	inputs := slices.Concat(graph.Vec{key, step}, s.State, s.Control, s.Previous)
+	for i, limits := range r.ControlLimits {
+		s.Control[i] = graph.Clamp(s.Control[i], limits[0], limits[1])
+	}
+	states := d.Next(s)
+	if len(states) != d.States {
+		return nil, input.Errorf(r.field+".model", "a step gives %d values for %d states", len(states), d.States)
+	}
+	next, err := newFunction(g, inputs, states, options)
+	return &plant{next}, err
+}
+
+// step returns the next state. Its noise depends on the seed and the step alone, so all planners meet the same.
+func (p *plant) step(seed uint64, step int, state, control, previous []float64) []float64 {
+	key := rand.New(rand.NewPCG(seed, 2)).Uint32()
+	return slices.Clone(p.next.at([]float64{float64(key), float64(step)}, state, control, previous))
+}

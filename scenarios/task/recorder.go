@@ -1,0 +1,52 @@
+package task
+
+import (
+	"slices"
+
+	"github.com/steinmpc/steinmpc/planners"
+	"github.com/steinmpc/steinmpc/scenarios/internal/numbers"
+	"github.com/steinmpc/steinmpc/scenarios/result"
+)
+
+// recorder keeps frames evenly spaced over an episode whose length it cannot know.
+type recorder struct {
+	*result.History
+	stride int
+}
+
+const (
+	mostFrames = 100
+	mostPaths  = 96 // in a frame, unless there are more particles
+)
+
+func (r *recorder) record(step int, controller *planners.Controller) error {
+	if r.History == nil {
+		return nil
+	}
+	stats := controller.Stats()
+	weights := slices.Clone(stats.Weights)
+	r.Scores, r.EffectiveSamples = append(r.Scores, weights), append(r.EffectiveSamples, stats.EffectiveSamples)
+	if len(r.Frames) == mostFrames {
+		r.stride *= 2
+		r.Frames = slices.DeleteFunc(r.Frames, func(f result.Frame) bool { return f.Number%r.stride != 0 })
+	}
+	if step%r.stride != 0 {
+		return nil
+	}
+	samples, err := controller.Samples()
+	if err != nil {
+		return err
+	}
+	plans, err := controller.Plans()
+	if err != nil {
+		return err
+	}
+	frame := result.Frame{Number: step, Scores: weights, Chosen: plans[stats.Chosen]}
+	for own := range slices.Chunk(samples, len(samples)/len(weights)) {
+		for _, path := range own[:min(len(own), max(1, mostPaths/len(weights)))] {
+			frame.Paths = append(frame.Paths, planners.Trajectory{States: numbers.Transpose(numbers.Transpose(path.States))}) // A copy frees the rest.
+		}
+	}
+	r.Frames = append(r.Frames, frame)
+	return nil
+}

@@ -1,0 +1,181 @@
+package task
+
+import (
+	"cmp"
+	"maps"
+	"math"
+	"slices"
+
+	"github.com/steinmpc/steinmpc/graph"
+	"github.com/steinmpc/steinmpc/graph/planar"
+	"github.com/steinmpc/steinmpc/scenarios/internal/expression"
+	"github.com/steinmpc/steinmpc/scenarios/internal/input"
+	"github.com/steinmpc/steinmpc/scenarios/internal/numbers"
+	"github.com/steinmpc/steinmpc/scenarios/robots"
+	"gonum.org/v1/gonum/floats"
+)
+
+// robot is a [robots.Robot] that is loaded and checked.
+type robot struct {
+	robots.Robot
+	field            string // under which its settings stand
+	States, Controls []robots.Quantity
+	parameters       map[string]*graph.Param
+
+	// From its model's description.
+	home     []float64
+	timestep float64
+	External bool
+	Body     *planar.Body
+	Ground   bool
+
+	ode *graph.ODE // nil if the model has steps of its own
+}
+
+// load prepares a robot whose formulas can name what a stage provides.
+func (r *robot) load(stage *stage) (err error) {
+	if r.Model == nil {
+		return input.Errorf(r.field+".model", "it is missing")
+	}
+	if loader, ok := r.Model.(robots.Loader); ok {
+		compile := func(key string, texts []robots.Formula) (func(graph.Step) graph.Vec, error) {
+			formulas, err := parseAll(r.field+"."+key, texts)
+			return func(s graph.Step) graph.Vec { return buildAll(formulas, stage.scope(r, s)) }, err
+		}
+		if r.Model, err = loader.Load(robots.Context{Field: r.field, Radius: r.Radius, Compile: compile}); err != nil {
+			return err
+		}
+	}
+	d := r.Model.Describe()
+	r.States, r.Controls, r.home, r.timestep = d.States, d.Controls, d.Start, d.Timestep
+	r.External, r.Body, r.Ground = d.External, d.Body, d.Ground
+	r.ControlLimits, r.StateLimits = numbers.Or(r.ControlLimits, d.ControlLimits), numbers.Or(r.StateLimits, d.StateLimits)
+	if len(r.States) == 0 || len(r.Controls) == 0 {
+		return input.Errorf(r.field+".model", "it needs a state and a control")
+	}
+	_, _ = r.Model.Dynamics(cmp.Or(r.timestep, 1), func(ode graph.ODE, dt float64) graph.Dynamics { // checkStep reports any error.
+		r.ode = &ode
+		return ode.Euler(dt)
+	})
+	r.Integrator, r.parameters = cmp.Or(r.Integrator, "euler"), map[string]*graph.Param{}
+	for name, value := range r.Parameters {
+		r.parameters[name] = graph.NewParam(name, value)
+	}
+	return nil
+}
+
+// check finds the settings that do not fit the model. The definitions are the other names that formulas can use.
+func (r *robot) check(definitions []robots.Formula) error {
+	if r.ode == nil && r.Integrator != "euler" {
+		return input.Errorf(r.field+".integrator", "the model has an integrator of its own")
+	}
+	return cmp.Or(r.checkNames(definitions), r.applyUnits(),
+		checkLimits(r.field+".control_limits", r.ControlLimits, r.Controls), checkLimits(r.field+".state_limits", r.StateLimits, r.States),
+		spread(r.field+".rate_limits", &r.RateLimits, r.Controls),
+		spread(r.field+".control_noise", &r.ControlNoise, r.Controls), spread(r.field+".state_noise", &r.StateNoise, r.States))
+}
+
+// checkNames makes sure that each name in a formula means one thing.
+func (r *robot) checkNames(definitions []robots.Formula) error {
+	var defined []string
+	for _, definition := range definitions {
+		defined = append(defined, definition.Name)
+	}
+	taken := map[string]bool{"t": true}
+	for _, group := range []struct {
+		field string
+		names []string
+	}{
+		{r.field + ".state", names(r.States)}, {r.field + ".control", names(r.Controls)},
+		{r.field + ".parameters", slices.Sorted(maps.Keys(r.Parameters))}, {"define", defined},
+	} {
+		for _, name := range group.names {
+			if !expression.IsName(name) {
+				return input.Errorf(group.field, "%q cannot be a name: use letters, digits and _, and start with a letter", name)
+			}
+			if taken[name] {
+				return input.Errorf(group.field, "the name %q already means something else", name)
+			}
+			taken[name] = true
+		}
+	}
+	return nil
+}
+
+func (r *robot) applyUnits() error {
+	all, n := slices.Concat(r.States, r.Controls), len(r.States)
+	for _, name := range slices.Sorted(maps.Keys(r.Units)) {
+		i := slices.Index(names(all), name)
+		if i < 0 {
+			return input.Errorf(r.field+".units."+name, "it is not a state or a control; %s", input.Suggest(name, names(all)))
+		}
+		all[i].Unit = r.Units[name]
+	}
+	r.States, r.Controls = all[:n:n], all[n:]
+	return nil
+}
+
+// checkStep makes sure that the model can take steps of dt.
+func (r *robot) checkStep(dt float64) error {
+	if _, err := r.Model.Dynamics(dt, graph.ODE.Euler); err != nil {
+		return input.Errorf("dt", "for the %s, %w", r.field, err)
+	}
+	return nil
+}
+
+// isPlain reports whether nothing is known of the robot but its equations.
+func (r *robot) isPlain() bool {
+	_, vehicle := r.Model.(robots.Vehicle)
+	_, arm := r.Model.(robots.Manipulator)
+	return !vehicle && !arm && r.timestep == 0
+}
+
+func (r *robot) noiseless(dt float64) graph.Dynamics {
+	integrate := graph.ODE.Euler
+	if r.Integrator == "rk4" {
+		integrate = graph.ODE.RK4
+	}
+	d, _ := r.Model.Dynamics(dt, integrate) // checkStep has seen any error.
+	return d
+}
+
+func (r *robot) dynamics(dt float64) graph.Dynamics {
+	d := r.noiseless(dt)
+	if floats.Sum(r.ControlNoise) > 0 {
+		d = d.WithControlNoise(r.ControlNoise...)
+	}
+	if floats.Sum(r.StateNoise) > 0 {
+		d = d.WithStateNoise(r.StateNoise...)
+	}
+	return d
+}
+
+// allows reports whether a state is within its limits.
+func (r *robot) allows(state []float64) bool {
+	for i, limits := range r.StateLimits {
+		if !(limits[0] <= state[i] && state[i] <= limits[1]) {
+			return false
+		}
+	}
+	return true
+}
+
+// rest is the control before the first: the nearest to 0 that the limits allow.
+func (r *robot) rest() []float64 {
+	control := make([]float64, len(r.Controls))
+	for i, limits := range r.ControlLimits {
+		control[i] = min(max(0, limits[0]), limits[1])
+	}
+	return control
+}
+
+// firstGuess is rest. But a plain robot's control that cannot be negative, such as a thrust, starts in the middle of its range.
+func (r *robot) firstGuess() []float64 {
+	guess := r.rest()
+	for k, limits := range r.ControlLimits {
+		if r.isPlain() && limits[0]*limits[1] >= 0 && !math.IsInf(limits[1]-limits[0], 0) {
+			guess[k] = (limits[0] + limits[1]) / 2
+		}
+	}
+	return guess
+}

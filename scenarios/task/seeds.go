@@ -1,0 +1,171 @@
+package task
+
+import (
+	"cmp"
+	"context"
+	"math/rand/v2"
+	"slices"
+	"time"
+
+	"github.com/steinmpc/steinmpc/planners"
+	"github.com/steinmpc/steinmpc/scenarios/internal/numbers"
+)
+
+// seeding says where a plan's first particles come from, besides random draws. It is zero for a controller.
+type seeding struct {
+	reaching bool // from paths to an arm's goal
+	driven   bool // from episodes of a default controller
+	routed   bool // from lines along the ways round the obstacles
+	only     bool // whether random draws would be wasted: they find no way through a map or round an arm's obstacles
+}
+
+// chooseSeeding also fills in the planner's guess.
+func chooseSeeding(spec *Spec, s *stage) seeding {
+	p := &spec.Planner
+	if !p.OpenLoop() {
+		return seeding{}
+	}
+	_, isArm := s.space.(*workspace)
+	armHasTarget := isArm && s.goal.hasTarget()
+	if p.Guess == "" && armHasTarget {
+		p.Guess = "search"
+	} else if p.Guess == "" {
+		p.Guess = defaultGuess(spec, s)
+	}
+	chosen := seeding{reaching: armHasTarget && p.Guess != "controller", driven: p.Guess == "controller"}
+	chosen.routed = p.Guess == "routes" && s.navigates() && s.navigator.plane.cluttered()
+	dear := s.robot.timestep > 0 || s.navigates() && s.navigator.plane.solids.Map() != nil
+	chosen.only = chosen.reaching || chosen.driven && dear
+	return chosen
+}
+
+// defaultGuess leaves a smooth problem of known length to the Newton step. Otherwise a controller drives if there is
+// a way to find, or no horizon to keep to.
+func defaultGuess(spec *Spec, s *stage) string {
+	p := spec.Planner
+	stepsKnown := p.Horizon != 0 || spec.Steps != 0
+	switch {
+	case p.TakesNewtonSteps() && (spec.Duration != nil || stepsKnown && !hasKinks(spec, s) && (spec.hasCost() || !s.navigates())):
+		return "routes"
+	case p.Horizon == 0 || s.navigates() && (s.space.solid() || !spec.hasCost()):
+		return "controller"
+	}
+	return "prior"
+}
+
+// seeds gives a plan its first particles.
+type seeds struct {
+	seeding
+	spec  *Spec
+	stage *stage
+
+	stated     []planners.Trajectory
+	driver     *driver     // nil until it is needed
+	pathfinder *pathfinder // nil unless it is reaching
+
+	searchTime time.Duration // spent in finding the horizon
+}
+
+// newSeeds also fills in the horizon, which for a plan may be as long as its seeds need, and the steps of an episode.
+func newSeeds(spec *Spec, stage *stage, sizes scales, chosen seeding, stated []planners.Trajectory) (s *seeds, err error) {
+	s = &seeds{seeding: chosen, spec: spec, stage: stage, stated: stated}
+	p := &spec.Planner
+	if !p.OpenLoop() {
+		p.Horizon, spec.Steps = cmp.Or(p.Horizon, sizes.lookAhead(stage)), cmp.Or(spec.Steps, sizes.episodeLength(stage))
+		return s, nil
+	}
+	p.Horizon = cmp.Or(p.Horizon, spec.Steps)
+	switch {
+	case s.reaching:
+		began := time.Now()
+		if s.pathfinder, err = newPathfinder(stage, *p); err == nil {
+			p.Horizon, s.searchTime = cmp.Or(p.Horizon, s.pathfinder.horizon()), time.Since(began)
+		}
+	case s.driven:
+		err = s.driveForHorizon()
+	default:
+		p.Horizon = cmp.Or(p.Horizon, sizes.lookAhead(stage))
+	}
+	return s, err
+}
+
+// driveForHorizon makes an unknown horizon a quarter more than the driver needs.
+func (s *seeds) driveForHorizon() (err error) {
+	p, robot := &s.spec.Planner, s.stage.robot
+	if s.driver, err = newDriver(*s.spec, s.stage); err != nil {
+		return err
+	}
+	if p.Horizon > 0 || s.stage.goal == nil {
+		p.Horizon = s.driver.spec.Steps
+		return nil
+	}
+	began := time.Now()
+	needed, err := s.driver.stepsNeeded(len(s.stage.routes()))
+	p.Horizon, s.searchTime = needed*5/4+10, time.Since(began)
+	if err == nil && (robot.isPlain() || robot.ControlLimits == nil) { // Its speed comes from the horizon, as it will when that is given.
+		s.driver, err = newDriver(*s.spec, s.stage)
+	}
+	return err
+}
+
+func (s *seeds) goalPostures() [][]float64 {
+	if s.pathfinder == nil {
+		return nil
+	}
+	return s.pathfinder.goals
+}
+
+func (s *seeds) pathFound() bool { return s.pathfinder != nil && s.pathfinder.first != nil }
+
+// guesses returns the particles that a plan starts from.
+func (s *seeds) guesses(ctx context.Context, seed uint64) (guesses []planners.Trajectory, err error) {
+	p := s.spec.Planner
+	switch {
+	case s.reaching:
+		guesses = s.pathfinder.guesses(ctx, seed, p)
+	case s.driven:
+		guesses, err = s.drives(ctx, seed)
+	}
+	if p.TakesNewtonSteps() && p.Guess != "prior" && !s.only {
+		for _, route := range s.stage.routes() {
+			guesses = append(guesses, lineAlong(route, s.stage, p.Horizon))
+		}
+	}
+	return slices.Concat(s.stated, guesses), err
+}
+
+// canDrive reports whether a controller is worth trying, when the Newton step alone finds no plan.
+func (s *seeds) canDrive() bool {
+	p := s.spec.Planner
+	return p.Guess == "routes" && s.spec.Duration == nil && s.stage.goal != nil && *p.Iterations > 0
+}
+
+// drives returns episodes of the driver. For the first-order update it fills up with near copies, which the kernel spreads.
+func (s *seeds) drives(ctx context.Context, seed uint64) (guesses []planners.Trajectory, err error) {
+	p, routes, rng := s.spec.Planner, len(s.stage.routes()), rand.New(rand.NewPCG(seed, 5))
+	mostDrives := 8
+	if p.TakesNewtonSteps() {
+		mostDrives = max(4, routes)
+	}
+	if s.driver == nil {
+		if s.driver, err = newDriver(*s.spec, s.stage); err != nil {
+			return nil, err
+		}
+	}
+	for i := range min(p.Particles, mostDrives) {
+		r, err := s.driver.drive(ctx, i%max(1, routes), rng.Uint64(), p.Horizon, false)
+		if err != nil {
+			return nil, err
+		}
+		idle := slices.Repeat([][]float64{s.stage.robot.rest()}, p.Horizon-len(r.Controls))
+		guesses = append(guesses, planners.Trajectory{Controls: append(r.Controls, idle...)})
+	}
+	for i := len(guesses); i < p.Particles && !p.TakesNewtonSteps(); i++ {
+		near, dims := slices.Concat(guesses[i%mostDrives].Controls...), len(p.Smoothness)
+		for k := range near {
+			near[k] += p.StepSize * p.Smoothness[k%dims] / slices.Max(p.Smoothness) * rng.NormFloat64()
+		}
+		guesses = append(guesses, planners.Trajectory{Controls: numbers.Rows(near, dims)})
+	}
+	return guesses, nil
+}

@@ -1,0 +1,118 @@
+package task
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/steinmpc/steinmpc/autodiff"
+	"github.com/steinmpc/steinmpc/costs"
+	"github.com/steinmpc/steinmpc/planners"
+	"github.com/steinmpc/steinmpc/scenarios/methods"
+	"github.com/steinmpc/steinmpc/scenarios/robots"
+)
+
+// Spec states a problem. It needs a robot, a start, and a goal, a cost or constraints. A zero elsewhere takes the default.
+// Its fields mean what the keys of a scenario file do (docs/scenarios.md), and errors name them by those keys.
+type Spec struct {
+	Name string
+
+	Robot robots.Robot  `key:"robot"`
+	Plant *robots.Robot `key:"plant"` // the system that is controlled, if it differs. Its size and limits default to the robot's
+	Start []float64     `key:"start"`
+	Goal  *Goal         `key:"goal"`
+	World World         `key:"world"`
+
+	Dt       float64   `key:"dt" is:"positive"`
+	Steps    int       `key:"steps" is:"min=1 max=1000000"`
+	Duration []float64 `key:"duration" is:"min=0"` // in place of Dt: the least and the most seconds of a plan
+
+	Cost        costs.Sum
+	Constraints []planners.Constraint
+	Formulas    Formulas // more of both, as text
+
+	Planner methods.Settings      `key:"planner"` // with no name, the default controller
+	Guesses []planners.Trajectory // to start particles of a plan from
+	Options autodiff.Options
+}
+
+// Goal is what counts as success. It needs a position, a state or a condition.
+type Goal struct {
+	Position  []float64 `key:"position,flow"` // the first states, or an arm's tip
+	State     []float64 `key:"state,flow"`
+	Tolerance float64   `key:"tolerance" is:"positive"`
+
+	Quaternion     *[4]float64 `key:"quat_xyzw,flow"` // of an arm's tip
+	AngleTolerance float64     `key:"angle_tolerance" is:"positive"`
+
+	Condition string  `key:"condition"`       // a formula that must not be 0
+	Hold      float64 `key:"hold" is:"min=0"` // the seconds for which it must have held at the end
+	Stop      *bool   `key:"stop"`            // whether reaching it ends an episode
+}
+
+// World is what surrounds the robot. A task keeps the maps, and does not change them.
+type World struct {
+	Obstacles []costs.Shape // in the plane
+	Solids    []costs.Solid // round an arm
+
+	Map       *costs.Map // whose occupied and unknown cells are solid
+	Costmap   *costs.Map // that can be crossed
+	Gaussians []costs.Gaussian
+	Bounds    *[2][2]float64
+
+	Collision string `key:"collision" is:"swept|states"`
+	Crash     string `key:"crash" is:"end|freeze|block"`
+}
+
+// hasPlane reports whether anything is given that is in the plane.
+func (w World) hasPlane() bool {
+	return w.Obstacles != nil || w.Gaussians != nil || w.Bounds != nil || w.Map != nil || w.Costmap != nil
+}
+
+// Formulas are the parts of a problem that are text, in the language of docs/scenarios.md#expressions.
+type Formulas struct {
+	Define            []robots.Formula // names for use in the others
+	Cost, Constraints Terms
+}
+
+// Terms are formulas for each step, and for the last state.
+type Terms struct {
+	Running  []robots.Formula `key:"running"`
+	Terminal []robots.Formula `key:"terminal"`
+}
+
+func (t Terms) given() bool { return len(t.Running)+len(t.Terminal) > 0 }
+
+func (s *Spec) hasCost() bool { return len(s.Cost) > 0 || s.Formulas.Cost.given() }
+
+func (s *Spec) hasConstraints() bool { return len(s.Constraints) > 0 || s.Formulas.Constraints.given() }
+
+func (s *Spec) hasTerminalConstraints() bool {
+	return s.Formulas.Constraints.Terminal != nil || slices.ContainsFunc(s.Constraints, func(c planners.Constraint) bool { return c.Terminal != nil })
+}
+
+// choosePlanner fills in the planner's name, and whether a plan takes Newton steps. It does, unless a setting is
+// stated that only the paper's update has, or all it has to do is smooth an arm's path: that update does so sooner.
+func (s *Spec) choosePlanner() {
+	p := &s.Planner
+	if p.Name == "" && s.Duration != nil {
+		p.Name = methods.SVTrajOpt
+	}
+	p.Name = cmp.Or(p.Name, methods.SVMPC)
+	_, arm := s.Robot.Model.(robots.Manipulator)
+	asksMore := s.hasCost() || s.hasConstraints() || s.Duration != nil || s.Guesses != nil || p.GuessFile != "" || p.Draws != 0 || p.Repulsion != nil
+	if p.Name == methods.SVTrajOpt && p.Optimizer == "" && !p.StatesFirstOrder() && (!arm || asksMore) {
+		p.Optimizer = "newton"
+	}
+}
+
+// chooseController is like choosePlanner, where a plan will not do.
+func (s *Spec) chooseController() error {
+	s.Planner.Name = cmp.Or(s.Planner.Name, methods.SVMPC)
+	if err := s.Planner.Check(); err != nil || !s.Planner.OpenLoop() {
+		return err
+	}
+	controllers := slices.DeleteFunc(methods.Names(), func(name string) bool { return methods.Settings{Name: name}.OpenLoop() })
+	return &InputError{Cause: fmt.Errorf("%s is no controller: choose one of %s", s.Planner.Name, strings.Join(controllers, ", "))}
+}

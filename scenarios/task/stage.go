@@ -1,0 +1,116 @@
+package task
+
+import (
+	"slices"
+
+	"github.com/steinmpc/steinmpc/autodiff"
+	"github.com/steinmpc/steinmpc/costs"
+	"github.com/steinmpc/steinmpc/graph"
+	"github.com/steinmpc/steinmpc/planners"
+	"github.com/steinmpc/steinmpc/scenarios/internal/input"
+	"github.com/steinmpc/steinmpc/scenarios/internal/numbers"
+)
+
+// stage is who moves, where, and to what end.
+type stage struct {
+	robot       *robot
+	space       space
+	start       []float64
+	goal        *goal      // nil if there is none
+	navigator   *navigator // nil unless the goal is a place in the plane
+	definitions []formula
+	options     autodiff.Options
+
+	dt float64 // if it is not stated, 0 until the scales are measured
+}
+
+// newStage checks a spec's robot, start, world and goal, and fills in those of their defaults that need no scales.
+func newStage(spec *Spec, live bool) (s *stage, err error) {
+	if s, err = newBareStage(spec); err != nil {
+		return nil, err
+	}
+	if s.space, err = newSpace(spec, s.robot, live); err != nil {
+		return nil, err
+	}
+	if why := s.obstruction(s.start, 0); why != "" {
+		return nil, input.Errorf("start", "the start is %s", why)
+	}
+	return s, s.aim(spec)
+}
+
+// newBareStage has a robot and a start, but no space yet.
+func newBareStage(spec *Spec) (s *stage, err error) {
+	s = &stage{robot: &robot{Robot: spec.Robot, field: "robot"}, options: spec.Options, dt: spec.Dt}
+	if err := s.robot.load(s); err != nil {
+		return nil, err
+	}
+	if err := s.robot.check(spec.Formulas.Define); err != nil {
+		return nil, err
+	}
+	if s.definitions, err = parseAll("define", spec.Formulas.Define); err != nil {
+		return nil, err
+	}
+	spec.Robot, spec.Start = s.robot.Robot, numbers.Or(spec.Start, s.robot.home)
+	if s.start = spec.Start; s.start == nil {
+		return nil, input.Errorf("start", "it is missing")
+	}
+	return s, checkLength("start", len(s.start), s.robot.States)
+}
+
+// aim gives the stage its goal.
+func (s *stage) aim(spec *Spec) (err error) {
+	if spec.Goal == nil {
+		return nil
+	}
+	if s.goal, err = newGoal(*spec.Goal, s); err != nil {
+		return err
+	}
+	spec.Goal = &s.goal.Goal
+	if p, ok := s.space.(*plane); ok && s.goal.hasTarget() && len(s.goal.quantities) > 1 {
+		s.navigator = &navigator{plane: p, start: s.start, target: s.goal.target, limits: s.robot.StateLimits}
+	}
+	return nil
+}
+
+// navigates reports whether the task is to reach a place in the plane.
+func (s *stage) navigates() bool { return s.navigator != nil }
+
+// routes are the ways to the goal that are known.
+func (s *stage) routes() []costs.Route {
+	if s.navigator == nil {
+		return nil
+	}
+	return s.navigator.routes
+}
+
+// obstruction says why the robot cannot be in a state, or at a position, or is empty if it can. slack shrinks a disc.
+func (s *stage) obstruction(state []float64, slack float64) string {
+	if why := s.space.obstruction(state, slack); why != "" {
+		return why
+	}
+	if len(state) == len(s.robot.States) && !s.robot.allows(state) {
+		return "outside the limits of the state"
+	}
+	return ""
+}
+
+// stretch is the share by which a plan's time step is longer than the nominal one.
+func (s *stage) stretch(dt float64) float64 { return dt/s.dt - 1 }
+
+// anyStep starts a graph in which all that a running cost can read is an input.
+func (s *stage) anyStep() (step graph.Step, inputs graph.Vec) {
+	g, n, m := graph.New(), len(s.robot.States), len(s.robot.Controls)
+	step = graph.Step{Graph: g, Time: g.Input("t"), Stretch: g.Input("stretch"), State: g.Inputs("x", n), Previous: g.Inputs("previous", m)}
+	step.Control, step.Next = g.Inputs("u", m), g.Inputs("next", n)
+	return step, slices.Concat(graph.Vec{step.Time, step.Stretch}, step.State, step.Previous, step.Control, step.Next)
+}
+
+// terminal is a step as a terminal cost sees it.
+func terminal(s graph.Step) graph.Step {
+	s.Control, s.Next = nil, nil
+	return s
+}
+
+func (s *stage) newChecker(constraints []planners.Constraint) (*planners.Checker, error) {
+	return planners.NewChecker(planners.Problem{Dynamics: s.robot.noiseless(s.dt), Limits: s.robot.ControlLimits, Constraints: constraints}, s.options)
+}

@@ -1,0 +1,172 @@
+// Package task solves a problem that is stated in Go, with the defaults, guidance, seeds and exact check that a
+// scenario file gets.
+//
+// [Plan] and [Run] are the short way. [New] compiles a problem once, for many seeds, and [NewController] for a
+// loop of your own. A [Task] and a [Controller] each belong to one goroutine at a time.
+//
+// A problem passes through these parts in order, and each reads only those before it: the stage (robot, space and
+// goal), the scales, the objective, the seeds, the solver, and the judge.
+package task
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"time"
+
+	"github.com/steinmpc/steinmpc/autodiff"
+	"github.com/steinmpc/steinmpc/planners"
+	"github.com/steinmpc/steinmpc/scenarios/internal/input"
+	"github.com/steinmpc/steinmpc/scenarios/methods"
+	"github.com/steinmpc/steinmpc/scenarios/result"
+)
+
+// InputError is a mistake in a problem. Its Field is the key that a scenario file has for it, and its Cause says why.
+type InputError = input.Error
+
+// Task is a problem with every default resolved, compiled for one planner.
+type Task struct {
+	// Record makes results keep the history that pictures need.
+	Record bool
+
+	// Progress, if set, is told how much of a solve is done.
+	Progress func(done, total int)
+
+	spec      Spec
+	stage     *stage
+	scales    scales
+	objective *objective
+	seeds     *seeds
+	solver    solver
+	judge     *judge
+
+	warnings    []string
+	compileTime time.Duration
+}
+
+// solver is a planner at work on a task.
+type solver interface {
+	// solve fills in the trajectory, its outcome, and how the planner fared.
+	solve(ctx context.Context, r *result.Result, progress func(done, total int)) error
+	engine() autodiff.Engine
+}
+
+// Plan finds a whole trajectory, with the seed 1. The result has all that pictures need.
+func Plan(ctx context.Context, spec Spec) (*result.Result, error) {
+	spec.Planner.Name = methods.SVTrajOpt
+	return solveOnce(ctx, spec)
+}
+
+// Run is like [Plan] for one episode of closed-loop control.
+func Run(ctx context.Context, spec Spec) (*result.Result, error) {
+	if err := spec.chooseController(); err != nil {
+		return nil, err
+	}
+	return solveOnce(ctx, spec)
+}
+
+func solveOnce(ctx context.Context, spec Spec) (*result.Result, error) {
+	t, err := New(spec)
+	if err != nil {
+		return nil, err
+	}
+	t.Record = true
+	r, err := t.Solve(ctx, 1)
+	if r != nil {
+		r.Scene = new(t.Scene())
+	}
+	return r, err
+}
+
+// New checks a problem, fills in its defaults, and compiles it. Every error is an [*InputError].
+func New(spec Spec) (*Task, error) {
+	t, err := build(spec, false)
+	if !errors.Is(err, planners.ErrTooLarge) || spec.Duration != nil || spec.Planner.Optimizer != "" {
+		return t, err
+	}
+	why := errors.Unwrap(err)
+	spec.Planner.Refinements = new(200) // Stating it chooses the first-order update.
+	if t, err = build(spec, false); err == nil {
+		t.warnings = append(t.warnings, "using the first-order update: "+why.Error())
+	}
+	return t, err
+}
+
+// build is [New]. If the task is live, obstacles may come later.
+func build(spec Spec, live bool) (*Task, error) {
+	began := time.Now()
+	spec.choosePlanner()
+	if err := cmp.Or(spec.Options.Validate(), input.Validate(spec)); err != nil {
+		return nil, asInputError(err)
+	}
+	stage, err := newStage(&spec, live)
+	if err != nil {
+		return nil, asInputError(err)
+	}
+	t, err := compile(spec, stage)
+	if err != nil {
+		return nil, asInputError(err)
+	}
+	t.warnings = stage.space.warnings()
+	if why := t.Engine().Fallback; why != nil && !stage.robot.External { // Another program's steps cannot be compiled.
+		t.warnings = append(t.warnings, "using the portable back end: "+why.Error())
+	}
+	t.compileTime = time.Since(began) - t.seeds.searchTime
+	return t, nil
+}
+
+func asInputError(err error) error {
+	if mistake, ok := errors.AsType[*InputError](err); ok {
+		return mistake
+	}
+	return &InputError{Cause: err}
+}
+
+// Spec returns the problem with every default filled in. It shares the task's lists, so replace any that you would change.
+func (t *Task) Spec() Spec { return t.spec }
+
+// Warnings lists what a user must know before trusting a result, such as links that go unchecked,
+// settings that have no effect, or a slow back end.
+func (t *Task) Warnings() []string { return t.warnings }
+
+// Engine tells what runs the rollouts.
+func (t *Task) Engine() autodiff.Engine { return t.solver.engine() }
+
+// Problem returns what the task's planner solves, for use with a planner of your own. Its cost is the one that was
+// stated, and whatever the planner adds to keep clear of obstacles and limits. It shares the task's data, so do not
+// use it while the task is solving.
+func (t *Task) Problem() planners.Problem { return t.objective.problem(t.spec.Planner) }
+
+// Scene describes the task for pictures.
+func (t *Task) Scene() result.Scene {
+	r := t.stage.robot
+	scene := result.Scene{States: r.States, Controls: r.Controls, Limits: r.ControlLimits, StateLimits: r.StateLimits, Body: r.Body, Ground: r.Ground}
+	t.stage.space.draw(&scene, t.stage.goal)
+	return scene
+}
+
+// Solve plans, or runs one episode. A task that fails is not an error: the result says so.
+// If ctx ends first, Solve returns the result so far together with the context's error.
+func (t *Task) Solve(ctx context.Context, seed uint64) (*result.Result, error) {
+	r := &result.Result{
+		Version: result.Version, Scenario: t.spec.Name, Planner: t.spec.Planner.Name, Seed: seed,
+		Backend: string(t.Engine().Backend), Dt: t.spec.Dt, Warnings: t.warnings,
+		StateNames: names(t.stage.robot.States), ControlNames: names(t.stage.robot.Controls),
+		Timing: result.Timing{CompileMS: milliseconds(t.compileTime)},
+	}
+	if t.Record {
+		r.History = &result.History{}
+	}
+	progress := t.Progress
+	if progress == nil {
+		progress = func(int, int) {}
+	}
+	if err := t.solver.solve(ctx, r, progress); err != nil {
+		return nil, err
+	}
+	if err := t.judge.conclude(r); err != nil {
+		return nil, err
+	}
+	r.Advice = advise(r, t.spec, t.scales)
+	return r, ctx.Err()
+}

@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/steinmpc/steinmpc/autodiff"
+	"github.com/steinmpc/steinmpc/costs"
 	"github.com/steinmpc/steinmpc/graph"
 	"github.com/steinmpc/steinmpc/planners/search"
 	"gonum.org/v1/gonum/diff/fd"
@@ -65,7 +66,7 @@ func (s mbmSolid) distance(p r3.Vec) float64 {
 
 // flaw checks a plan with geometry of its own, at four postures a step.
 func (p mbmProblem) flaw(task *Task, r *Result) string {
-	a, solids := task.robot.arm, slices.Concat(p.Boxes, p.Cylinders)
+	a, solids := task.Scene().Arm, slices.Concat(p.Boxes, p.Cylinders)
 	if floats.Distance(r.States[len(r.Controls)], p.Goal, 2) > 0.01 || floats.Norm(r.Controls[0], 1)+floats.Norm(r.Controls[len(r.Controls)-1], 1) > 1e-9 {
 		return "it misses the goal, or an end is not at rest"
 	}
@@ -160,18 +161,19 @@ func TestFigureGainOverSeedsOnMotionBenchMaker(t *testing.T) {
 
 func TestThePandaTrapIsReal(t *testing.T) {
 	task := taskOf(t, SVTrajOpt, "panda-reach")
-	tip := func(q []float64) []float64 { return task.robot.arm.Tip(graph.Consts(q...)).Position.Values() }
-	q := slices.Clone(task.file.Start)
+	tip := func(q []float64) []float64 { return task.Scene().Arm.Tip(graph.Consts(q...)).Position.Values() }
+	q, goal := slices.Clone(task.Spec().Start), task.Spec().Goal.Position
+	workspace := must(costs.NewWorkspace(task.Scene().Arm, task.Scene().Solids))
 	for range 600 { // Resolved-rate control, straight at the goal.
 		jacobian, step := mat.NewDense(3, 7, nil), &mat.VecDense{}
 		fd.Jacobian(jacobian, func(y, q []float64) { copy(y, tip(q)) }, q, nil)
-		must(0, step.SolveVec(jacobian, mat.NewVecDense(3, floats.SubTo(make([]float64, 3), task.goal.Position, tip(q)))))
-		if next := floats.AddScaledTo(make([]float64, 7), q, 0.02, step.RawVector().Data); !task.world.collides(q, next) {
+		must(0, step.SolveVec(jacobian, mat.NewVecDense(3, floats.SubTo(make([]float64, 3), goal, tip(q)))))
+		if next := floats.AddScaledTo(make([]float64, 7), q, 0.02, step.RawVector().Data); workspace.FreeShare(q, next, 0) == 1 {
 			q = next
 		}
 	}
-	if moved := floats.Distance(tip(q), tip(task.file.Start), 2); task.goal.distance(q) < 0.3 || moved < 0.1 {
-		t.Errorf("the greedy arm moved %v, and ends %v from the goal", moved, task.goal.distance(q))
+	if moved := floats.Distance(tip(q), tip(task.Spec().Start), 2); floats.Distance(tip(q), goal, 2) < 0.3 || moved < 0.1 {
+		t.Errorf("the greedy arm moved %v, and ends %v from the goal", moved, floats.Distance(tip(q), goal, 2))
 	}
 	r := solve(t, task, 1)
 	if long := slices.ContainsFunc(r.States, func(q []float64) bool { p := tip(q); return math.Abs(p[1]) < 0.05 && (p[0] < 0.33 || p[2] > 0.6) }); !r.Success || !long {
@@ -197,7 +199,7 @@ func TestATipGoalWithAnOrientation(t *testing.T) {
 	path := saved(t, "pose.yaml", pandaKeys+"goal: {position: [0.5, 0.3, 0.4], quat_xyzw: [0, 2, 0, 2]}\nworld: {obstacles: [{sphere: {center: [0.45, 0.1, 0.55], radius: 0.05}}]}")
 	for _, planner := range []string{SVTrajOpt, SVMPC} {
 		r := wantSuccess(t, planner, path, 1, 1)[0]
-		tip := taskOf(t, MPPI, path).robot.arm.Tip(graph.Consts(r.States[len(r.Controls)]...))
+		tip := taskOf(t, MPPI, path).Scene().Arm.Tip(graph.Consts(r.States[len(r.Controls)]...))
 		got := slices.Concat(tip.Position, slices.Concat(tip.Rotation...)).Values()
 		if want := []float64{0.5, 0.3, 0.4, 0, 0, 1, 0, 1, 0, -1, 0, 0}; !floats.EqualApprox(got, want, 0.05) { // a quarter turn about y
 			t.Errorf("%s ends at %.3f", planner, got)

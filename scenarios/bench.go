@@ -1,12 +1,11 @@
 package scenarios
 
 import (
-	"cmp"
+	"context"
 	"errors"
-	"fmt"
-	"slices"
 
 	"github.com/steinmpc/steinmpc/autodiff"
+	"github.com/steinmpc/steinmpc/scenarios/internal/bench"
 )
 
 // BenchSettings say which trials a [Bench] runs. It has a row for each scenario, point of the grid and planner,
@@ -31,141 +30,67 @@ type Bench struct {
 	// Progress, if set, is called after each trial, by one goroutine at a time.
 	Progress func(done, total int)
 
-	sweep    sweep
-	shard    int
-	entries  []entry // of each row
-	options  autodiff.Options
-	warnings []string
-
-	journal *journal           // nil if trials are not kept
-	kept    []map[uint64]Trial // of each row, by seed
-}
-
-type entry struct {
-	scenario *Scenario
-	digest   string // of all that decides the task's results
-	task     *Task  // compiled already, if the row is among the first
-}
-
-const (
-	maxTrials = 1_000_000 // of one row
-	maxRows   = 10_000
-	maxShards = 100_000
-)
-
-func (s BenchSettings) check() error {
-	switch {
-	case len(s.Scenarios) == 0 || slices.Contains(s.Scenarios, nil):
-		return &InputError{Cause: errors.New("a bench needs scenarios")}
-	case s.Trials < 1 || s.Trials > maxTrials:
-		return &InputError{Field: "trials", Cause: fmt.Errorf("it is %d; it must be from 1 to the limit of %d", s.Trials, maxTrials)}
-	case s.Shard < 1 || s.Shard > s.Shards || s.Shards > maxShards:
-		return &InputError{Field: "shard", Cause: fmt.Errorf("it is %d/%d; in i/n, i runs from 1 to n, and n to the limit of %d", s.Shard, s.Shards, maxShards)}
-	}
-	if err := s.Options.Validate(); err != nil {
-		return &InputError{Cause: err}
-	}
-	return nil
+	trials *bench.Bench
 }
 
 // NewBench compiles every row, so that a mistake in any is found before the first trial.
 func NewBench(s BenchSettings) (*Bench, error) {
-	if s.Shard == 0 && s.Shards == 0 {
-		s.Shard, s.Shards = 1, 1
+	settings := bench.Settings{Planners: s.Planners, Grid: s.Grid, Seed: s.Seed, Trials: s.Trials, Shard: s.Shard, Shards: s.Shards, Options: s.Options}
+	for _, scenario := range s.Scenarios {
+		if scenario == nil {
+			return nil, &InputError{Cause: errors.New("a bench needs scenarios, and one is nil")}
+		}
+		settings.Scenarios = append(settings.Scenarios, &scenario.parsed)
 	}
-	points, err := gridPoints(s.Grid)
-	if err = cmp.Or(s.check(), err); err != nil {
+	trials, err := bench.New(settings)
+	if err != nil {
 		return nil, err
 	}
-	b := &Bench{sweep: sweep{Version: Version, Seed: s.Seed, Trials: s.Trials, Shards: s.Shards}, shard: s.Shard, options: s.Options}
-	for _, scenario := range s.Scenarios {
-		for _, point := range points {
-			if err := b.addRows(scenario, point, s.Planners); err != nil {
-				return nil, point.blame(err)
-			}
-		}
-	}
-	b.kept = make([]map[uint64]Trial, len(b.entries))
-	return b, nil
-}
-
-func (b *Bench) addRows(scenario *Scenario, point gridPoint, planners []string) (err error) {
-	if scenario, err = scenario.with(point...); err != nil {
-		return err
-	}
-	if len(planners) == 0 {
-		planners = scenario.Planners()
-	}
-	if len(planners) == 0 {
-		planners = []string{scenario.Controller()}
-	}
-	for _, planner := range planners {
-		if len(b.entries) == maxRows {
-			return &InputError{Cause: fmt.Errorf("the bench is past the limit of %d rows", maxRows)}
-		}
-		e := entry{scenario: scenario}
-		if e.task, e.digest, err = b.compile(scenario, planner); err != nil {
-			return err
-		}
-		b.warn(e.task.Warnings()...)
-		if slices.ContainsFunc(b.entries, func(other entry) bool { return other.digest == e.digest }) {
-			b.warn("some rows have the same settings in effect, and so the same numbers")
-		}
-		if len(b.entries) >= rowsAtOnce {
-			e.task = nil
-		}
-		b.entries = append(b.entries, e)
-		b.sweep.Rows = append(b.sweep.Rows, sweepRow{Scenario: scenario.Name(), Planner: planner, Settings: point.settings()})
-	}
-	return nil
-}
-
-func (b *Bench) compile(scenario *Scenario, planner string) (task *Task, digest string, err error) {
-	options := b.options
-	options.Workers = 1
-	if task, err = scenario.Task(planner, options); err != nil {
-		return nil, "", err
-	}
-	digest, err = task.digest()
-	return task, digest, err
-}
-
-func (b *Bench) warn(warnings ...string) {
-	for _, warning := range warnings {
-		if !slices.Contains(b.warnings, warning) {
-			b.warnings = append(b.warnings, warning)
-		}
-	}
+	return &Bench{trials: trials}, nil
 }
 
 // Warnings lists those of the rows' tasks, and of the bench itself.
-func (b *Bench) Warnings() []string { return b.warnings }
+func (b *Bench) Warnings() []string { return b.trials.Warnings() }
 
 // Keep makes the bench save each finished trial in a folder, and reuse those that are there. A trial is reused only
 // if its scenario, the files that it reads, the back end and this program are all unchanged. Any number of
 // shards may share a folder. It returns how many of this shard's trials are done already.
-func (b *Bench) Keep(folder *Folder) (done int, err error) {
-	if folder == nil {
-		return 0, errors.New("there is no folder to keep trials in")
-	}
-	program, err := programIdentity()
+func (b *Bench) Keep(folder *Folder) (done int, err error) { return b.trials.Keep(folder) }
+
+// Run returns the table of the shard's trials. If ctx ends first, it returns the table of those that finished
+// together with the error.
+func (b *Bench) Run(ctx context.Context) (*Table, error) {
+	b.trials.Progress = b.Progress
+	return b.trials.Run(ctx)
+}
+
+// ErrMissingTrials is the cause of an error from merging a sweep that is not finished.
+var ErrMissingTrials = bench.ErrMissingTrials
+
+// Merge returns the table of the last sweep that was started in some folders, from the trials kept in any of them.
+// If some are missing, it returns the table of the rest together with an error that names their shards.
+func Merge(folders ...string) (*Table, error) { return bench.Merge(folders...) }
+
+// Tuner searches a planner's continuous settings with CMA-ES, for more successes and then a lower cost.
+// It leaves the horizon and the numbers of rollouts alone, so the tuned planner takes as long as before.
+type Tuner struct {
+	// Progress, if set, is told how many trials are done.
+	Progress func(done, total int)
+
+	search *bench.Tuner
+}
+
+// NewTuner prepares a search of at most budget trials, whose gain is then measured on a further number of trials.
+func NewTuner(s *Scenario, planner string, budget, trials int, options autodiff.Options) (*Tuner, error) {
+	search, err := bench.NewTuner(&s.parsed, planner, budget, trials, options)
 	if err != nil {
-		return 0, err
+		return nil, err
 	}
-	for i, e := range b.entries {
-		b.sweep.Rows[i].Key = digestOf(program, e.digest)
-	}
-	if b.kept, err = b.sweep.read(folder.Path()); err != nil {
-		return 0, err
-	}
-	for row, trials := range b.kept {
-		for seed := range trials {
-			done += count(b.sweep.shardOf(row, seed) == b.shard)
-		}
-	}
-	if old, err := loadSweep(folder.Path()); err == nil && old.Shards > 1 && !old.equal(&b.sweep) {
-		b.warn(folder.Path() + " held another sweep in shards. Its trials stay, but a merge now gives this one")
-	}
-	b.journal = &journal{folder: folder, shard: b.shard}
-	return done, folder.Write(sweepFile, b.sweep.write)
+	return &Tuner{search: search}, nil
+}
+
+// Run measures the settings on the seeds from first on, searches on later seeds, and measures again.
+func (t *Tuner) Run(ctx context.Context, first uint64) (*Tuned, error) {
+	t.search.Progress = t.Progress
+	return t.search.Run(ctx, first)
 }

@@ -35,7 +35,7 @@ func TestTheCheetahMatchesMuJoCosFigures(t *testing.T) {
 		}
 	}
 	readJSON(t, dataPath(t, "cheetah", "golden.json"), &golden)
-	body := taskOf(t, MPPI, "half-cheetah").robot.body
+	body := taskOf(t, MPPI, "half-cheetah").Scene().Body
 	var starts, controls []float64
 	for _, c := range golden.Flight {
 		starts, controls = slices.Concat(starts, c.Qpos, c.Qvel), append(controls, c.Ctrl...)
@@ -88,7 +88,7 @@ func BenchmarkControlStep(b *testing.B) {
 	for _, name := range []string{"half-cheetah", "panda-reach"} {
 		b.Run(name, func(b *testing.B) {
 			task := taskOf(b, SVMPC, name, "steps=40")
-			states, controller := solve(b, task, 1).States, task.solver.(*closedLoop).controller
+			states, controller := solve(b, task, 1).States, controllerOf(task)
 			b.ReportAllocs()
 			for i := 0; b.Loop(); i++ {
 				must(controller.Step(states[i%len(states)]))

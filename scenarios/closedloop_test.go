@@ -96,9 +96,6 @@ func TestBenchIsItsSingleRunsOnAnyWorkers(t *testing.T) {
 			t.Errorf("got %+v", row)
 		}
 	}
-	if got := wilson(81, 263); math.Abs(got[0]-0.2553)+math.Abs(got[1]-0.3662) > 1e-4 { // Newcombe's first example, 1998
-		t.Errorf("the interval is %v", got)
-	}
 }
 
 func TestAnInterruptedBenchKeepsWhatFinished(t *testing.T) {
@@ -125,7 +122,7 @@ func TestTuningGainsOnOtherSeeds(t *testing.T) {
 
 func BenchmarkSVMPCStep(b *testing.B) {
 	task := must(must(Load("planar-nav")).Task(SVMPC, autodiff.Options{Workers: 1}))
-	states, controller := solve(b, task, 1).States, task.solver.(*closedLoop).controller
+	states, controller := solve(b, task, 1).States, controllerOf(task)
 	b.ReportAllocs()
 	for i := 0; b.Loop(); i++ {
 		must(controller.Step(states[i%len(states)]))
@@ -164,9 +161,9 @@ func TestBuildingControllersInTurnDoesNotGrowTheProcess(t *testing.T) {
 
 func BenchmarkCostmapStep(b *testing.B) {
 	task := taskOf(b, MPPI, "costmap-mppi")
-	controller := task.solver.(*closedLoop).controller
+	controller := controllerOf(task)
 	b.ReportAllocs()
 	for b.Loop() {
-		must(controller.Step(task.file.Start))
+		must(controller.Step(task.Spec().Start))
 	}
 }

@@ -12,6 +12,7 @@ import (
 	"testing"
 
 	"github.com/steinmpc/steinmpc/autodiff"
+	"github.com/steinmpc/steinmpc/scenarios/methods"
 )
 
 // wantSuccess runs a scenario over seeds, and returns the results.
@@ -57,7 +58,7 @@ func TestFigureEveryRobotAndPlannerLeavesATrap(t *testing.T) {
 		for _, unit := range []float64{1, 1000} {
 			t.Run(fmt.Sprint(model, " ×", unit), func(t *testing.T) {
 				t.Parallel()
-				path, planners := saved(t, "trap.yaml", inUnits(robot+trap, unit)), plannerNames
+				path, planners := saved(t, "trap.yaml", inUnits(robot+trap, unit)), methods.Names()
 				if unit != 1 && seeds(0, 1) == 0 {
 					planners = planners[1:2]
 				}
@@ -130,7 +131,7 @@ robot: {model: unicycle, radius: 0.2, control_limits: [[-0.3, 0.5], [-1.5, 1.5]]
 start: [0, 0, 0]
 goal: {position: [6, 0]}
 world: {bounds: [[-1, 7], [-1, 1]]}`)
-	for _, planner := range plannerNames[1:] {
+	for _, planner := range methods.Names()[1:] {
 		r := wantSuccess(t, planner, path, 1, 1)[0]
 		if speed := (r.States[80][0] - r.States[20][0]) / (60 * r.Dt); speed < 0.95*0.5 {
 			t.Errorf("%s cruises at %v", planner, speed)
@@ -169,7 +170,7 @@ cost:
 
 func TestFigureThePendulumSwingsUpAtAnyScaleOfCost(t *testing.T) {
 	for _, text := range []string{barePendulum, strings.NewReplacer(`"wrap`, `"1e4*wrap`, "0.1*", "1000*", "0.001*", "10*").Replace(barePendulum)} {
-		for _, planner := range plannerNames {
+		for _, planner := range methods.Names() {
 			up, n := 0, seeds(2, 50)
 			for _, r := range wantSuccess(t, planner, saved(t, "pendulum.yaml", text), 1, n) {
 				if !slices.ContainsFunc(r.States[160:], func(s []float64) bool { return math.Cos(s[0]) < math.Cos(0.2) }) {

@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/steinmpc/steinmpc/autodiff"
+	"github.com/steinmpc/steinmpc/planners"
 )
 
 func must[T any](value T, err error) T {
@@ -54,4 +55,16 @@ func saved(t testing.TB, name, text string) string {
 		t.Fatal(err)
 	}
 	return path
+}
+
+func controllerOf(task *Task) *planners.Controller {
+	spec := task.Spec()
+	return must(spec.Planner.Controller(task.Problem(), spec.Options))
+}
+
+func column(trials []Trial, value func(Trial) float64) (values []float64) {
+	for _, trial := range trials {
+		values = append(values, value(trial))
+	}
+	return values
 }

@@ -251,13 +251,13 @@ func TestFigureRandomPairsOnPublicMaps(t *testing.T) {
 func BenchmarkBARNStep(b *testing.B) {
 	var steps []float64
 	task := taskOf(b, SVMPC, barnWorlds(b)[9].scenario(b))
-	loop := task.solver.(*closedLoop)
+	controller := controllerOf(task)
 	states := solve(b, task, 1).States
 	b.ReportAllocs()
 	for b.Loop() {
 		began := time.Now()
-		must(loop.controller.Step(states[len(steps)%len(states)]))
-		steps = append(steps, milliseconds(time.Since(began)))
+		must(controller.Step(states[len(steps)%len(states)]))
+		steps = append(steps, 1000*time.Since(began).Seconds())
 	}
 	slices.Sort(steps)
 	b.ReportMetric(steps[len(steps)*99/100], "p99-ms")

@@ -21,15 +21,12 @@ func cheetahIn(t testing.TB, role string) []string {
 	return []string{role + ".model=mujoco", role + ".mjcf=" + dataPath(t, "cheetah", "half_cheetah.xml")}
 }
 
-func plantOf(task *Task) *plant { return task.solver.(*closedLoop).plant }
-
 func TestFigureOurStepsAreMuJoCosOnTheGround(t *testing.T) {
-	ours := plantOf(taskOf(t, MPPI, "half-cheetah", "plant=null"))
-	theirs := plantOf(taskOf(t, MPPI, "half-cheetah", append([]string{"plant=null"}, cheetahIn(t, "plant")...)...))
-	run := solve(t, taskOf(t, MPPI, "half-cheetah", append(cheetahIn(t, "plant"), fmt.Sprint("steps=", seeds(60, 300)))...), 1)
+	run := solve(t, taskOf(t, MPPI, "half-cheetah", append(append([]string{"plant=null"}, cheetahIn(t, "plant")...), fmt.Sprint("steps=", seeds(60, 300)))...), 1)
 	var gaps []float64
-	for i, u := range run.Controls {
-		gaps = append(gaps, floats.Distance(must(ours.step(1, i, run.States[i], u, u))[:9], must(theirs.step(1, i, run.States[i], u, u))[:9], math.Inf(1)))
+	ours := cheetahStates(t, fmt.Sprint(run.Dt), slices.Concat(run.States[:len(run.Controls)]...), slices.Concat(run.Controls...), len(run.Controls))
+	for i := range run.Controls {
+		gaps = append(gaps, floats.Distance(ours[2*i+1][:9], run.States[i+1][:9], math.Inf(1)))
 	}
 	slices.Sort(gaps)
 	t.Logf("after one control step of a run, the poses differ by a median %.2g, by %.2g at the 90th percentile, and by at most %.2g", median(gaps), gaps[len(gaps)*9/10], slices.Max(gaps))
@@ -103,7 +100,7 @@ func BenchmarkCheetahRollouts(b *testing.B) {
 			}
 			rollout := must(autodiff.NewRollout(autodiff.RolloutConfig{Dynamics: p.Dynamics, Cost: p.Cost, Horizon: 30, Particles: 160, Options: autodiff.Options{Workers: 1}}))
 			for b.Loop() {
-				must(0, rollout.Forward(nil, autodiff.RolloutInputs{Particles: controls, Start: task.file.Start}))
+				must(0, rollout.Forward(nil, autodiff.RolloutInputs{Particles: controls, Start: task.Spec().Start}))
 			}
 		})
 	}

@@ -13,6 +13,8 @@ import (
 
 	"github.com/steinmpc/steinmpc/autodiff"
 	"github.com/steinmpc/steinmpc/planners"
+	"github.com/steinmpc/steinmpc/scenarios/internal/numbers"
+	"github.com/steinmpc/steinmpc/scenarios/methods"
 )
 
 func problemPath(name string) string { return "testdata/optimal-control/" + name + ".yaml" }
@@ -102,7 +104,7 @@ func TestAHeavierWeightShowsInThePlan(t *testing.T) {
 	arm := pandaKeys + "steps: 40\ngoal: {position: [0.3, 0.4, 0.5]}\n"
 	for text, term := range map[string]string{base + "cost: {running: {effort: vx^2 + vy^2, pull: %v*(y - 2)^2}}": "y", arm + "cost: {running: {effort: '%s', pull: %%v*(tip_z - 0.8)^2}}": "tip_z"} {
 		if term == "tip_z" {
-			text = fmt.Sprintf(text, strings.Join(names(taskOf(t, MPPI, "panda-reach").robot.controls), "^2 + ")+"^2")
+			text = fmt.Sprintf(text, strings.Join(solve(t, taskOf(t, MPPI, "panda-reach", "steps=1"), 1).ControlNames, "^2 + ")+"^2")
 		}
 		var misses []float64
 		for _, weight := range []float64{0.01, 100} {
@@ -160,16 +162,16 @@ cost: {running: {effort: dt*(vx^2 + vy^2), toll: "select(hypot(x - 2.5, y) < 1, 
 
 func TestEveryPlannerIsJudgedByTheConstraints(t *testing.T) {
 	limited := []string{"constraints.running={slow: v >= -0.3}", "robot.control_limits=[[-2, 2]]"}
-	for _, planner := range plannerNames {
+	for _, planner := range methods.Names() {
 		r := solve(t, taskOf(t, planner, problemPath("lqr"), limited...), 1)
-		slowest := slices.Min(transpose(r.States)[1])
+		slowest := slices.Min(numbers.Transpose(r.States)[1])
 		if !r.Success || slowest < -0.3-planners.ConstraintTolerance || slowest > -0.2 {
 			t.Errorf("%s is %s, with a least v of %v", planner, r.Outcome, slowest)
 		}
 	}
 	r := solve(t, taskOf(t, MPPI, problemPath("lqr"), append(limited, "planner.penalty=1e-9")...), 1)
-	speeds := transpose(r.States)[1]
-	want := Breach{"constraints.running.slow", slices.Index(speeds, slices.Min(speeds)), -0.3 - slices.Min(speeds)}
+	speeds := numbers.Transpose(r.States)[1]
+	want := Breach{Field: "constraints.running.slow", Step: slices.Index(speeds, slices.Min(speeds)), Amount: -0.3 - slices.Min(speeds)}
 	if r.Success || r.Outcome != Violated || !slices.Equal(r.Breaches, []Breach{want}) || r.Violation != want.Amount {
 		t.Errorf("with no penalty it is %s, by %v: %+v, want %+v", r.Outcome, r.Violation, r.Breaches, want)
 	}

@@ -26,6 +26,7 @@ type (
 	Table       = result.Table
 	Row         = result.Row
 	Trial       = result.Trial
+	Tuned       = result.Tuned
 	Folder      = result.Folder
 )
 

@@ -2,7 +2,6 @@ package scenarios
 
 import (
 	"errors"
-	"reflect"
 	"strings"
 	"testing"
 
@@ -23,8 +22,12 @@ cost:
 planner: {horizon: 20}
 `
 
+func resolved(s *Scenario) string {
+	return string(must(must(s.Task(MPPI, autodiff.Options{})).Resolved(1)))
+}
+
 func TestFilesAsPeopleSaveThem(t *testing.T) {
-	want := must(Parse("a.yaml", []byte(small))).file
+	want := resolved(must(Parse("a.yaml", []byte(small))))
 	for name, text := range map[string]string{
 		"BOM":            "\uFEFF" + small,
 		"CRLF":           strings.ReplaceAll(small, "\n", "\r\n"),
@@ -39,7 +42,7 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 			`"goal":{"position":[1,0],"tolerance":0.2},"cost":{"running":{"far":"(x - 1)^2 + y^2"}},"planner":{"horizon":20},"world":null}`,
 	} {
 		got, err := Load(saved(t, "a.yaml", text))
-		if err != nil || !reflect.DeepEqual(got.file, want) {
+		if err != nil || resolved(got) != want {
 			t.Errorf("%s: got %+v, %v", name, got, err)
 		}
 	}
@@ -99,7 +102,7 @@ func TestJSONEscapes(t *testing.T) {
 func TestSettingsComeFromPlannerThenItsOwnThenOverrides(t *testing.T) {
 	path := saved(t, "a.yaml", strings.Replace(small, "{horizon: 20}", "{horizon: 20, particles: 3, alpha: 2}\nplanners: {svtrajopt: {particles: 4, alpha: 3}}", 1))
 	task := taskOf(t, SVTrajOpt, path, "planner.alpha=5", "start[1]=0.5", "world.bounds=[[-9, 9], [-9, 9]]")
-	if s := task.file.Planner; s.Horizon != 20 || s.Particles != 4 || s.Alpha != 5 || task.file.Start[1] != 0.5 || task.file.World.Bounds == nil {
-		t.Errorf("got %+v", task.file)
+	if s := task.Spec().Planner; s.Horizon != 20 || s.Particles != 4 || s.Alpha != 5 || task.Spec().Start[1] != 0.5 || task.Spec().World.Bounds == nil {
+		t.Errorf("got %+v", task.Spec())
 	}
 }

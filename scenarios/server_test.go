@@ -18,6 +18,13 @@ func newServer(t testing.TB) *Server {
 	return must(NewServer(must(Parse("open.yaml", []byte(openSpace))), SVMPC, 1, autodiff.Options{}))
 }
 
+type reply struct {
+	Control        []float64
+	Reached        *bool
+	OK             bool
+	Warning, Error string
+}
+
 func ask(t testing.TB, s *Server, lines ...string) (replies []reply) {
 	var out strings.Builder
 	if err := s.Serve(strings.NewReader(strings.Join(lines, "\n")), &out); err != nil {
@@ -28,7 +35,6 @@ func ask(t testing.TB, s *Server, lines ...string) (replies []reply) {
 		if err := json.Unmarshal([]byte(line), &r); err != nil {
 			t.Fatal(err)
 		}
-		r.StepMS = 0
 		replies = append(replies, r)
 	}
 	return replies
@@ -96,8 +102,8 @@ func FuzzScenario(f *testing.F) {
 
 func TestAnObstacleThatBarsTheWayIsKept(t *testing.T) {
 	s := newServer(t)
-	r := ask(t, s, `{"state": [0, 0], "obstacles": [{"circle": {"center": [2, 0], "radius": 1}}]}`)[0]
-	if len(r.Control) != 2 || r.Warning == "" || len(s.task.world.solids.Obstacles()) != 1 {
+	r := ask(t, s, `{"state": [0, 0], "obstacles": [{"circle": {"center": [2, 0], "radius": 1}}]}`, `{"goal": {"position": [2, 0.5]}}`)
+	if len(r[0].Control) != 2 || r[0].Warning == "" || !strings.Contains(r[1].Error, "inside an obstacle") {
 		t.Errorf("got %+v", r)
 	}
 }

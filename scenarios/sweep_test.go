@@ -118,7 +118,7 @@ func TestTrialsAreReusedOnlyIfNothingChanged(t *testing.T) {
 
 func TestAFileInAnotherRoleIsAnotherScenario(t *testing.T) {
 	resolved := string(must(taskOf(t, MPPI, "../docs/examples/office.yaml").Resolved(1)))
-	digest := func(text string) string { return must(taskOf(t, MPPI, saved(t, "s.yaml", text)).digest()) }
+	digest := func(text string) string { return must(taskOf(t, MPPI, saved(t, "s.yaml", text)).compiled.Digest()) }
 	if digest(resolved) == digest(strings.Replace(resolved, " map:", " costmap:", 1)) {
 		t.Error("a map and a costmap have one digest")
 	}

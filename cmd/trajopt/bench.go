@@ -10,6 +10,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/steinmpc/steinmpc/plots"
 	"github.com/steinmpc/steinmpc/scenarios"
+	"github.com/steinmpc/steinmpc/scenarios/methods"
 )
 
 var tableFiles = []string{"bench.json", "bench.csv"}
@@ -32,7 +33,7 @@ func benchCommand() *cobra.Command {
 	command.Flags().StringSliceVar(&s.Planners, "planners", nil, "planners to compare (default: those that the scenario has settings for)")
 	command.Flags().StringArrayVar(&s.Grid, "grid", nil, "try each of a key's values, such as planner.particles=4,8,16 (repeatable)")
 	shard := command.Flags().String("shard", "", "run share i of n of the trials, such as 1/4; trajopt merge joins them")
-	complete(command, "planners", plannerNames...)
+	complete(command, "planners", methods.Names()...)
 
 	command.RunE = func(_ *cobra.Command, args []string) (err error) {
 		if s.Shard, s.Shards, err = cluster.shard(*shard); err != nil {

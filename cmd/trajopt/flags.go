@@ -8,6 +8,7 @@ import (
 	"github.com/steinmpc/steinmpc/autodiff"
 	"github.com/steinmpc/steinmpc/plots"
 	"github.com/steinmpc/steinmpc/scenarios"
+	"github.com/steinmpc/steinmpc/scenarios/methods"
 )
 
 // flags are those that the commands share.
@@ -28,15 +29,13 @@ type flags struct {
 	warned []string
 }
 
-var plannerNames = []string{scenarios.SVTrajOpt, scenarios.SVMPC, scenarios.Nonparametric, scenarios.MPPI, scenarios.CEM}
-
 // addFlags is for a command that takes a scenario.
 func addFlags(command *cobra.Command) *flags {
 	f, set := addOutputFlags(command, "out/<scenario name>"), command.Flags()
 	f.addRunFlags()
-	set.StringVar(&f.planner, "planner", "", strings.Join(plannerNames, ", ")+", or a variant in the scenario")
+	set.StringVar(&f.planner, "planner", "", strings.Join(methods.Names(), ", ")+", or a variant in the scenario")
 	set.StringArrayVar(&f.set, "set", nil, "set any key of the scenario, such as planner.particles=12 (repeatable)")
-	complete(command, "planner", plannerNames...)
+	complete(command, "planner", methods.Names()...)
 	command.ValidArgsFunction = func(_ *cobra.Command, _ []string, begun string) ([]string, cobra.ShellCompDirective) {
 		// With no built-in to offer, the shell offers files.
 		return slices.DeleteFunc(scenarios.Builtins(), func(name string) bool { return !strings.HasPrefix(name, begun) }), cobra.ShellCompDirectiveDefault

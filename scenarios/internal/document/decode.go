@@ -2,42 +2,19 @@ package document
 
 import (
 	"fmt"
-	"math"
 	"reflect"
 	"slices"
-	"strconv"
-	"strings"
 
+	"github.com/steinmpc/steinmpc/scenarios/internal/expression"
 	"github.com/steinmpc/steinmpc/scenarios/internal/input"
 	"go.yaml.in/yaml/v3"
 )
 
-// Entry is a key and its text.
-type Entry struct{ Key, Text string }
+// formulas are written as a mapping that keeps its order.
+var formulas = reflect.TypeFor[[]expression.Formula]()
 
-// Texts is a mapping of names to text that keeps its order.
-type Texts []Entry
-
-// MarshalYAML writes the entries as a mapping.
-func (t Texts) MarshalYAML() (any, error) {
-	mapping := &yaml.Node{Kind: yaml.MappingNode}
-	for _, entry := range t {
-		for _, text := range []string{entry.Key, entry.Text} {
-			mapping.Content = append(mapping.Content, &yaml.Node{Kind: yaml.ScalarNode, Tag: "!!str", Value: text})
-		}
-	}
-	return mapping, nil
-}
-
-// Numbers is a list that may also be written as one number.
-type Numbers []float64
-
-// Decode reads the value at a path into the struct that target points to. Absent and null keys leave their
-// fields as they are. Keys come from the tag "yaml", and the tag "is" holds rules for numbers and names:
-//
-//	positive   above 0        min=X, max=X   limits
-//	infinite   may be ±.inf   a|b|c          one of these
-//	required   must be given  open           other keys are ignored
+// Decode reads the value at a path into what target points to, by the keys and rules of [input.Key]. Absent and null keys
+// leave their fields as they are. With the rule "open", the target ignores other keys.
 func (d *Document) Decode(path string, target any, rules ...string) error {
 	if n, found := d.find(path); found {
 		return d.decode(n, path, reflect.ValueOf(target).Elem(), rules)
@@ -45,40 +22,50 @@ func (d *Document) Decode(path string, target any, rules ...string) error {
 	return nil
 }
 
-func (d *Document) decode(n *yaml.Node, path string, v reflect.Value, rules []string) error {
-	if v.Type() == reflect.TypeFor[Numbers]() && n.Kind == yaml.ScalarNode {
-		v.Set(reflect.ValueOf(Numbers{0}))
-		return d.decode(n, path, v.Index(0), rules)
-	}
-	want := map[reflect.Kind]yaml.Kind{reflect.Struct: yaml.MappingNode, reflect.Map: yaml.MappingNode, reflect.Slice: yaml.SequenceNode, reflect.Array: yaml.SequenceNode}[v.Kind()]
-	if v.Type() == reflect.TypeFor[Texts]() {
-		want = yaml.MappingNode
-	}
-	switch {
-	case v.Kind() == reflect.Pointer:
+func (d *Document) decode(n *yaml.Node, path string, v reflect.Value, rules input.Rules) error {
+	want := yaml.ScalarNode
+	switch kind := v.Kind(); {
+	case kind == reflect.Pointer:
 		fresh := reflect.New(v.Type().Elem()) // What it pointed to may be shared.
 		if !v.IsNil() {
 			fresh.Elem().Set(v.Elem())
 		}
 		v.Set(fresh)
 		return d.decode(n, path, v.Elem(), rules)
-	case want == 0 && n.Kind == yaml.ScalarNode:
-		if err := scalar(n.Value, v, rules); err != nil {
-			return d.errorAt(n, path, "%w", err)
-		}
-		return nil
-	case want != n.Kind:
-		kinds := map[yaml.Kind]string{0: "one value", yaml.MappingNode: "keys with values", yaml.SequenceNode: "a list", yaml.ScalarNode: quote(n.Value)}
-		return d.errorAt(n, path, "expected %s, not %s", kinds[want], kinds[n.Kind])
+	case kind == reflect.Slice && rules.Has("each") && n.Kind == yaml.ScalarNode:
+		v.Set(reflect.MakeSlice(v.Type(), 1, 1))
+		return d.decode(n, path, v.Index(0), rules)
+	case kind == reflect.Struct || kind == reflect.Map || v.Type() == formulas:
+		want = yaml.MappingNode
+	case kind == reflect.Slice || kind == reflect.Array:
+		want = yaml.SequenceNode
+	}
+	switch {
+	case n.Kind != want:
+		return d.wrongKind(n, path, want)
 	case v.Kind() == reflect.Struct:
 		return d.structure(n, path, v, rules)
 	case want == yaml.MappingNode:
 		return d.mapping(n, path, v, rules)
+	case want == yaml.SequenceNode:
+		return d.list(n, path, v, rules)
 	}
-	return d.list(n, path, v, rules)
+	if err := d.scalar(n, v, rules); err != nil {
+		return d.errorAt(n, path, "%w", err)
+	}
+	return nil
 }
 
-func (d *Document) list(n *yaml.Node, path string, v reflect.Value, rules []string) error {
+func (d *Document) wrongKind(n *yaml.Node, path string, want yaml.Kind) error {
+	kinds := map[yaml.Kind]string{yaml.ScalarNode: "one value", yaml.MappingNode: "keys with values", yaml.SequenceNode: "a list"}
+	got := kinds[n.Kind]
+	if n.Kind == yaml.ScalarNode {
+		got = input.Quote(n.Value)
+	}
+	return d.errorAt(n, path, "expected %s, not %s", kinds[want], got)
+}
+
+func (d *Document) list(n *yaml.Node, path string, v reflect.Value, rules input.Rules) error {
 	if v.Kind() == reflect.Slice {
 		v.Set(reflect.MakeSlice(v.Type(), len(n.Content), len(n.Content)))
 	}
@@ -93,124 +80,70 @@ func (d *Document) list(n *yaml.Node, path string, v reflect.Value, rules []stri
 	return nil
 }
 
-func (d *Document) mapping(n *yaml.Node, path string, v reflect.Value, rules []string) error {
+// mapping adds to a map, and replaces a list of formulas.
+func (d *Document) mapping(n *yaml.Node, path string, v reflect.Value, rules input.Rules) error {
+	itemType := reflect.TypeFor[string]()
 	if v.Kind() == reflect.Map {
 		merged := reflect.MakeMap(v.Type())
 		for key, value := range v.Seq2() {
 			merged.SetMapIndex(key, value)
 		}
 		v.Set(merged)
+		itemType = v.Type().Elem()
 	} else {
 		v.SetZero()
 	}
 	for key, value := range entries(n) {
-		item := reflect.New(reflect.TypeFor[string]()).Elem()
-		if v.Kind() == reflect.Map {
-			item = reflect.New(v.Type().Elem()).Elem()
-		}
 		if isNull(value) {
 			continue
 		}
-		if err := d.decode(value, join(path, key.Value), item, rules); err != nil {
+		item := reflect.New(itemType).Elem()
+		if err := d.decode(value, input.Join(path, key.Value), item, rules); err != nil {
 			return err
 		}
 		if v.Kind() == reflect.Map {
 			v.SetMapIndex(reflect.ValueOf(key.Value), item)
 		} else {
-			v.Set(reflect.Append(v, reflect.ValueOf(Entry{key.Value, item.String()})))
+			v.Set(reflect.Append(v, reflect.ValueOf(expression.Formula{Name: key.Value, Text: item.String()})))
 		}
 	}
 	return nil
 }
 
-// Key returns the key of a struct's field, and its rules.
-func Key(field reflect.StructField) (key string, rules []string) {
-	key, _, _ = strings.Cut(field.Tag.Get("yaml"), ",")
-	return key, strings.Fields(field.Tag.Get("is"))
-}
-
-func (d *Document) structure(n *yaml.Node, path string, v reflect.Value, rules []string) error {
-	var keys []string
-	for field := range v.Type().Fields() {
-		key, _ := Key(field)
-		keys = append(keys, key)
-	}
-	for key := range entries(n) {
-		if !slices.Contains(keys, key.Value) && !slices.Contains(rules, "open") {
-			return d.errorAt(key, join(path, key.Value), "unknown key; %s", input.Suggest(key.Value, keys))
-		}
-	}
-	for field, value := range v.Fields() {
-		key, rules := Key(field)
-		if i := position(n, key); i >= 0 && !isNull(n.Content[i]) {
-			if err := d.decode(n.Content[i], join(path, key), value, rules); err != nil {
+func (d *Document) structure(n *yaml.Node, path string, v reflect.Value, rules input.Rules) error {
+	known, varies := input.Names(v), false
+	for key, field := range input.Keys(v) {
+		if field.Kind() == reflect.Interface {
+			if err := d.variant(n, path, key.Name, field); err != nil {
 				return err
 			}
-		} else if slices.Contains(rules, "required") && value.IsZero() {
-			return d.errorAt(n, join(path, key), "it is missing")
-		}
-	}
-	return nil
-}
-
-func quote(text string) string { return fmt.Sprintf("%.60q", text) }
-
-func scalar(text string, v reflect.Value, rules []string) error {
-	switch v.Kind() {
-	case reflect.String:
-		for _, rule := range rules {
-			if choices := strings.Split(rule, "|"); len(choices) > 1 && !slices.Contains(choices, text) {
-				return fmt.Errorf("%s is unknown; %s", quote(text), input.Suggest(text, choices))
+			if varies = true; !field.IsNil() {
+				known = append(known, input.Names(field.Elem())...)
 			}
 		}
-		v.SetString(text)
-	case reflect.Bool:
-		truth, err := strconv.ParseBool(text)
-		if v.SetBool(truth); err != nil {
-			return fmt.Errorf("expected true or false, not %s", quote(text))
+	}
+	for key := range entries(n) {
+		if !slices.Contains(known, key.Value) && !rules.Has("open") {
+			if err := d.refuseKey(key, path, v, known, varies); err != nil {
+				return err
+			}
 		}
-	case reflect.Uint64:
-		n, err := strconv.ParseUint(text, 10, 64)
-		if v.SetUint(n); err != nil {
-			return fmt.Errorf("expected a whole number that is not negative, not %s", quote(text))
-		}
-	default:
-		x, err := number(text, rules)
-		switch {
-		case err != nil:
-			return err
-		case v.Kind() == reflect.Float64:
-			v.SetFloat(x)
-		case x != math.Trunc(x) || math.Abs(x) > math.MaxInt32:
-			return fmt.Errorf("expected a whole number within the limit of ±%d, not %s", math.MaxInt32, quote(text))
-		default:
-			v.SetInt(int64(x))
+	}
+	return d.fields(n, path, v)
+}
+
+func (d *Document) fields(n *yaml.Node, path string, v reflect.Value) error {
+	for key, field := range input.Keys(v) {
+		value := child(n, key.Name)
+		switch own := input.Join(path, key.Name); {
+		case field.Kind() == reflect.Interface:
+		case value != nil:
+			if err := d.decode(value, own, field, key.Rules); err != nil {
+				return err
+			}
+		case key.Rules.Has("required") && field.IsZero():
+			return d.errorAt(n, own, "it is missing")
 		}
 	}
 	return nil
-}
-
-// largest keeps squares and products of what users give from overflowing.
-const largest = 1e100
-
-func number(text string, rules []string) (float64, error) {
-	x, err := strconv.ParseFloat(strings.Replace(strings.ToLower(text), ".inf", "inf", 1), 64)
-	switch {
-	case err != nil || math.IsNaN(x):
-		return 0, fmt.Errorf("expected a number, not %s", quote(text))
-	case math.Abs(x) > largest && !slices.Contains(rules, "infinite"):
-		return 0, fmt.Errorf("expected a finite number within the limit of ±%g, not %s", largest, quote(text))
-	}
-	for _, rule := range rules {
-		name, value, _ := strings.Cut(rule, "=")
-		switch limit, _ := strconv.ParseFloat(value, 64); {
-		case name == "positive" && x <= 0:
-			return 0, fmt.Errorf("it must be above 0, not %s", text)
-		case name == "min" && x < limit:
-			return 0, fmt.Errorf("it must be at least %s, not %s", value, text)
-		case name == "max" && x > limit:
-			return 0, fmt.Errorf("%s is past the limit of %s", text, value)
-		}
-	}
-	return x, nil
 }

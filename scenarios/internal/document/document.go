@@ -20,7 +20,9 @@ const MaxBytes = 8 << 20
 
 // Document is a tree of mappings, lists and scalars, with no aliases left in it.
 type Document struct {
-	File string
+	File     string
+	Variants []Variant // that its fields of interface type can hold
+
 	root *yaml.Node
 }
 
@@ -105,7 +107,7 @@ func (d *Document) expand(n *yaml.Node, path string) (*yaml.Node, error) {
 	for i, child := range n.Content {
 		childPath := path
 		if n.Kind == yaml.MappingNode && i%2 == 1 {
-			childPath = join(path, n.Content[i-1].Value)
+			childPath = input.Join(path, n.Content[i-1].Value)
 		}
 		child, err := d.expand(child, childPath)
 		if err != nil {
@@ -128,7 +130,7 @@ func (d *Document) merge(mapping *yaml.Node, path string) error {
 		case key.Kind != yaml.ScalarNode:
 			return d.errorAt(key, path, "a key must be a name")
 		case repeated:
-			return d.errorAt(key, join(path, key.Value), "the key is given twice; the first is on line %d", first)
+			return d.errorAt(key, input.Join(path, key.Value), "the key is given twice; the first is on line %d", first)
 		case key.Tag == "!!merge" && value.Kind == yaml.MappingNode:
 			inherited = value.Content
 		default:
@@ -150,13 +152,6 @@ func entries(mapping *yaml.Node) func(yield func(key, value *yaml.Node) bool) {
 		for i := 0; i+1 < len(mapping.Content) && yield(mapping.Content[i], mapping.Content[i+1]); i += 2 {
 		}
 	}
-}
-
-func join(path, key string) string {
-	if path == "" {
-		return key
-	}
-	return path + "." + key
 }
 
 func (d *Document) errorAt(n *yaml.Node, path, format string, args ...any) error {
@@ -186,4 +181,18 @@ func withYAMLEscapes(data []byte) []byte {
 		}
 		return strconv.AppendQuote(nil, text)
 	})
+}
+
+// Locate adds the file and the line to an [*input.Error] about one of the document's fields.
+func (d *Document) Locate(err error) error {
+	mistake, ok := errors.AsType[*input.Error](err)
+	switch {
+	case !ok || mistake.File != "":
+		return err
+	case mistake.Field == "":
+		return &input.Error{File: d.File, Cause: mistake.Cause}
+	}
+	located := d.Errorf(mistake.Field, "").(*input.Error)
+	located.Cause = mistake.Cause
+	return located
 }

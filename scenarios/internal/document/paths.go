@@ -28,6 +28,14 @@ func position(n *yaml.Node, key string) int {
 	return -1
 }
 
+// child returns the value of a key, or nil if that is absent or null.
+func child(n *yaml.Node, key string) *yaml.Node {
+	if i := position(n, key); i >= 0 && !isNull(n.Content[i]) {
+		return n.Content[i]
+	}
+	return nil
+}
+
 // find returns the node at a path, or else the deepest one on the way there.
 func (d *Document) find(path string) (n *yaml.Node, found bool) {
 	n = d.root

@@ -25,13 +25,13 @@ const (
 )
 
 type metadata struct {
-	Image      string     `yaml:"image" is:"required"`
-	Resolution float64    `yaml:"resolution" is:"required positive"`
-	Origin     [3]float64 `yaml:"origin" is:"required"`
-	Negate     bool       `yaml:"negate"`
-	Occupied   float64    `yaml:"occupied_thresh" is:"min=0 max=1"`
-	Free       float64    `yaml:"free_thresh" is:"min=0 max=1"`
-	Mode       string     `yaml:"mode"`
+	Image      string     `key:"image" is:"required"`
+	Resolution float64    `key:"resolution" is:"required positive"`
+	Origin     [3]float64 `key:"origin" is:"required"`
+	Negate     bool       `key:"negate"`
+	Occupied   float64    `key:"occupied_thresh" is:"min=0 max=1"`
+	Free       float64    `key:"free_thresh" is:"min=0 max=1"`
+	Mode       string     `key:"mode"`
 }
 
 // Load reads a map's YAML file and its image. If the first cannot be read, the error is not a [input.Error].

@@ -1,0 +1,18 @@
+package format
+
+import (
+	"cmp"
+
+	"github.com/steinmpc/steinmpc/costs"
+)
+
+type cylinder struct {
+	Center     [3]float64  `key:"center,always" is:"required"`
+	Radius     float64     `key:"radius" is:"required positive"`
+	Height     float64     `key:"height" is:"required positive"`
+	Quaternion *[4]float64 `key:"quat_xyzw"`
+}
+
+func (c cylinder) solid() (costs.Solid, error) {
+	return costs.Cylinder(c.Center, c.Radius, c.Height, *cmp.Or(c.Quaternion, &[4]float64{3: 1})), nil
+}

@@ -1,0 +1,9 @@
+package format
+
+import "github.com/steinmpc/steinmpc/costs"
+
+type polygon struct {
+	Points [][2]float64 `key:"points" is:"required"`
+}
+
+func (p polygon) shape() (costs.Shape, error) { return costs.Polygon(p.Points), nil }

@@ -94,7 +94,10 @@ func Parse(path string, data []byte, overrides ...string) (*Scenario, error) {
 }
 
 // LoadMap reads a map in the format of ROS's map_server, given the path of its YAML file.
-func LoadMap(path string) (*costs.Map, error) { return rosmap.Load(path, input.ReadFile) }
+func LoadMap(path string) (*costs.Map, error) {
+	m, _, err := rosmap.Load(path, input.ReadFile)
+	return m, err
+}
 
 // Name returns the scenario's name key, or else that of its file.
 func (s *Scenario) Name() string { return s.parsed.Name() }

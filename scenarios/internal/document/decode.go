@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"reflect"
 	"slices"
+	"strings"
 
 	"github.com/steinmpc/steinmpc/scenarios/internal/expression"
 	"github.com/steinmpc/steinmpc/scenarios/internal/input"
@@ -14,8 +15,11 @@ import (
 var formulas = reflect.TypeFor[[]expression.Formula]()
 
 // Decode reads the value at a path into what target points to, by the keys and rules of [input.Key]. Absent and null keys
-// leave their fields as they are. With the rule "open", the target ignores other keys.
+// leave their fields as they are. With the rule "open", the target takes its keys in any case, and warns of others.
 func (d *Document) Decode(path string, target any, rules ...string) error {
+	if path == "" {
+		d.rootType = reflect.TypeOf(target)
+	}
 	if n, found := d.find(path); found {
 		return d.decode(n, path, reflect.ValueOf(target).Elem(), rules)
 	}
@@ -62,6 +66,17 @@ func (d *Document) wrongKind(n *yaml.Node, path string, want yaml.Kind) error {
 	if n.Kind == yaml.ScalarNode {
 		got = input.Quote(n.Value)
 	}
+	parent, key := "", path
+	if dot := strings.LastIndex(path, "."); dot >= 0 {
+		parent, key = path[:dot], path[dot+1:]
+	}
+	if place := d.misplaced(key, parent); place != "" && want == yaml.ScalarNode {
+		got += "; " + place
+	} else if want == yaml.MappingNode {
+		got += scalarHint(n)
+	} else if want == yaml.SequenceNode && n.Kind == yaml.ScalarNode && strings.Contains(n.Value, ",") {
+		got += "; a list is written in []"
+	}
 	return d.errorAt(n, path, "expected %s, not %s", kinds[want], got)
 }
 
@@ -69,13 +84,13 @@ func (d *Document) list(n *yaml.Node, path string, v reflect.Value, rules input.
 	if v.Kind() == reflect.Slice {
 		v.Set(reflect.MakeSlice(v.Type(), len(n.Content), len(n.Content)))
 	}
-	if len(n.Content) != v.Len() {
-		return d.errorAt(n, path, "expected %d values, not %d", v.Len(), len(n.Content))
-	}
-	for i, item := range n.Content {
+	for i, item := range n.Content[:min(len(n.Content), v.Len())] { // An item that is two numbers explains a list that is short.
 		if err := d.decode(item, fmt.Sprintf("%s[%d]", path, i), v.Index(i), rules); err != nil {
 			return err
 		}
+	}
+	if len(n.Content) != v.Len() {
+		return d.Errorf(path, "expected %d values, not %d", v.Len(), len(n.Content))
 	}
 	return nil
 }
@@ -117,19 +132,37 @@ func (d *Document) structure(n *yaml.Node, path string, v reflect.Value, rules i
 			if err := d.variant(n, path, key.Name, field); err != nil {
 				return err
 			}
-			if varies = true; !field.IsNil() {
+			varies = true
+			if !field.IsNil() {
 				known = append(known, input.Names(field.Elem())...)
 			}
 		}
 	}
 	for key := range entries(n) {
-		if !slices.Contains(known, key.Value) && !rules.Has("open") {
-			if err := d.refuseKey(key, path, v, known, varies); err != nil {
-				return err
-			}
+		var err error
+		if rules.Has("open") {
+			err = d.adoptKey(n, key, path, known)
+		} else if !slices.Contains(known, key.Value) {
+			err = d.refuseKey(n, key, path, v, known, varies)
+		}
+		if err != nil {
+			return err
 		}
 	}
 	return d.fields(n, path, v)
+}
+
+// adoptKey is for a format that other programs also write, and add keys to.
+func (d *Document) adoptKey(mapping, key *yaml.Node, path string, known []string) error {
+	switch lower := strings.ToLower(key.Value); {
+	case !slices.Contains(known, lower):
+		d.warnAt(key, input.Join(path, key.Value), "the key is unknown, and has no effect; %s", input.Suggest(key.Value, known))
+	case lower != key.Value && position(mapping, lower) >= 0:
+		return d.errorAt(key, input.Join(path, key.Value), "the key is also given as %s", lower)
+	default:
+		key.Value = lower
+	}
+	return nil
 }
 
 func (d *Document) fields(n *yaml.Node, path string, v reflect.Value) error {

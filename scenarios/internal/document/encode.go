@@ -58,7 +58,7 @@ func (e Encoder) node(v reflect.Value, rules input.Rules) *yaml.Node {
 func (e Encoder) fields(v reflect.Value) (content []*yaml.Node) {
 	for key, field := range input.Keys(v) {
 		switch {
-		case isEmpty(field) && !key.Always:
+		case isAbsent(field) && !key.Always:
 		case field.Kind() == reflect.Interface:
 			content = append(append(content, textNode(key.Name), textNode(nameOf(field.Elem().Type(), e.Variants))), e.fields(field.Elem())...)
 		default:
@@ -76,6 +76,6 @@ func textNode(text string) *yaml.Node {
 	return &yaml.Node{Kind: yaml.ScalarNode, Tag: "!!str", Value: text}
 }
 
-func isEmpty(v reflect.Value) bool {
+func isAbsent(v reflect.Value) bool {
 	return v.IsZero() || (v.Kind() == reflect.Slice || v.Kind() == reflect.Map) && v.Len() == 0
 }

@@ -74,7 +74,11 @@ func (d *Document) Remove(parent, key string) {
 // Set puts a value, written in YAML, at a path. It adds the keys that are absent.
 func (d *Document) Set(path, text string) error {
 	refuse := func(cause error) error { return &input.Error{File: d.File, Field: "--set " + path, Cause: cause} }
-	value, err := d.parse([]byte(text))
+	known := len(d.Warnings)
+	value, err := d.parse([]byte(text), path)
+	for i := known; i < len(d.Warnings); i++ { // They have the lines of the text, not of the file.
+		d.Warnings[i] = "--set " + d.Warnings[i][max(0, strings.Index(d.Warnings[i], ": "+path)+2):]
+	}
 	if mistake, ok := errors.AsType[*input.Error](err); ok {
 		return refuse(mistake.Cause)
 	}

@@ -23,7 +23,8 @@ func (d *Document) variant(n *yaml.Node, path, key string, field reflect.Value) 
 	if name := child(n, key); name != nil {
 		var names []string
 		for _, variant := range d.Variants {
-			if names = append(names, variant.Name); variant.Name == name.Value {
+			names = append(names, variant.Name)
+			if variant.Name == name.Value {
 				fresh = reflect.New(variant.Type).Elem()
 			}
 		}
@@ -50,7 +51,7 @@ func (d *Document) variant(n *yaml.Node, path, key string, field reflect.Value) 
 }
 
 // refuseKey explains a key that a struct does not have. It lets that of a variant pass while no variant is named.
-func (d *Document) refuseKey(key *yaml.Node, path string, v reflect.Value, known []string, varies bool) error {
+func (d *Document) refuseKey(mapping, key *yaml.Node, path string, v reflect.Value, known []string, varies bool) error {
 	var owners []string
 	for _, variant := range d.Variants {
 		if own := input.Names(reflect.Zero(variant.Type)); varies && slices.Contains(own, key.Value) {
@@ -58,7 +59,7 @@ func (d *Document) refuseKey(key *yaml.Node, path string, v reflect.Value, known
 		}
 	}
 	if owners == nil {
-		return d.errorAt(key, input.Join(path, key.Value), "unknown key; %s", input.Suggest(key.Value, known))
+		return d.unknownKey(mapping, key, path, known)
 	}
 	for name, field := range input.Keys(v) {
 		if field.Kind() == reflect.Interface && !field.IsNil() {

@@ -2,6 +2,7 @@ package expression
 
 import (
 	"maps"
+	"math"
 	"slices"
 	"strconv"
 
@@ -98,7 +99,7 @@ func (t *Tree) apply(scope Scope) graph.Expr {
 	case f.Arity == 0 && len(t.args) < 2:
 		return t.fail("%s takes two arguments or more", t.text)
 	case f.Arity != 0 && len(t.args) != f.Arity:
-		return t.fail("%s takes %d argument(s), not %d", t.text, f.Arity, len(t.args))
+		return t.fail("%s takes %d argument(s), not %d%s", t.text, f.Arity, len(t.args), t.commaHint())
 	}
 	args := make(graph.Vec, len(t.args))
 	for i, arg := range t.args {
@@ -107,4 +108,31 @@ func (t *Tree) apply(scope Scope) graph.Expr {
 		}
 	}
 	return f.Build(args)
+}
+
+// Constant evaluates an expression that names nothing but pi.
+func Constant(text string) (float64, error) {
+	tree, err := Parse(text)
+	if err != nil {
+		return 0, err
+	}
+	x := tree.Build(Scope{Values: map[string]func() graph.Expr{"pi": func() graph.Expr { return graph.Const(math.Pi) }}})
+	return graph.Vec{x}.Values()[0], x.Err()
+}
+
+// commaHint is for a call that has too many arguments.
+func (t *Tree) commaHint() string {
+	for i, arg := range t.args[1:] {
+		before := t.args[i]
+		for before.call {
+			before = before.args[len(before.args)-1]
+		}
+		for arg.call && arg.args[0].column < arg.column {
+			arg = arg.args[0]
+		}
+		if arg.column == before.column+len(before.text)+1 {
+			return commaHint(before.text + "," + arg.text)
+		}
+	}
+	return ""
 }

@@ -2,9 +2,9 @@
 package expression
 
 import (
+	"errors"
 	"fmt"
 	"regexp"
-	"slices"
 	"strconv"
 	"unicode/utf8"
 )
@@ -64,9 +64,15 @@ var (
 // IsName reports whether text can name a value.
 func IsName(text string) bool { return isWord(text) && precedence[text] == 0 && text != "not" }
 
-// Mentions reports whether an expression has any of the given names or operators.
-func Mentions(text string, words ...string) bool {
-	return slices.ContainsFunc(tokens.FindAllString(text, -1), func(token string) bool { return slices.Contains(words, token) })
+// Names lists the values and functions that the expression names.
+func (t *Tree) Names() (names []string) {
+	if IsName(t.text) {
+		names = append(names, t.text)
+	}
+	for _, arg := range t.args {
+		names = append(names, arg.Names()...)
+	}
+	return names
 }
 
 // Name makes a name of any text, with _ for each character that cannot be in one.
@@ -106,12 +112,24 @@ func Parse(text string) (*Tree, error) {
 		p.rest = append(p.rest, token{text[span[0]:span[1]], column})
 	}
 	tree, err := p.binary(1)
-	if next := p.rest[0]; err == nil && next.text == "=" {
-		return nil, next.errorf("expected an operator, not %v; the comparisons are ==, <= and >=", next)
-	} else if err == nil && next.text != "" {
-		return nil, next.errorf("expected an operator, not %v", next)
+	if next := p.rest[0]; err == nil && next.text != "" {
+		err = next.errorf("expected an operator, not %v%s", next, map[string]string{"=": "; the comparisons are ==, <= and >="}[next.text])
 	}
-	return tree, err
+	if mistake, ok := errors.AsType[*Error](err); ok {
+		mistake.Cause += commaHint(text)
+		return nil, mistake
+	}
+	return tree, nil
+}
+
+var decimalComma = regexp.MustCompile(`\b(\d+),(\d+)`)
+
+// commaHint is for an expression that has a mistake.
+func commaHint(text string) string {
+	if parts := decimalComma.FindStringSubmatch(text); parts != nil {
+		return fmt.Sprintf("; if %.40s has a decimal comma, write %.20s.%.20s", parts[0], parts[1], parts[2])
+	}
+	return ""
 }
 
 func (p *parser) take() token {

@@ -30,7 +30,7 @@ func Parse(path string, data []byte, overrides ...string) (*Scenario, error) {
 	if len(data) > document.MaxBytes {
 		return nil, &input.Error{File: path, Cause: fmt.Errorf("the file is past the limit of %d MiB", document.MaxBytes>>20)}
 	}
-	doc, err := document.Parse(path, data)
+	doc, err := document.Parse(path, data, "planners")
 	if err != nil {
 		return nil, err
 	}
@@ -79,6 +79,9 @@ func (s *Scenario) decode() error {
 	f := &s.file
 	if err := s.doc.Decode("version", &f.Version); err == nil && f.Version > result.Version { // It explains any unknown keys.
 		return s.doc.Errorf("version", "this release reads version %d, and the file is version %d; upgrade steinmpc", result.Version, f.Version)
+	}
+	if s.doc.Has("image") && !s.doc.Has("robot") {
+		return s.doc.Errorf("image", "this is the file of a map; name it in a scenario, under world.map")
 	}
 	if err := s.doc.Decode("", f); err != nil || f.Plant == nil {
 		return err

@@ -23,7 +23,7 @@ type choice struct {
 	file  file
 	doc   *document.Document
 	label string
-	maps  string // the digest of their files
+	maps  mapFiles
 }
 
 func (s *Scenario) choose(label string, options autodiff.Options) (c choice, spec task.Spec, err error) {
@@ -40,8 +40,7 @@ func (s *Scenario) choose(label string, options autodiff.Options) (c choice, spe
 		return c, spec, err
 	}
 	c.file.Planner.Name, c.file.Planners = name, nil
-	w, maps, err := c.file.World.read(c.file.Robot.Model)
-	c.maps = maps
+	w, err := c.file.World.read(c.file.Robot.Model, &c.maps)
 	return c, c.file.spec(w, options), c.Locate(err)
 }
 
@@ -56,6 +55,11 @@ func (c choice) Locate(err error) error {
 		}
 	}
 	return c.doc.Locate(err)
+}
+
+// warnings puts those of the files before those of their task.
+func (c choice) warnings(ofTask []string) []string {
+	return slices.Concat(c.doc.Warnings, c.maps.warnings, ofTask)
 }
 
 // Task is a task that came from a file.
@@ -78,20 +82,26 @@ func (s *Scenario) Task(planner string, options autodiff.Options) (*Task, error)
 }
 
 // NewController is like [Scenario.Task], for a loop of the caller's own.
-func (s *Scenario) NewController(planner string, seed uint64, options autodiff.Options) (*task.Controller, error) {
+func (s *Scenario) NewController(planner string, seed uint64, options autodiff.Options) (_ *task.Controller, warnings []string, err error) {
 	c, spec, err := s.choose(planner, options)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	controller, err := task.NewController(spec, seed)
-	return controller, c.Locate(err)
+	if err != nil {
+		return nil, nil, c.Locate(err)
+	}
+	return controller, c.warnings(controller.Warnings()), nil
 }
+
+// Warnings lists those of the files and of the task.
+func (t *Task) Warnings() []string { return t.warnings(t.Task.Warnings()) }
 
 // Solve is that of the task, with its planner and its errors as the file names them.
 func (t *Task) Solve(ctx context.Context, seed uint64) (*result.Result, error) {
 	r, err := t.Task.Solve(ctx, seed)
 	if r != nil {
-		r.Planner = t.label
+		r.Planner, r.Warnings = t.label, t.warnings(r.Warnings)
 	}
 	return r, t.Locate(err)
 }
@@ -118,6 +128,6 @@ func (t *Task) Digest() (string, error) {
 	f.Seed = nil
 	text, err := document.Encoder{Variants: models(), Path: content}.Encode(f)
 	plant := cmp.Or(spec.Plant, &spec.Robot)
-	return input.Digest(string(text), t.maps, spec.Robot.Model.Describe().Digest, plant.Model.Describe().Digest,
+	return input.Digest(string(text), t.maps.digest, spec.Robot.Model.Describe().Digest, plant.Model.Describe().Digest,
 		cmp.Or(spec.Options.Backend, autodiff.Native), spec.Options.InstructionSet), err
 }

@@ -29,10 +29,16 @@ type gaussian struct {
 	Weight float64    `key:"weight" is:"positive"`
 }
 
-// read loads a world's maps, and turns its obstacles into shapes for a model. The digest is that of the maps' files.
-func (keys world) read(model robots.Model) (w task.World, digest string, err error) {
+// mapFiles is what reading a world's maps leaves behind.
+type mapFiles struct {
+	digest   string
+	warnings []string
+}
+
+// read loads a world's maps, and turns its obstacles into shapes for a model.
+func (keys world) read(model robots.Model, files *mapFiles) (w task.World, err error) {
 	if w, err = Obstacles("world.obstacles", keys.Obstacles, model); err != nil {
-		return w, "", err
+		return w, err
 	}
 	w.Bounds, w.Collision, w.Crash = keys.Bounds, keys.Collision, keys.Crash
 	if keys.Gaussians != nil {
@@ -41,27 +47,31 @@ func (keys world) read(model robots.Model) (w task.World, digest string, err err
 	for _, blob := range keys.Gaussians {
 		w.Gaussians = append(w.Gaussians, costs.Gaussian{Center: blob.Center, Std: blob.Std, Weight: cmp.Or(blob.Weight, 1)})
 	}
-	read := func(path string, limit int64) ([]byte, error) {
-		data, err := input.ReadFile(path, limit)
-		digest = input.Digest(digest, sha256.Sum256(data))
-		return data, err
+	if w.Costmap, err = files.load("world.costmap", keys.Costmap); err != nil {
+		return w, err
 	}
-	if w.Costmap, err = readMap("world.costmap", keys.Costmap, read); err != nil {
-		return w, "", err
+	if keys.Map == "" && keys.Unknown != "" {
+		files.warnings = append(files.warnings, "world.unknown has no effect without a world.map")
 	}
-	if w.Map, err = readMap("world.map", keys.Map, read); w.Map != nil && keys.Unknown == "free" {
+	w.Map, err = files.load("world.map", keys.Map)
+	if w.Map != nil && keys.Unknown == "free" {
 		for i, cell := range w.Map.Cells {
 			w.Map.Cells[i] = max(cell, 0)
 		}
 	}
-	return w, digest, err
+	return w, err
 }
 
-func readMap(field, path string, read func(path string, limit int64) ([]byte, error)) (*costs.Map, error) {
+func (f *mapFiles) load(field, path string) (*costs.Map, error) {
 	if path == "" {
 		return nil, nil
 	}
-	m, err := rosmap.Load(path, read)
+	m, warnings, err := rosmap.Load(path, func(path string, limit int64) ([]byte, error) {
+		data, err := input.ReadFile(path, limit)
+		f.digest = input.Digest(f.digest, sha256.Sum256(data))
+		return data, err
+	})
+	f.warnings = append(f.warnings, warnings...)
 	if _, located := errors.AsType[*input.Error](err); err != nil && !located {
 		return nil, input.Errorf(field, "%w", err)
 	}

@@ -43,6 +43,9 @@ func ReadFile(path string, limit int64) (data []byte, err error) {
 		if pathError, ok := errors.AsType[*fs.PathError](err); ok {
 			err = pathError.Err
 		}
+		if errors.Is(err, fs.ErrNotExist) && filepath.Separator == '/' && strings.Contains(path, `\`) {
+			err = fmt.Errorf(`%w; it looks like a Windows path, and here folders are parted by /`, err)
+		}
 	}()
 	if name, ok := strings.CutPrefix(path, builtinPrefix); ok {
 		return builtin.Files.ReadFile("files/" + name)

@@ -2,6 +2,7 @@ package input
 
 import (
 	"fmt"
+	"math"
 	"strings"
 )
 
@@ -40,4 +41,13 @@ func editDistance(a, b string) int {
 		}
 	}
 	return d[len(a)][len(b)]
+}
+
+// Degrees says how to write an angle that looks as if it is in degrees, or is empty if it does not.
+// Such an angle is a round number, and larger than any that is likely in radians.
+func Degrees(angle, likely float64) string {
+	if size := math.Abs(angle); size <= likely || size > 360 || 2*size != math.Round(2*size) {
+		return ""
+	}
+	return fmt.Sprintf("%v looks like degrees, but angles are in radians; if it is, write %[1]v*pi/180", angle)
 }

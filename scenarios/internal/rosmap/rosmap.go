@@ -8,14 +8,20 @@ import (
 	"fmt"
 	"image"
 	"image/color"
-	_ "image/png" // for image.Decode
+	_ "image/gif"  // for image.Decode
+	_ "image/jpeg" // likewise
+	_ "image/png"  // likewise
+	"io/fs"
 	"math"
+	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/steinmpc/steinmpc/costs"
 	"github.com/steinmpc/steinmpc/scenarios/internal/document"
 	"github.com/steinmpc/steinmpc/scenarios/internal/input"
-	_ "golang.org/x/image/bmp" // for image.Decode
+	_ "golang.org/x/image/bmp"  // for image.Decode
+	_ "golang.org/x/image/tiff" // likewise
 )
 
 // The limits of a map's image.
@@ -25,7 +31,7 @@ const (
 )
 
 type metadata struct {
-	Image      string     `key:"image" is:"required"`
+	Image      string     `key:"image" is:"required path"`
 	Resolution float64    `key:"resolution" is:"required positive"`
 	Origin     [3]float64 `key:"origin" is:"required"`
 	Negate     bool       `key:"negate"`
@@ -34,29 +40,51 @@ type metadata struct {
 	Mode       string     `key:"mode"`
 }
 
-// Load reads a map's YAML file and its image. If the first cannot be read, the error is not a [input.Error].
-func Load(path string, read func(path string, limit int64) ([]byte, error)) (*costs.Map, error) {
+// Reader reads a file, unless it is larger than a limit.
+type Reader func(path string, limit int64) ([]byte, error)
+
+// Load reads a map's YAML file and its image. If the first cannot be read, the error is not an [*input.Error].
+func Load(path string, read Reader) (m *costs.Map, warnings []string, err error) {
 	data, err := read(path, document.MaxBytes)
+	if isImage(path, data) && !errors.Is(err, fs.ErrNotExist) {
+		yaml := strings.TrimSuffix(filepath.Base(path), filepath.Ext(path)) + ".yaml"
+		err = fmt.Errorf("it is an image; give the map's YAML file, such as %s with: {image: %s, resolution: 0.05, origin: [0, 0, 0]}", yaml, filepath.Base(path))
+	}
 	if err != nil {
-		return nil, fmt.Errorf("%s: %w", path, err)
+		return nil, nil, fmt.Errorf("%s: %w", path, err)
 	}
 	doc, err := document.Parse(path, data)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
+	m, err = load(doc, read)
+	return m, doc.Warnings, err
+}
+
+func isImage(path string, data []byte) bool {
+	_, _, err := image.DecodeConfig(bytes.NewReader(data))
+	tooLarge := data == nil && slices.Contains(strings.Fields(".pgm .ppm .pbm .png .bmp .jpg .jpeg .gif .tif .tiff"), strings.ToLower(filepath.Ext(path)))
+	return err == nil || isNetpbm(data) || tooLarge
+}
+
+func load(doc *document.Document, read Reader) (*costs.Map, error) {
 	meta := metadata{Occupied: 0.65, Free: 0.196}
 	if err := doc.Decode("", &meta, "open"); err != nil {
 		return nil, err
 	}
-	if meta.Mode = cmp.Or(strings.ToLower(meta.Mode), "trinary"); meta.Mode != "trinary" && meta.Mode != "scale" && meta.Mode != "raw" {
-		return nil, doc.Errorf("mode", "%q is unknown; use trinary, scale or raw", meta.Mode)
+	meta.Mode = cmp.Or(strings.ToLower(meta.Mode), "trinary")
+	if err := input.CheckName(meta.Mode, []string{"trinary", "scale", "raw"}); err != nil {
+		return nil, doc.Errorf("mode", "%w", err)
 	}
 	if meta.Free > meta.Occupied {
 		return nil, doc.Errorf("free_thresh", "it is above occupied_thresh")
 	}
-	meta.Image = input.Beside(path, meta.Image)
+	if hint := input.Degrees(meta.Origin[2], 2*math.Pi); hint != "" {
+		doc.Warnings = append(doc.Warnings, doc.Errorf("origin[2]", "%s", hint).Error())
+	}
 	var picture *raster
-	if data, err = read(meta.Image, maxBytes); err == nil {
+	data, err := read(meta.Image, maxBytes)
+	if err == nil {
 		picture, err = decodeImage(data)
 	}
 	if err != nil {
@@ -111,12 +139,12 @@ func checkSize(width, height int) error {
 }
 
 func decodeImage(data []byte) (*raster, error) {
-	if bytes.HasPrefix(data, []byte("P2")) || bytes.HasPrefix(data, []byte("P5")) {
-		return decodePGM(data)
+	if isNetpbm(data) {
+		return decodeNetpbm(data)
 	}
 	config, _, err := image.DecodeConfig(bytes.NewReader(data))
 	if err != nil {
-		return nil, fmt.Errorf("it is not a PGM, PNG or BMP image: %w", err)
+		return nil, fmt.Errorf("it is not a PGM, PPM, PBM, PNG, BMP, JPEG, GIF or TIFF image: %w", err)
 	}
 	if err := checkSize(config.Width, config.Height); err != nil {
 		return nil, err
@@ -130,7 +158,7 @@ func decodeImage(data []byte) (*raster, error) {
 		pixel = direct.RGBA64At
 	}
 	return &raster{config.Width, config.Height, func(x, y int) (float64, bool) {
-		c := pixel(x, y)
+		c := pixel(picture.Bounds().Min.X+x, picture.Bounds().Min.Y+y)
 		return (float64(c.R) + float64(c.G) + float64(c.B)) / (3 * float64(max(c.A, 1))), c.A == math.MaxUint16
 	}}, nil
 }

@@ -24,6 +24,13 @@ func seeds(few, full int) int {
 	return few
 }
 
+// long skips a test unless STEINMPC_LONG is set, as it is in CI, or STEINMPC_FULL.
+func long(t testing.TB) {
+	if os.Getenv("STEINMPC_LONG")+os.Getenv("STEINMPC_FULL") == "" {
+		t.Skip("it is long: set STEINMPC_LONG=1")
+	}
+}
+
 func taskOf(t testing.TB, planner, name string, overrides ...string) *Task {
 	t.Helper()
 	scenario, err := Load(name, overrides...)

@@ -36,6 +36,7 @@ const (
 	Completed = result.Completed
 	Collided  = result.Collided
 	Missed    = result.Missed
+	Diverged  = result.Diverged
 	Violated  = result.Violated
 )
 

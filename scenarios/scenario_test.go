@@ -38,6 +38,13 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 		"markers":        "---\n" + small + "...\n---\n",
 		"alias":          strings.Replace(small, "[[-1, 1], [-1, 1]]", "[&unit [-1, 1], *unit]", 1),
 		"merge key":      strings.Replace(small, "{horizon: 20}", "{<<: {horizon: 5}, horizon: 20}", 1),
+		"list of merges": strings.Replace(small, "{horizon: 20}", "{<<: [{horizon: 20}, {horizon: 5}]}", 1),
+		"directives":     "# mine\n%YAML 1.2\n%TAG ! tag:example.com,2026:\n---\n" + small,
+		"schema":         "$schema: scenario.schema.json\n" + small,
+		"bases":          strings.NewReplacer("20", "0x14", "[0, 0]", "[0o0, 0b0]", "[1, 0]", "[01, 0_0]").Replace(small),
+		"leading zero":   strings.Replace(small, "20", "020", 1),
+		"arithmetic":     strings.NewReplacer("0.1", "1/10", "20", "4*5", "[0, 0]", "[pi - pi, 'sin(0)']", "[[-1, 1]", "[[-pi/pi, 2^0]").Replace(small),
+		"yes":            strings.NewReplacer("0.2}", "0.2, stop: yes}", "20}", "20, keep_mean: On}").Replace(small),
 		"JSON": "{\n\t\"version\":1,\"dt\":0.1,\n\t\"robot\":{\"model\":\"single-integrator\",\"control_limits\":[[-1,1],[-1,1]]},\"start\":[0,0]," +
 			`"goal":{"position":[1,0],"tolerance":0.2},"cost":{"running":{"far":"(x - 1)^2 + y^2"}},"planner":{"horizon":20},"world":null}`,
 	} {
@@ -77,7 +84,7 @@ func TestMistakesNameTheirLineFieldAndCause(t *testing.T) {
 		{"cost:", "world: {obstacles: [{box: {center: [3, 0], size: [1, 0]}}]}\ncost:", "a.yaml:8: world.obstacles[0].box.size[1]: it must be above 0"},
 		{"cost:", "planners: {mpii: {}}\ncost:", `planners.mpii: unknown planner; did you mean "mppi"?`},
 		{"cost:", "---\ncost:", "a second document"},
-		{"[0, 0]", "[0, 0", "a.yaml:6: did not find expected ',' or ']'"},
+		{"[0, 0]", "[0, 0", "a.yaml:6: a bracket that opens on this line is not closed"},
 		{small, "", "a.yaml: it must hold keys"},
 		{small, bomb, "past the limit of 2000000 values"},
 		{small, "a: &a [*a]", "past the limit"},

@@ -61,6 +61,9 @@ func (t *Task) Problem() planners.Problem { return t.compiled.Problem() }
 // from the start. A kink can spoil one comparison, so it reports an error only if several all fail.
 func (t *Task) CheckGradient() error { return t.compiled.CheckGradient() }
 
+// CheckStep reports a time step at which the integrator is unstable, at the start or the goal.
+func (t *Task) CheckStep() error { return t.compiled.Locate(t.compiled.CheckStep()) }
+
 // Resolved returns a scenario file that shows every choice, and repeats the run of the given seed.
 func (t *Task) Resolved(seed uint64) ([]byte, error) {
 	return t.compiled.Resolved(t.Spec().Planner, seed)

@@ -13,7 +13,7 @@ import (
 func checkCommand() *cobra.Command {
 	command := &cobra.Command{
 		Use:     "check SCENARIO",
-		Short:   "Validate a scenario, and check its gradients against finite differences",
+		Short:   "Validate a scenario, and check its time step and its gradients",
 		Example: "  trajopt check mine.yaml",
 		Args:    cobra.ExactArgs(1),
 	}
@@ -33,18 +33,18 @@ func checkCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		return f.verdict(scenario.Name(), task.CheckGradient())
+		return f.verdict(scenario.Name(), cmp.Or(task.CheckStep(), task.CheckGradient()))
 	}
 	return command
 }
 
-func (f *flags) verdict(name string, gradientErr error) (err error) {
-	report := map[string]any{"version": scenarios.Version, "scenario": name, "success": gradientErr == nil}
+func (f *flags) verdict(name string, flaw error) (err error) {
+	report := map[string]any{"version": scenarios.Version, "scenario": name, "success": flaw == nil}
 	finding := "its gradients agree with finite differences"
-	if errors.Is(gradientErr, graph.ErrNoGradient) {
+	if errors.Is(flaw, graph.ErrNoGradient) {
 		report["success"], finding = true, "its model has no gradients to check"
-	} else if gradientErr != nil {
-		report["error"], finding, err = gradientErr.Error(), gradientErr.Error(), errTaskFailed
+	} else if flaw != nil {
+		report["error"], finding, err = flaw.Error(), flaw.Error(), errTaskFailed
 	}
 	return cmp.Or(f.print(report, "%s: the file is valid; %s\n", name, finding), err)
 }

@@ -30,13 +30,14 @@ cost:
     terminal: 5000*miss + 0.1*previous_tip_speed^2
 planners:
   svmpc:
-    <<: &paper {horizon: 64, warmup: 25, iterations: 1, alpha: 0.1, noise: 0.5, noise_range: 1, correlation: 0, keep_mean: false, avoidance: 0, crash_cost: 0}
+    <<: &paper {horizon: 64, warmup: 25, iterations: 1, noise: 0.5, noise_range: 1, correlation: 0, keep_mean: false, avoidance: 0, crash_cost: 0}
     particles: 4
     samples: 32
+    alpha: 0.1
     kernel: factored-sum
     share_gradients: true
     restarts: 0
     prior_std: 2.5
     step_size: 0.1
-  mppi: {<<: *paper, samples: 128}
+  mppi: {<<: *paper, samples: 128, alpha: 0.1}
   cem: {<<: *paper, samples: 128, elite_fraction: 0.1}

@@ -15,6 +15,7 @@ func cem() method {
 			s.Samples, s.EliteFraction = cmp.Or(s.Samples, rollouts), cmp.Or(s.EliteFraction, defaultEliteFraction)
 			return err
 		},
+		reads: func(Settings) string { return samplerKeys + "elite_fraction" },
 		algorithm: func(s Settings) planners.Algorithm {
 			return planners.CEM{Samples: s.Samples, EliteFraction: s.EliteFraction}
 		},

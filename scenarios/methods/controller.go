@@ -26,6 +26,11 @@ func (s Settings) Controller(problem planners.Problem, options autodiff.Options)
 	})
 }
 
+const (
+	controllerKeys = "warmup budget_ms noise noise_range correlation initial shift choose execute "
+	samplerKeys    = controllerKeys + "samples average keep_mean "
+)
+
 // resolveController fills in what all controllers share.
 func (s *Settings) resolveController(f Facts, iterations int) error {
 	s.Iterations, s.Warmup = cmp.Or(s.Iterations, &iterations), cmp.Or(s.Warmup, new(30))
@@ -57,6 +62,10 @@ func (s *Settings) resolveUtility() {
 
 func (s Settings) utility() planners.EU {
 	return planners.EU{Alpha: s.Alpha, EffectiveSamples: s.EffectiveSamples}
+}
+
+func (s Settings) utilityKeys() string {
+	return "effective_samples " + when(s.EffectiveSamples == 0, "alpha")
 }
 
 const defaultEliteFraction = 0.05

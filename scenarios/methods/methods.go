@@ -4,7 +4,9 @@ package methods
 
 import (
 	"cmp"
+	"reflect"
 	"slices"
+	"strings"
 
 	"github.com/steinmpc/steinmpc/planners"
 	"github.com/steinmpc/steinmpc/scenarios/internal/input"
@@ -39,6 +41,9 @@ type method struct {
 
 	// batch is how many particles and samples are rolled out at once. A setting that is 0 may be taken as 1.
 	batch func(s Settings) (particles, samples int)
+
+	// reads lists the keys that make a difference, with spaces between.
+	reads func(s Settings) string
 
 	algorithm func(s Settings) planners.Algorithm // nil for a planner that is no controller
 	knobs     func(s Settings) []Knob
@@ -112,6 +117,29 @@ func (s Settings) Check() error {
 		return input.Errorf("planner", "%d particles × %d samples × a horizon of %d is past the limit of %d", particles, samples, s.Horizon, maxRolloutSteps)
 	}
 	return nil
+}
+
+// Ignored lists the keys that are given, and that the planner has no use for. Those of a plan must be resolved.
+// The weights of penalties are not among them, since those depend on the task.
+func (s Settings) Ignored() (keys []string) {
+	if s.Check() != nil {
+		return nil
+	}
+	read := strings.Fields("name horizon iterations penalty avoidance crash_cost guidance margin " + s.method().reads(s))
+	for key, value := range input.Keys(reflect.ValueOf(s)) {
+		if !value.IsZero() && !slices.Contains(read, key.Name) {
+			keys = append(keys, key.Name)
+		}
+	}
+	return keys
+}
+
+// when returns keys only if a condition holds.
+func when(condition bool, keys string) string {
+	if condition {
+		return keys + " "
+	}
+	return ""
 }
 
 // sharpness is α times [Facts.Cost]. At this value the cost, not the prior, shapes a plan.

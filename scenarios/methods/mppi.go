@@ -16,6 +16,7 @@ func mppi() method {
 			s.resolveUtility()
 			return err
 		},
+		reads:     func(s Settings) string { return samplerKeys + s.utilityKeys() },
 		algorithm: func(s Settings) planners.Algorithm { return planners.MPPI{Samples: s.Samples, Likelihood: s.utility()} },
 		knobs:     func(s Settings) []Knob { return append(s.noiseKnobs(), s.utilityKnob()) },
 	}

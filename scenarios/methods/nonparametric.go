@@ -15,6 +15,7 @@ func nonparametric() method {
 		gradients: true,
 		batch:     samplesOfEach,
 		resolve:   resolveNonparametric,
+		reads:     func(s Settings) string { return controllerKeys + s.steinKeys() + "samples alpha smoothness gradient" },
 		algorithm: func(s Settings) planners.Algorithm {
 			return planners.Nonparametric{Stein: s.stein(), Alpha: s.Alpha, Samples: s.Samples, Smoothness: s.Smoothness, ScoreFunction: s.Gradient == "score"}
 		},

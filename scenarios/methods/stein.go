@@ -25,6 +25,15 @@ func (s *Settings) resolveStein(particles int, optimizer string) error {
 	return nil
 }
 
+func (s Settings) steinKeys() string {
+	return "particles restarts " + when(s.Prior == "mixture" || s.Prior == "", "prior_std") + s.updateKeys()
+}
+
+// updateKeys are those of any first-order update.
+func (s Settings) updateKeys() string {
+	return "prior kernel share_gradients optimizer step_size " + when(s.Kernel != "rbf", "cliques")
+}
+
 func (s Settings) stein() planners.Stein {
 	stein := planners.Stein{Particles: s.Particles, Kernel: s.kernel(), Optimizer: s.optimizer(s.StepSize), Restarts: *s.Restarts}
 	if s.Prior == "mixture" {

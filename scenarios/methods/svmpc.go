@@ -10,7 +10,7 @@ import (
 )
 
 func svmpc() method {
-	return method{name: SVMPC, batch: samplesOfEach, resolve: resolveSVMPC, algorithm: svmpcAlgorithm, knobs: svmpcKnobs}
+	return method{name: SVMPC, batch: samplesOfEach, resolve: resolveSVMPC, reads: svmpcKeys, algorithm: svmpcAlgorithm, knobs: svmpcKnobs}
 }
 
 func resolveSVMPC(s *Settings, f Facts) error {
@@ -46,6 +46,11 @@ func (s Settings) mppiStepSize() float64 {
 	}
 	m := float64(s.Particles)
 	return step * m / (2 - 1/m) // The median heuristic makes a row of the kernel add up to about 2 − 1/m.
+}
+
+func svmpcKeys(s Settings) string {
+	plc := s.Likelihood == "plc"
+	return samplerKeys + s.steinKeys() + "likelihood " + when(plc, "elite_fraction") + when(!plc, s.utilityKeys())
 }
 
 func svmpcAlgorithm(s Settings) planners.Algorithm {

@@ -17,6 +17,7 @@ func trajOpt() method {
 		gradients: true,
 		batch:     func(s Settings) (particles, samples int) { return s.Particles, 1 },
 		resolve:   resolveTrajOpt,
+		reads:     trajOptKeys,
 		knobs:     trajOptKnobs,
 	}
 }
@@ -122,6 +123,14 @@ func (s Settings) TrajOpt(limits [][2]float64) (t planners.TrajOptSettings, err 
 		}
 	}
 	return t, nil
+}
+
+func trajOptKeys(s Settings) string {
+	const shared = "particles refinements optimizer prior guess guess_file routes "
+	if s.TakesNewtonSteps() {
+		return shared + "draws repulsion " + when(s.WantsPrior(), "alpha smoothness")
+	}
+	return shared + s.updateKeys() + "alpha smoothness refine_step_size tolerance"
 }
 
 func trajOptKnobs(s Settings) []Knob {

@@ -24,6 +24,7 @@ const (
 	Collided  Outcome = "collided"
 	Missed    Outcome = "missed"
 	Violated  Outcome = "violated" // a constraint is broken
+	Diverged  Outcome = "diverged" // the integration blew up
 )
 
 // Succeeded reports whether the outcome is a success.

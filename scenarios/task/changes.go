@@ -93,7 +93,7 @@ func (g *goal) move(to Goal, s *stage, undo *undoList) error {
 	old := g.Goal
 	undo.add(func() error { g.Goal = old; return nil })
 	to.Tolerance = cmp.Or(to.Tolerance, g.Tolerance)
-	g.Tolerance = to.Tolerance
+	g.Tolerance, g.AngleTolerance = to.Tolerance, cmp.Or(to.AngleTolerance, g.AngleTolerance)
 	values, err := g.targetOf(to, s)
 	if err != nil {
 		return err

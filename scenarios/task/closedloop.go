@@ -1,6 +1,7 @@
 package task
 
 import (
+	"cmp"
 	"context"
 	"slices"
 	"time"
@@ -61,7 +62,7 @@ func (c *closedLoop) episode(ctx context.Context, r *result.Result, steps int, s
 			state = c.plant.step(r.Seed, step, state, control, previous)
 		}
 		if !numbers.Finite(state...) {
-			r.Stopped = "the plant's state is no longer finite"
+			r.Outcome, r.Stopped = result.Diverged, "the plant's state is no longer finite"
 			break
 		}
 		if c.judge.crash == "block" && referee.forbids(state) {
@@ -70,9 +71,12 @@ func (c *closedLoop) episode(ctx context.Context, r *result.Result, steps int, s
 		r.States, r.Controls, previous = append(r.States, state), append(r.Controls, control), control
 		referee.see(state)
 		progress(step+1, steps)
+		if c.judge.stability.isLost(state) {
+			break
+		}
 	}
 	recordTimes(&r.Timing, times, 0)
-	r.Outcome = referee.outcome()
+	r.Outcome = cmp.Or(r.Outcome, referee.outcome())
 	if cutShort := len(r.Controls) < steps && !referee.over(r.Trajectory(), stop); cutShort && r.Outcome.Succeeded() {
 		r.Outcome = result.Missed
 	}

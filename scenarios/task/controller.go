@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/steinmpc/steinmpc/costs"
@@ -80,10 +81,23 @@ func (c *Controller) Step(r Request) (answer Answer, err error) {
 	if err != nil {
 		return Answer{}, cmp.Or(undo.run(), err)
 	}
+	answer.Warning = c.ignoredKeys(r)
 	if barred {
 		answer.Warning = "the obstacles touch the robot, cover the goal, or leave no way between them; following the last route"
 	}
 	return answer, nil
+}
+
+// ignoredKeys names the parts of a request that was taken which have no effect.
+func (c *Controller) ignoredKeys(r Request) string {
+	var all ignored
+	if to := r.Goal; to != nil {
+		all.add(to.Hold != 0, "goal.hold", "since the caller decides when to stop")
+		all.add(to.Stop != nil, "goal.stop", "since the caller decides when to stop")
+		all.add(to.AngleTolerance != 0 && !c.task.stage.goal.judgesAngle(), "goal.angle_tolerance", noAngle)
+	}
+	all.add(r.Plan && r.State == nil, "plan", "without a state")
+	return strings.Join(all.warnings(), "; ")
 }
 
 func (c *Controller) control(r Request) (answer Answer, err error) {

@@ -43,6 +43,14 @@ func (t Terms) parse(field string) (running, terminal []formula, err error) {
 	return running, terminal, err
 }
 
+func noteNames(named map[string]bool, formulas []formula) {
+	for _, f := range formulas {
+		for _, name := range f.tree.Names() {
+			named[name] = true
+		}
+	}
+}
+
 func (f formula) build(scope expression.Scope) graph.Expr { return f.locate(f.tree.Build(scope)) }
 
 func buildAll(formulas []formula, scope expression.Scope) graph.Vec {

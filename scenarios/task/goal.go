@@ -101,20 +101,38 @@ func (g *goal) compileCondition(s *stage) (err error) {
 
 func isHeading(q robots.Quantity) bool { return q.Name == "yaw" }
 
-// distance is Euclidean, with headings compared the short way round.
-func (g *goal) distance(state []float64) float64 {
+// judgesAngle reports whether the target has a heading or an orientation with a tolerance of its own.
+func (g *goal) judgesAngle() bool {
 	if g.tip != nil {
-		return g.tip.misses.at(state)[0]
+		return g.tip.orientation != nil
 	}
-	var sum float64
+	return g.target != nil && g.AngleTolerance > 0 && slices.ContainsFunc(g.quantities, isHeading)
+}
+
+// misses returns a state's distance from the target, and the angle by which it is off if that has its own tolerance.
+// The distance is Euclidean, and includes any other heading, compared the short way round.
+func (g *goal) misses(state []float64) (distance, angle float64) {
+	if g.tip != nil {
+		both := g.tip.misses.at(state)
+		return both[0], both[1]
+	}
 	for i, target := range g.target.Values() {
 		miss := state[i] - target
 		if isHeading(g.quantities[i]) {
 			miss = math.Remainder(miss, 2*math.Pi)
 		}
-		sum += miss * miss
+		if isHeading(g.quantities[i]) && g.AngleTolerance > 0 {
+			angle = math.Abs(miss)
+		} else {
+			distance += miss * miss
+		}
 	}
-	return math.Sqrt(sum)
+	return math.Sqrt(distance), angle
+}
+
+func (g *goal) distance(state []float64) float64 {
+	distance, _ := g.misses(state)
+	return distance
 }
 
 // beyond is how far a state is outside the tolerances. It is at most 0 inside them.
@@ -122,11 +140,8 @@ func (g *goal) beyond(state []float64) float64 {
 	if g.target == nil {
 		return 0
 	}
-	amount := g.distance(state) - g.Tolerance
-	if g.tip != nil && g.tip.orientation != nil {
-		amount = max(amount, g.tip.misses.at(state)[1]-g.AngleTolerance)
-	}
-	return amount
+	distance, angle := g.misses(state)
+	return max(distance-g.Tolerance, angle-g.AngleTolerance)
 }
 
 // holds is the exact check of the goal.
@@ -159,6 +174,9 @@ func (g *goal) excesses(s *stage, step graph.Step, share float64) (excesses grap
 		for i, q := range g.quantities {
 			if isHeading(q) {
 				miss[i] = graph.Wrap(miss[i])
+			}
+			if isHeading(q) && g.AngleTolerance > 0 {
+				excesses, miss[i] = append(excesses, outside(miss[i:i+1], share*g.AngleTolerance)), graph.Const(0)
 			}
 		}
 		excesses = append(excesses, outside(miss, share*g.Tolerance))

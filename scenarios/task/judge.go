@@ -16,6 +16,7 @@ type judge struct {
 	*stage
 	plant      *robot // whose limits count; the stage's own, unless an episode drives another
 	accountant *accountant
+	stability  *stability
 	checker    *planners.Checker // of the stated constraints; nil if there are none
 
 	crash                  string
@@ -27,7 +28,11 @@ func newJudge(spec *Spec, s *stage, o *objective) (j *judge, err error) {
 	if j.accountant, err = newAccountant(s, o.cost); err != nil {
 		return nil, err
 	}
-	if j.plant, err = plantRobot(spec, s); err == nil && o.constraints != nil {
+	if j.plant, err = plantRobot(spec, s); err != nil {
+		return nil, err
+	}
+	j.stability = newStability(j.plant, s)
+	if o.constraints != nil {
 		j.checker, err = s.newChecker(o.constraints)
 	}
 	return j, err
@@ -55,6 +60,9 @@ func breach(field string, step int, amount float64) result.Breach {
 
 // conclude completes a result that has the referee's outcome: the stated constraints, what is broken, and the cost.
 func (j *judge) conclude(r *result.Result) error {
+	if j.declareDiverged(r) {
+		return nil
+	}
 	path := r.Trajectory()
 	broken, err := j.brokenConstraints(path)
 	if err != nil {

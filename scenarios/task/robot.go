@@ -40,6 +40,7 @@ func (r *robot) load(stage *stage) (err error) {
 	if loader, ok := r.Model.(robots.Loader); ok {
 		compile := func(key string, texts []robots.Formula) (func(graph.Step) graph.Vec, error) {
 			formulas, err := parseAll(r.field+"."+key, texts)
+			noteNames(stage.named, formulas)
 			return func(s graph.Step) graph.Vec { return buildAll(formulas, stage.scope(r, s)) }, err
 		}
 		if r.Model, err = loader.Load(robots.Context{Field: r.field, Radius: r.Radius, Compile: compile}); err != nil {

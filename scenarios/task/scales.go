@@ -16,6 +16,7 @@ import (
 type scales struct {
 	length   float64   // of the robot, or of a detail of its world
 	distance float64   // along the route to the goal
+	margin   float64   // to keep from obstacles, by default
 	controls []float64 // half the range of each control
 
 	handling robots.Handling // only the speed, unless the robot is a vehicle
@@ -57,18 +58,17 @@ func (sizes *scales) measureLengths(spec *Spec, s *stage) {
 	} else if s.goal.hasTarget() {
 		sizes.distance = s.goal.distance(s.start)
 	}
-	margin := &spec.Planner.Margin
 	switch space := s.space.(type) {
 	case *plane:
 		sizes.length = cmp.Or(s.robot.Radius, space.size(sizes.distance)/40, 1)
-		*margin = cmp.Or(*margin, numbers.Tidy(0.6*sizes.length))
+		sizes.margin = numbers.Tidy(0.6 * sizes.length)
 	case *workspace:
 		sizes.length = space.reach(s.start) / 100
-		*margin = cmp.Or(*margin, numbers.Tidy(2*sizes.length))
+		sizes.margin = numbers.Tidy(2 * sizes.length)
 	default:
 		sizes.length = cmp.Or(s.robot.Radius, sizes.distance/40, 1)
 	}
-	sizes.distance = cmp.Or(sizes.distance, sizes.length)
+	sizes.distance, spec.Planner.Margin = cmp.Or(sizes.distance, sizes.length), cmp.Or(spec.Planner.Margin, sizes.margin)
 }
 
 // defaultTolerance is a length, unless the goal is an arm's angles.

@@ -1,6 +1,8 @@
 package task
 
 import (
+	"fmt"
+	"math"
 	"slices"
 
 	"github.com/steinmpc/steinmpc/autodiff"
@@ -19,6 +21,7 @@ type stage struct {
 	goal        *goal      // nil if there is none
 	navigator   *navigator // nil unless the goal is a place in the plane
 	definitions []formula
+	named       map[string]bool // all that the formulas of the robot and its plant name
 	options     autodiff.Options
 
 	dt float64 // if it is not stated, 0 until the scales are measured
@@ -40,7 +43,7 @@ func newStage(spec *Spec, live bool) (s *stage, err error) {
 
 // newBareStage has a robot and a start, but no space yet.
 func newBareStage(spec *Spec) (s *stage, err error) {
-	s = &stage{robot: &robot{Robot: spec.Robot, field: "robot"}, options: spec.Options, dt: spec.Dt}
+	s = &stage{robot: &robot{Robot: spec.Robot, field: "robot"}, named: map[string]bool{}, options: spec.Options, dt: spec.Dt}
 	if err := s.robot.load(s); err != nil {
 		return nil, err
 	}
@@ -85,13 +88,16 @@ func (s *stage) routes() []costs.Route {
 
 // obstruction says why the robot cannot be in a state, or at a position, or is empty if it can. slack shrinks a disc.
 func (s *stage) obstruction(state []float64, slack float64) string {
-	if why := s.space.obstruction(state, slack); why != "" {
-		return why
+	for i, limits := range s.robot.StateLimits {
+		if len(state) == len(s.robot.States) && !(limits[0] <= state[i] && state[i] <= limits[1]) {
+			why := fmt.Sprintf("outside the limits of the state: %s is %v, and not from %v to %v", s.robot.States[i].Name, state[i], limits[0], limits[1])
+			if hint := input.Degrees(state[i], max(-limits[0], limits[1])); hint != "" && s.robot.States[i].Unit == "rad" && math.Abs(state[i]) > 2*math.Pi {
+				why += "; " + hint
+			}
+			return why
+		}
 	}
-	if len(state) == len(s.robot.States) && !s.robot.allows(state) {
-		return "outside the limits of the state"
-	}
-	return ""
+	return s.space.obstruction(state, slack)
 }
 
 // stretch is the share by which a plan's time step is longer than the nominal one.

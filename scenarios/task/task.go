@@ -12,6 +12,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"slices"
 	"time"
 
 	"github.com/steinmpc/steinmpc/autodiff"
@@ -107,7 +108,10 @@ func build(spec Spec, live bool) (*Task, error) {
 	if err != nil {
 		return nil, asInputError(err)
 	}
-	t.warnings = stage.space.warnings()
+	t.warnings = slices.Concat(stage.space.warnings(), t.ignoredKeys(), stage.anglesInDegrees(spec.World))
+	if err := t.CheckStep(); err != nil {
+		t.warnings = append(t.warnings, err.Error())
+	}
 	if why := t.Engine().Fallback; why != nil && !stage.robot.External { // Another program's steps cannot be compiled.
 		t.warnings = append(t.warnings, "using the portable back end: "+why.Error())
 	}
@@ -161,12 +165,16 @@ func (t *Task) Solve(ctx context.Context, seed uint64) (*result.Result, error) {
 	if progress == nil {
 		progress = func(int, int) {}
 	}
-	if err := t.solver.solve(ctx, r, progress); err != nil {
+	err := t.solver.solve(ctx, r, progress)
+	if errors.Is(err, planners.ErrNoFiniteCost) && t.judge.runAway(r, t.spec.Planner.Horizon) {
+		err = nil
+	}
+	if err == nil {
+		err = t.judge.conclude(r)
+	}
+	if err != nil {
 		return nil, err
 	}
-	if err := t.judge.conclude(r); err != nil {
-		return nil, err
-	}
-	r.Advice = advise(r, t.spec, t.scales)
+	r.Advice = cmp.Or(r.Advice, advise(r, t.spec, t.scales))
 	return r, ctx.Err()
 }

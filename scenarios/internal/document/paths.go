@@ -1,6 +1,7 @@
 package document
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -52,6 +53,12 @@ func (d *Document) find(path string) (n *yaml.Node, found bool) {
 // Has reports whether the document gives a value at a path.
 func (d *Document) Has(path string) bool { _, found := d.find(path); return found }
 
+// IsOverridden reports whether the value at a path came from [Document.Set].
+func (d *Document) IsOverridden(path string) bool {
+	n, found := d.find(path)
+	return found && n.Line == overridden
+}
+
 // Keys lists the keys of the mapping at a path.
 func (d *Document) Keys(path string) (keys []string) {
 	if n, found := d.find(path); found && n.Kind == yaml.MappingNode {
@@ -80,7 +87,7 @@ func (d *Document) Set(path, text string) error {
 		d.Warnings[i] = "--set " + d.Warnings[i][max(0, strings.Index(d.Warnings[i], ": "+path)+2):]
 	}
 	if mistake, ok := errors.AsType[*input.Error](err); ok {
-		return refuse(mistake.Cause)
+		return &input.Error{File: d.File, Field: "--set " + cmp.Or(mistake.Field, path), Cause: mistake.Cause}
 	}
 	if value == nil {
 		value = &yaml.Node{Kind: yaml.ScalarNode, Tag: "!!null"}

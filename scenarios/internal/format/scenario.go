@@ -90,28 +90,6 @@ func (s *Scenario) decode() error {
 	return s.doc.Decode("plant", f.Plant)
 }
 
-func (s *Scenario) checkPlanners() error {
-	known := methods.Names()
-	checkName := func(field, name string) error {
-		if err := input.CheckName(name, known); name != "" && err != nil {
-			return s.doc.Errorf(field+".name", "%w", err)
-		}
-		return nil
-	}
-	err := checkName("planner", s.file.Planner.Name)
-	for _, label := range s.Planners() {
-		field, name := "planners."+label, s.file.Planners[label].Name
-		switch isPlanner := slices.Contains(known, label); {
-		case isPlanner && name != "" && name != label:
-			return s.doc.Errorf(field+".name", "it must be %s; give a variant a key of its own", label)
-		case !isPlanner && (name == "" || strings.ContainsAny(label, ".[],")):
-			return s.doc.Errorf(field, "unknown planner; %s (a variant needs a name key, and no dot or comma)", input.Suggest(label, known))
-		}
-		err = cmp.Or(err, checkName(field, name))
-	}
-	return err
-}
-
 // Path returns the path that the scenario was parsed with.
 func (s *Scenario) Path() string { return s.doc.File }
 

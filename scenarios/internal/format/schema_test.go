@@ -144,12 +144,19 @@ func (w schemaWriter) of(t reflect.Type, rules input.Rules) object {
 			scalar["enum"] = strings.Split(rule, "|")
 		}
 	}
-	return scalar
+	switch t.Kind() {
+	case reflect.String:
+		return scalar
+	case reflect.Bool:
+		return object{"anyOf": []any{scalar, object{"enum": []string{"yes", "no", "on", "off"}}}}
+	}
+	return object{"anyOf": []any{scalar, object{"type": "string", "pattern": `\d|pi`}}} // a formula of constants
 }
 
 func TestTheSchemaIsThatOfTheDecoder(t *testing.T) {
 	w := schemaWriter{t, object{}}
 	root := w.structure(reflect.TypeFor[file]())
+	root["properties"].(object)["$schema"] = object{"type": "string"}
 	root["$schema"], root["title"], root["definitions"] = "http://json-schema.org/draft-07/schema#", "steinmpc scenario", w.definitions
 	if text := append(must(json.MarshalIndent(root, "", " ")), '\n'); *update {
 		must(0, os.WriteFile(scenarios+"schema.json", text, 0o644))
@@ -162,9 +169,9 @@ func TestAValidatorAgreesWithTheDecoder(t *testing.T) {
 	compiler := jsonschema.NewCompiler()
 	must(0, compiler.AddResource("schema.json", must(jsonschema.UnmarshalJSON(bytes.NewReader(must(os.ReadFile(scenarios+"schema.json")))))))
 	schema := must(compiler.Compile("schema.json"))
-	valid := map[string]bool{"robot: {}\nplanner: {noise: 1, samples: null}": true, "start: [0]": false}
+	valid := map[string]bool{"robot: {}\nplanner: {noise: 1, samples: null}": true, "$schema: a.json\nrobot: {}\nstart: [pi/2]\ngoal: {stop: yes}": true, "start: [0]": false}
 	for _, mistake := range []string{
-		"dt: 0", "steps: 1.5", "seed: -1", "robt: 1", "planner: {kernel: rb}", "planner: {noise: [-1]}", "planner: {particles: 5000}",
+		"dt: 0", "dt: fast", "steps: 1.5", "seed: -1", "robt: 1", "planner: {kernel: rb}", "planner: {noise: [-1]}", "planner: {particles: 5000}",
 		"planners: {mppi: {sample: 1}}", "world: {bounds: [[0, 1]]}", "world: {obstacles: [circle: {radius: 1}]}", "cost: {running: [x]}",
 	} {
 		valid["robot: {model: unicycle}\n"+mistake] = false

@@ -5,7 +5,6 @@ import (
 	"context"
 	"crypto/sha256"
 	"errors"
-	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -28,18 +27,14 @@ type choice struct {
 
 func (s *Scenario) choose(label string, options autodiff.Options) (c choice, spec task.Spec, err error) {
 	c = choice{file: s.file, doc: s.doc, label: label}
-	name := cmp.Or(s.file.Planners[label].Name, label)
-	if !slices.Contains(methods.Names(), name) {
-		known := slices.Compact(slices.Sorted(slices.Values(append(methods.Names(), s.Planners()...))))
-		return c, spec, &input.Error{Cause: fmt.Errorf("the planner %q is unknown; %s", label, input.Suggest(label, known))}
-	}
 	if err := options.Validate(); err != nil {
 		return c, spec, &input.Error{Cause: err}
 	}
-	if err := cmp.Or(s.doc.Decode("planners."+name, &c.file.Planner), s.doc.Decode("planners."+label, &c.file.Planner)); err != nil {
+	if c.file.Planner, err = s.settings(label); err != nil {
 		return c, spec, err
 	}
-	c.file.Planner.Name, c.file.Planners = name, nil
+	s.dropOthersKeys(&c.file.Planner, label)
+	c.file.Planners = nil
 	w, err := c.file.World.read(c.file.Robot.Model, &c.maps)
 	return c, c.file.spec(w, options), c.Locate(err)
 }

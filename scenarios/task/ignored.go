@@ -1,0 +1,123 @@
+package task
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+// ignored lists keys that have no effect. Those with the same reason are told together.
+type ignored []ignoredKeys
+
+type ignoredKeys struct {
+	keys   []string
+	reason string
+}
+
+func (all *ignored) add(applies bool, key, reason string) {
+	if !applies {
+		return
+	}
+	if i := slices.IndexFunc(*all, func(group ignoredKeys) bool { return group.reason == reason }); i >= 0 {
+		(*all)[i].keys = append((*all)[i].keys, key)
+	} else {
+		*all = append(*all, ignoredKeys{[]string{key}, reason})
+	}
+}
+
+func (all ignored) warnings() (warnings []string) {
+	for _, group := range all {
+		verb := "has"
+		if len(group.keys) > 1 {
+			verb = "have"
+		}
+		warnings = append(warnings, fmt.Sprintf("%s %s no effect %s", strings.Join(group.keys, ", "), verb, group.reason))
+	}
+	return warnings
+}
+
+const (
+	noAngle   = "unless the goal has a heading or an orientation"
+	noHazards = "with no obstacles or state limits"
+	inPlan    = "on a plan"
+)
+
+// ignoredKeys warns of what is stated and makes no difference. It says nothing of a value that is the default,
+// so a resolved scenario has the same warnings as its source.
+func (t *Task) ignoredKeys() []string {
+	var all ignored
+	all.addSettings(t)
+	all.addNames(t)
+	spec, s := &t.spec, t.stage
+	open := spec.Planner.OpenLoop()
+	all.add(open && spec.Steps != 0 && spec.Steps != spec.Planner.Horizon, "steps", "on a plan that has a planner.horizon")
+	all.add(open && spec.Plant != nil, "plant", inPlan)
+	all.add(open && floats.Sum(spec.Robot.ControlNoise) > 0, "robot.control_noise", inPlan)
+	all.add(open && floats.Sum(spec.Robot.StateNoise) > 0, "robot.state_noise", inPlan)
+	all.add(open && spec.World.Crash != "end", "world.crash", inPlan)
+	all.add(!open && spec.World.Crash != "end" && !t.objective.hasHazards(), "world.crash", noHazards)
+	all.add(spec.World.Collision != "swept" && !s.space.solid(), "world.collision", "with no obstacles")
+	_, inPlane := s.space.(*plane)
+	all.add(spec.Robot.Radius != 0 && !inPlane, "robot.radius", "unless the robot is in the plane")
+	if g := s.goal; g != nil {
+		all.add(open && *g.Stop != (g.Hold == 0), "goal.stop", inPlan)
+		all.add(g.Tolerance != 0 && g.target == nil, "goal.tolerance", "unless the goal has a position or a state")
+		all.add(g.AngleTolerance != 0 && !g.judgesAngle(), "goal.angle_tolerance", noAngle)
+	}
+	return all.warnings()
+}
+
+func (all *ignored) addSettings(t *Task) {
+	p, s := t.spec.Planner, t.stage
+	planner := "on " + p.Name + " as it is set"
+	if p.TakesNewtonSteps() {
+		planner = "on a plan that takes Newton steps"
+	}
+	for _, key := range p.Ignored() {
+		all.add(true, "planner."+key, planner)
+	}
+	weighs := func(weight *float64) bool { return weight != nil && *weight > 0 }
+	all.add(p.Penalty != 0 && p.TakesNewtonSteps(), "planner.penalty", planner)
+	all.add(p.Penalty != 0 && !p.TakesNewtonSteps() && t.objective.constraints == nil, "planner.penalty", "with no constraints")
+	all.add(weighs(p.Avoidance) && !t.objective.hasHazards(), "planner.avoidance", noHazards)
+	all.add(weighs(p.CrashCost) && !t.objective.hasHazards(), "planner.crash_cost", noHazards)
+	all.add(p.Margin != t.scales.margin && !s.space.solid(), "planner.margin", "with no obstacles")
+	all.add(weighs(p.Guidance) && !s.navigates(), "planner.guidance", "unless the goal is a place in the plane")
+	all.add(p.OpenLoop() && p.Routes != 0 && s.routes() == nil, "planner.routes", "unless a plan starts along ways round obstacles")
+}
+
+// addNames adds what only formulas read, and none does.
+func (all *ignored) addNames(t *Task) {
+	const unnamed = "since no expression names it"
+	spec, named := &t.spec, maps.Clone(t.stage.named)
+	noteNames(named, t.stage.definitions)
+	for _, terms := range []Terms{spec.Formulas.Cost, spec.Formulas.Constraints} {
+		running, terminal, _ := terms.parse("") // They have been parsed before.
+		noteNames(named, slices.Concat(running, terminal))
+	}
+	if g := t.stage.goal; g != nil && g.formula != nil {
+		noteNames(named, []formula{*g.formula})
+	}
+	for _, name := range slices.Sorted(maps.Keys(spec.Robot.Parameters)) {
+		all.add(!named[name], "robot.parameters."+name, unnamed)
+	}
+	if plant := t.judge.plant; plant != t.stage.robot {
+		for _, name := range slices.Sorted(maps.Keys(plant.Parameters)) {
+			value, shared := spec.Robot.Parameters[name]
+			all.add(!t.stage.named[name] && !t.stage.definitionsName(name) && (!shared || value != plant.Parameters[name]), "plant.parameters."+name, "since the plant's equations do not name it")
+		}
+	}
+	for _, definition := range spec.Formulas.Define {
+		all.add(!named[definition.Name], "define."+definition.Name, unnamed)
+	}
+	all.add(len(spec.World.Gaussians) > 0 && !named["gaussians"], "world.gaussians", "until a cost calls gaussians(x, y)")
+	all.add(spec.World.Costmap != nil && !named["costmap"], "world.costmap", "until a cost calls costmap(x, y)")
+}
+
+// definitionsName reports whether a definition names something.
+func (s *stage) definitionsName(name string) bool {
+	return slices.ContainsFunc(s.definitions, func(f formula) bool { return slices.Contains(f.tree.Names(), name) })
+}

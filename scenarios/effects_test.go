@@ -47,9 +47,9 @@ var changes = map[string]string{
 }
 
 // unshown are the keys whose effect these small problems may not show, since it needs an obstacle to be near, two routes,
-// two optima, or a change in which sample is the best.
+// two optima, a problem that is not solved at once, or a change in which sample is the best.
 var unshown = strings.Fields(`planner.name world.collision world.map planner.crash_cost planner.routes planner.repulsion
-	cem/planner.avoidance cem/planner.average`)
+	cem/planner.avoidance cem/planner.average svtrajopt/planner.iterations`)
 
 var effectBases = map[string]string{
 	"a car among obstacles": `{dt: 0.1, steps: 5, robot: {model: bicycle, radius: 0.1, control_limits: [[-1, 1], [-0.6, 0.6]]}, start: [0, 0, 0.3],

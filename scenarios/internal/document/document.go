@@ -44,7 +44,7 @@ const (
 // Parse reads the one mapping that data holds. In the mappings at the paths of any sets, a key needs no value.
 func Parse(file string, data []byte, sets ...string) (*Document, error) {
 	d := &Document{File: file, sets: sets}
-	root, err := d.parse(withYAMLEscapes(withoutVersion(input.ToUTF8(data))), "")
+	root, err := d.parse(withYAMLEscapes(withoutVersion(withPlainSpaces(input.ToUTF8(data)))), "")
 	if err != nil {
 		return nil, err
 	}
@@ -84,8 +84,18 @@ func (d *Document) parse(text []byte, path string) (root *yaml.Node, err error) 
 
 var (
 	versionDirective = regexp.MustCompile(`\A(?:[ \t]*(?:#.*)?\r?\n|%TAG.*\n)*(%)YAML[ \t]+1\.\d`)
+	hardSpaces       = regexp.MustCompile(`(?m)(?:^ *(?:- ?)?|\w:|,)[ \x{A0}]*\x{A0}`)
 	jsonString       = regexp.MustCompile(`"(?:[^"\\]|\\.)*"`)
 )
+
+// withPlainSpaces mends the layout of a text that was copied from a web page, which has spaces that do not break.
+func withPlainSpaces(data []byte) []byte {
+	const hard = "\u00A0"
+	if !bytes.Contains(data, []byte(hard)) {
+		return data
+	}
+	return hardSpaces.ReplaceAllFunc(data, func(spaces []byte) []byte { return bytes.ReplaceAll(spaces, []byte(hard), []byte(" ")) })
+}
 
 // withoutVersion makes a comment of the %YAML directive, since the library refuses any version but 1.1.
 func withoutVersion(data []byte) []byte {

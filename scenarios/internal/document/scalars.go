@@ -89,6 +89,7 @@ var (
 
 // numberOf reads a number or a formula of constants, such as pi/2. With leading zeros a number is still decimal.
 func numberOf(text string) (x float64, err error) {
+	text = strings.ReplaceAll(text, "−", "-") // as typesetters write it
 	if x, err = strconv.ParseFloat(text, 64); err == nil || errors.Is(err, strconv.ErrRange) || resolve(text, &x) {
 		return x, nil
 	}

@@ -31,6 +31,7 @@ func newHint(message, line, cause string) hint {
 // The first that applies is given.
 var hints = []hint{
 	newHint(`escape|hexdecimal`, `"([^"]*\\[^"]*)"`, `in double quotes a backslash starts an escape, so write a Windows path in single quotes, or with /: '$1'`),
+	newHint(`any token`, "^```", "remove the lines of ``` that came with it"),
 	newHint(``, `^ *\t`, `the indentation has a tab; use spaces`),
 	newHint(`expected ','|expected node`, `[\[{,]\s*(\w+):([^\s\\/])`, `put a space after the colon: "$1: $2"`),
 	newHint(`expected ','`, `[{,]\s*(\w+)\s*=?\s*([\[{])`, `a colon is missing: "$1: $2"`),

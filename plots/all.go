@@ -2,6 +2,7 @@ package plots
 
 import (
 	"errors"
+	"io"
 
 	"github.com/steinmpc/steinmpc/scenarios"
 )
@@ -34,4 +35,38 @@ func All(scene scenarios.Scene, r *scenarios.Result) ([]*Figure, error) {
 	add(States(scene, r))
 	add(Controls(scene, r))
 	return figures, errors.Join(errs...)
+}
+
+// Write puts every figure of a result in a folder, in each of some formats, and returns the names of the files.
+// An episode, or the plan of an arm, also gets an animation.
+func Write(folder *scenarios.Folder, scene scenarios.Scene, r *scenarios.Result, formats ...string) (files []string, err error) {
+	figures, err := All(scene, r)
+	write := func(name string, content func(io.Writer) error) {
+		files, err = append(files, name), errors.Join(err, folder.Write(name, content))
+	}
+	for _, figure := range figures {
+		for _, format := range formats {
+			write(figure.Name+"."+format, func(w io.Writer) error { return figure.Write(w, format) })
+		}
+	}
+	if len(figures) > 0 && (len(r.Particles) == 0 || scene.Arm != nil) {
+		write("animation.gif", func(w io.Writer) error { return WriteAnimation(w, scene, r) })
+	}
+	return files, err
+}
+
+// Save is [Write] as PNG, for a result that has its scene, as those of task.Plan and task.Run do.
+func Save(path string, r *scenarios.Result) error {
+	folder, err := scenarios.OpenFolder(path)
+	if err != nil {
+		return err
+	}
+	var scene scenarios.Scene
+	if r != nil && r.Scene != nil {
+		scene = *r.Scene
+	}
+	return folder.Together(func(folder *scenarios.Folder) error {
+		_, err := Write(folder, scene, r, "png")
+		return err
+	})
 }

@@ -128,6 +128,14 @@ func (f *flags) unfinished(table *scenarios.Table) error {
 }
 
 func (f *flags) saveTable(table *scenarios.Table, folder *scenarios.Folder) (files []string, err error) {
+	err = folder.Together(func(folder *scenarios.Folder) (err error) {
+		files, err = f.writeTable(table, folder)
+		return err
+	})
+	return files, err
+}
+
+func (f *flags) writeTable(table *scenarios.Table, folder *scenarios.Folder) (files []string, err error) {
 	err = errors.Join(folder.Write(tableFiles[0], table.WriteJSON), folder.Write(tableFiles[1], table.WriteCSV))
 	if f.noPlots {
 		return tableFiles, err

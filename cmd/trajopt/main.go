@@ -56,11 +56,21 @@ func run() int {
 	case errors.Is(err, context.Canceled):
 		err = errors.New("interrupted")
 	}
+	if _, ofDisk := errors.AsType[syscall.Errno](err); ofDisk { // What follows it is only its consequences.
+		err = firstOf(err)
+	}
 	fmt.Fprintln(os.Stderr, "trajopt:", err)
 	if _, mistake := errors.AsType[*scenarios.InputError](err); mistake || !understood {
 		return badInput
 	}
 	return broke
+}
+
+func firstOf(err error) error {
+	if joined, ok := err.(interface{ Unwrap() []error }); ok {
+		return firstOf(joined.Unwrap()[0])
+	}
+	return err
 }
 
 func version() string {

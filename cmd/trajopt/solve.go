@@ -4,12 +4,12 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"io"
 	"maps"
 	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
+	"syscall"
 
 	"github.com/spf13/cobra"
 	"github.com/steinmpc/steinmpc/planners"
@@ -89,7 +89,12 @@ func (f *flags) solve(task *scenarios.Task, name string) error {
 	if result == nil {
 		return err
 	}
-	if err = errors.Join(err, f.print(result, "%s  files      %s: %s\n", summary(result), path, strings.Join(files, ", "))); !result.Success {
+	lines := summary(result)
+	if _, refused := errors.AsType[syscall.Errno](err); !refused {
+		lines += fmt.Sprintf("  files      %s: %s\n", path, strings.Join(files, ", "))
+	}
+	err = errors.Join(err, f.print(result, "%s", lines))
+	if !result.Success {
 		return cmp.Or(err, errTaskFailed)
 	}
 	return err
@@ -97,33 +102,37 @@ func (f *flags) solve(task *scenarios.Task, name string) error {
 
 // save solves a task, and writes its files and pictures in a folder.
 func (f *flags) save(task *scenarios.Task, path string) (result *scenarios.Result, files []string, err error) {
-	files = []string{"result.json", "trajectory.csv", "scenario.yaml"}
-	folder, err := scenarios.OpenFolder(path, files...)
+	folder, err := scenarios.OpenFolder(path, resultFiles...)
 	if err != nil {
 		return nil, nil, err
 	}
 	report, erase := progress("solving")
 	task.Record, task.Progress = !f.noPlots, report
 	result, err = task.Solve(f.command.Context(), f.seed)
-	if erase(); result == nil {
+	erase()
+	if result == nil {
 		return nil, nil, err
 	}
-	resolved, resolvedErr := task.Resolved(f.seed)
-	if resolvedErr == nil {
-		resolvedErr = folder.Write(files[2], text(string(resolved)))
+	saveErr := folder.Together(func(folder *scenarios.Folder) (err error) {
+		files, err = f.writeResult(folder, task, result)
+		return err
+	})
+	return result, files, errors.Join(err, saveErr)
+}
+
+var resultFiles = []string{"result.json", "trajectory.csv", "scenario.yaml"}
+
+func (f *flags) writeResult(folder *scenarios.Folder, task *scenarios.Task, result *scenarios.Result) (files []string, err error) {
+	resolved, err := task.Resolved(f.seed)
+	if err == nil {
+		err = folder.Write(resultFiles[2], text(string(resolved)))
 	}
-	if err = errors.Join(err, folder.Write(files[0], result.WriteJSON), folder.Write(files[1], result.WriteCSV), resolvedErr); f.noPlots {
-		return result, files, err
+	err = errors.Join(err, folder.Write(resultFiles[0], result.WriteJSON), folder.Write(resultFiles[1], result.WriteCSV))
+	if f.noPlots {
+		return resultFiles, err
 	}
-	scene := task.Scene()
-	figures, figuresErr := plots.All(scene, result)
-	pictures, drawErr := f.draw(folder, figures...)
-	files, err = append(files, pictures...), errors.Join(err, figuresErr, drawErr)
-	if !task.OpenLoop() || scene.Arm != nil {
-		animate := func(w io.Writer) error { return plots.WriteAnimation(w, scene, result) }
-		files, err = append(files, "animation.gif"), errors.Join(err, folder.Write("animation.gif", animate))
-	}
-	return result, files, err
+	pictures, drawErr := plots.Write(folder, task.Scene(), result, f.formats...)
+	return slices.Concat(resultFiles, pictures), errors.Join(err, drawErr)
 }
 
 func summary(r *scenarios.Result) (lines string) {

@@ -39,7 +39,6 @@ type method struct {
 	// resolve fills in the settings that are not given, and refuses those that do not fit together.
 	resolve func(s *Settings, f Facts) error
 
-	// batch is how many particles and samples are rolled out at once. A setting that is 0 may be taken as 1.
 	batch func(s Settings) (particles, samples int)
 
 	// reads lists the keys that make a difference, with spaces between.
@@ -104,15 +103,21 @@ func (s Settings) Resolved(f Facts) (Settings, error) {
 	return s, nil
 }
 
+// Batch returns how many particles are rolled out at once, and how many samples of each. Either is at least 1.
+func (s Settings) Batch() (particles, samples int) {
+	if batch := s.method().batch; batch != nil {
+		particles, samples = batch(s)
+	}
+	return max(1, particles), max(1, samples)
+}
+
 // Check refuses an unknown planner, and sizes that are past the limit.
 func (s Settings) Check() error {
 	const maxRolloutSteps = 20_000_000
-	m := s.method()
-	if m.name == "" {
+	if s.method().name == "" {
 		return input.Errorf("planner.name", "%q is unknown; %s", s.Name, input.Suggest(s.Name, Names()))
 	}
-	particles, samples := m.batch(s)
-	particles, samples = max(1, particles), max(1, samples)
+	particles, samples := s.Batch()
 	if float64(particles)*float64(samples)*float64(s.Horizon) > maxRolloutSteps {
 		return input.Errorf("planner", "%d particles × %d samples × a horizon of %d is past the limit of %d", particles, samples, s.Horizon, maxRolloutSteps)
 	}

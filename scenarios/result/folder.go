@@ -13,7 +13,16 @@ import (
 )
 
 // Folder is where output goes. Each file in it is replaced whole or not at all.
-type Folder struct{ path string }
+type Folder struct {
+	path    string
+	pending *pending // nil unless its files are written together
+}
+
+// pending are files that are written, but do not have their names yet.
+type pending struct {
+	partials, paths []string
+	err             error // of the disk
+}
 
 // OpenFolder creates a folder if need be, and makes sure that the named files can be written, before any work is done.
 func OpenFolder(path string, files ...string) (*Folder, error) {
@@ -35,7 +44,7 @@ func OpenFolder(path string, files ...string) (*Folder, error) {
 			return refuse(fmt.Errorf("%s is a folder", name))
 		}
 	}
-	return &Folder{path}, nil
+	return &Folder{path: path}, nil
 }
 
 // Path returns the folder's path.
@@ -43,17 +52,46 @@ func (f *Folder) Path() string { return f.path }
 
 // Write replaces a file with what write produces.
 func (f *Folder) Write(name string, write func(io.Writer) error) error {
+	if f.pending == nil {
+		return f.Together(func(f *Folder) error { return f.Write(name, write) })
+	}
+	if f.pending.err != nil {
+		return f.pending.err
+	}
 	path := filepath.Join(f.path, name)
 	partial, err := os.CreateTemp(f.path, ".partial-*")
 	if err != nil {
-		return fmt.Errorf("writing %s: %w", path, err)
+		return f.pending.fail(path, err)
 	}
 	buffer := bufio.NewWriter(partial)
-	if err = cmp.Or(write(buffer), buffer.Flush(), partial.Chmod(0o644), partial.Close()); err == nil {
-		err = os.Rename(partial.Name(), path)
+	contentErr := write(buffer)
+	if err := cmp.Or(buffer.Flush(), partial.Chmod(0o644), partial.Close()); err != nil { // The buffer keeps any error of the disk.
+		return errors.Join(f.pending.fail(path, err), os.Remove(partial.Name()))
 	}
-	if err != nil {
-		return errors.Join(fmt.Errorf("writing %s: %w", path, err), os.Remove(partial.Name()))
+	if contentErr != nil {
+		return errors.Join(fmt.Errorf("writing %s: %w", path, contentErr), os.Remove(partial.Name()))
 	}
+	f.pending.partials, f.pending.paths = append(f.pending.partials, partial.Name()), append(f.pending.paths, path)
 	return nil
+}
+
+func (p *pending) fail(path string, err error) error {
+	p.err = fmt.Errorf("writing %s: %w; the files that were there are unchanged", path, cmp.Or(errors.Unwrap(err), err))
+	return p.err
+}
+
+// Together gives write a folder whose files take their places only once all are on the disk. If the disk refuses
+// any, as when it is full, none does, and that is the only error. The folder belongs to one goroutine.
+func (f *Folder) Together(write func(*Folder) error) error {
+	p := &pending{}
+	err := write(&Folder{f.path, p})
+	for i, partial := range p.partials {
+		if p.err == nil {
+			p.err = os.Rename(partial, p.paths[i])
+		}
+		if p.err != nil {
+			_ = os.Remove(partial) // The error of the disk says all.
+		}
+	}
+	return cmp.Or(p.err, err)
 }

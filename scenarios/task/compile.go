@@ -36,6 +36,12 @@ func compile(spec Spec, stage *stage) (_ *Task, err error) {
 	if err := t.resolvePlanner(ownCost, ownMargin); err != nil {
 		return nil, err
 	}
+	t.appetite = newAppetite(s, stage.robot)
+	release, err := reserve(t.appetite.planner + t.appetite.solving)
+	if err != nil {
+		return nil, err
+	}
+	defer release()
 	if t.judge, err = newJudge(s, stage, t.objective); err != nil {
 		return nil, err
 	}

@@ -37,6 +37,9 @@ func newPlane(w World, radius float64, live bool) (p *plane, err error) {
 			return nil, input.Errorf("world.gaussians", "%w", err)
 		}
 	}
+	if err := checkMapMemory(w); err != nil {
+		return nil, err
+	}
 	if w.Costmap != nil {
 		if p.costmap, err = costs.NewCostmap(w.Costmap); err != nil {
 			return nil, input.Errorf("world.costmap", "%w", err)

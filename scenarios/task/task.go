@@ -40,6 +40,7 @@ type Task struct {
 	seeds     *seeds
 	solver    solver
 	judge     *judge
+	appetite  appetite
 
 	warnings    []string
 	compileTime time.Duration
@@ -158,14 +159,20 @@ func (t *Task) Solve(ctx context.Context, seed uint64) (*result.Result, error) {
 		StateNames: names(t.stage.robot.States), ControlNames: names(t.stage.robot.Controls),
 		Timing: result.Timing{CompileMS: milliseconds(t.compileTime)},
 	}
+	bytes := t.appetite.solving
 	if t.Record {
-		r.History = &result.History{}
+		r.History, bytes = &result.History{}, bytes+t.appetite.pictures
 	}
+	release, err := reserve(bytes)
+	if err != nil {
+		return nil, err
+	}
+	defer release()
 	progress := t.Progress
 	if progress == nil {
 		progress = func(int, int) {}
 	}
-	err := t.solver.solve(ctx, r, progress)
+	err = t.solver.solve(ctx, r, progress)
 	if errors.Is(err, planners.ErrNoFiniteCost) && t.judge.runAway(r, t.spec.Planner.Horizon) {
 		err = nil
 	}

@@ -10,6 +10,7 @@ import (
 	"github.com/steinmpc/steinmpc/autodiff"
 	"github.com/steinmpc/steinmpc/scenarios/internal/format"
 	"github.com/steinmpc/steinmpc/scenarios/internal/input"
+	"github.com/steinmpc/steinmpc/scenarios/internal/memory"
 	"github.com/steinmpc/steinmpc/scenarios/result"
 )
 
@@ -83,7 +84,19 @@ func New(s Settings) (*Bench, error) {
 		}
 	}
 	b.kept = make([]map[uint64]result.Trial, len(b.entries))
+	if err := checkMemory(s.Trials * len(b.entries) / s.Shards); err != nil {
+		return nil, err
+	}
 	return b, nil
+}
+
+// checkMemory refuses more trials than can be held, with their table and its file.
+func checkMemory(trials int) error {
+	const each = 2500
+	if err := memory.Check(each*float64(trials), "use fewer trials or rows"); err != nil {
+		return input.Errorf("trials", "%w", err)
+	}
+	return nil
 }
 
 func (b *Bench) addRows(scenario *format.Scenario, point gridPoint, planners []string) (err error) {

@@ -74,6 +74,9 @@ func Merge(folders ...string) (*result.Table, error) {
 	if s == nil {
 		return nil, &input.Error{Cause: errors.New("there are no folders to merge")}
 	}
+	if err := checkMemory(s.Trials * len(s.Rows)); err != nil {
+		return nil, err
+	}
 	finished, err := s.read(folders...)
 	if err != nil {
 		return nil, err

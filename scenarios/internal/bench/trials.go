@@ -11,6 +11,7 @@ import (
 
 	"github.com/steinmpc/steinmpc/scenarios/internal/format"
 	"github.com/steinmpc/steinmpc/scenarios/internal/input"
+	"github.com/steinmpc/steinmpc/scenarios/internal/memory"
 	"github.com/steinmpc/steinmpc/scenarios/internal/numbers"
 	"github.com/steinmpc/steinmpc/scenarios/result"
 )
@@ -114,7 +115,7 @@ func (l *ledger) work(ctx context.Context, queue <-chan job, first bool) error {
 		r, err := tasks[j.row].Solve(ctx, j.seed)
 		trial := result.Trial{Seed: j.seed, Outcome: result.Missed, CostTerms: map[string]float64{}}
 		switch mistake, notFinite := errors.AsType[*input.Error](err); {
-		case notFinite: // Failing here would stop the sweep at this seed each time that it is resumed.
+		case notFinite && !errors.Is(err, memory.ErrTooMuch): // Failing here would stop the sweep at this seed each time that it is resumed.
 			trial.Error = mistake.Cause.Error()
 		case err != nil:
 			return err

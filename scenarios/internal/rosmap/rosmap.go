@@ -20,6 +20,7 @@ import (
 	"github.com/steinmpc/steinmpc/costs"
 	"github.com/steinmpc/steinmpc/scenarios/internal/document"
 	"github.com/steinmpc/steinmpc/scenarios/internal/input"
+	"github.com/steinmpc/steinmpc/scenarios/internal/memory"
 	_ "golang.org/x/image/bmp"  // for image.Decode
 	_ "golang.org/x/image/tiff" // likewise
 )
@@ -135,7 +136,8 @@ func checkSize(width, height int) error {
 	if float64(width)*float64(height) > MaxCells {
 		return fmt.Errorf("%d × %d is past the limit of %d cells", width, height, MaxCells)
 	}
-	return nil
+	const cellAndPixel = 8 + 8
+	return memory.Check(cellAndPixel*float64(width*height), "crop the map, or give it coarser cells")
 }
 
 func decodeImage(data []byte) (*raster, error) {

@@ -46,6 +46,15 @@ func TestQuadraticTerms(t *testing.T) {
 	}
 }
 
+func TestOneWeightChargesEveryControl(t *testing.T) {
+	values, _ := compiled(2, func(g *graph.Graph, u graph.Vec) graph.Vec {
+		return Sum{Control("all", 2), Control("first", 2, 0)}.Running(graph.Step{Graph: g, Control: u})
+	})
+	if got, want := values(3, 4), []float64{50, 18}; !slices.Equal(got, want) {
+		t.Errorf("got %v, want %v", got, want)
+	}
+}
+
 var shapes = []Shape{
 	Circle{[2]float64{0.5, 0.2}, 1},
 	Box{[2]float64{0.3, -0.2}, [2]float64{2, 0.7}, 0.6},

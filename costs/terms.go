@@ -58,9 +58,15 @@ func Goal(name string, target *graph.Param, weights ...float64) Term {
 	return Term{Name: name, Terminal: State(name, target, weights...).Running}
 }
 
-// Control charges Σ weightᵢ·controlᵢ² at every step.
+// Control charges Σ weightᵢ·controlᵢ² at every step. One weight stands for all controls, so to charge only the
+// first of several, give the second a weight of 0.
 func Control(name string, weights ...float64) Term {
-	return Term{Name: name, Running: func(s graph.Step) graph.Expr { return quadratic(s, s.Control, nil, weights) }}
+	return Term{Name: name, Running: func(s graph.Step) graph.Expr {
+		if len(weights) == 1 {
+			return quadratic(s, s.Control, nil, slices.Repeat(weights, len(s.Control)))
+		}
+		return quadratic(s, s.Control, nil, weights)
+	}}
 }
 
 func quadratic(s graph.Step, x graph.Vec, target *graph.Param, weights []float64) graph.Expr {

@@ -21,6 +21,8 @@ type Belief struct {
 	Rand     *rand.Rand
 
 	State     []float64 // to plan from
+	Time      float64   // of that state
+	Previous  []float64 // the control that led to it
 	Iteration int       // within this control step, from 0
 	Particles []float64 // [particle][step][control, or parameter of the policy]
 	Weights   []float64
@@ -28,26 +30,26 @@ type Belief struct {
 	// The particles and weights as this step began, after the shift. At the first step the means are zero.
 	PriorMeans, PriorWeights []float64
 
-	time       float64
-	previous   []float64    // the last control
-	scatter    bool         // whether the particles start apart
-	conclude   func() error // if set, it follows a step's last iteration
-	sampler    *Sampler
-	leastCosts []float64 // of each particle's samples, in the last step
-	stats      Stats
+	// An algorithm may set these as it is built.
+	Scatter bool         // starts the particles apart, by the sampling noise
+	Weigh   func() error // sets the weights, after a step's last iteration
+
+	sampler *Sampler
+	stats   Stats
 }
 
 // Particle returns one of the particles.
 func (b *Belief) Particle(i int) []float64 { return part(b.Particles, i, len(b.Weights)) }
 
-func (b *Belief) clamp() {
+// Clamp brings the particles within the limits. The controller calls it after each iteration.
+func (b *Belief) Clamp() {
 	if !b.Settings.Policy.given() {
-		b.Problem.clamp(b.Particles, len(b.Weights), b.previous)
+		b.Problem.clamp(b.Particles, len(b.Weights), b.Previous)
 	}
 }
 
-// perturb adds the sampling noise, times a factor, to sequences.
-func (b *Belief) perturb(sequences []float64, factor float64) {
+// Perturb adds the sampling noise, times a factor, to sequences.
+func (b *Belief) Perturb(sequences []float64, factor float64) {
 	s := &b.Settings
 	for k, deviation := range s.Noise {
 		var z float64

@@ -72,6 +72,16 @@ func (b *builder) scaled(x *gorgonia.Node, factors ...float64) *gorgonia.Node {
 	})
 }
 
+// reshaped copies x to a tensor of another shape. It has no gradient.
+func (b *builder) reshaped(x *gorgonia.Node, shape ...int) *gorgonia.Node {
+	return b.add(func() (*gorgonia.Node, error) {
+		return autodiff.Op{Name: "reshape", Shape: shape, Do: func(out []float64, in [][]float64) error {
+			copy(out, in[0])
+			return nil
+		}}.Apply(x)
+	})
+}
+
 // mover is one way of moving particles uphill.
 type mover struct {
 	kernel    Kernel // nil to move each particle by its own score

@@ -51,7 +51,7 @@ func NewController(problem Problem, algorithm Algorithm, settings ControllerSett
 	}
 	c := &Controller{first: make([]float64, settings.Policy.Width), control: make([]float64, problem.Dynamics.Controls)}
 	c.returned = slices.Clone(c.control)
-	c.belief = &Belief{Problem: problem, Settings: settings, State: make([]float64, problem.Dynamics.States), Rand: rand.New(&c.source), previous: problem.rest()}
+	c.belief = &Belief{Problem: problem, Settings: settings, State: make([]float64, problem.Dynamics.States), Rand: rand.New(&c.source), Previous: problem.rest()}
 	if c.improve, err = algorithm.Build(c.belief); err != nil {
 		return nil, err
 	}
@@ -61,7 +61,7 @@ func NewController(problem Problem, algorithm Algorithm, settings ControllerSett
 	if c.act, err = c.belief.compileAct(); err != nil {
 		return nil, err
 	}
-	c.particles, c.weights, c.previous, c.state = c.belief.Particles, c.belief.Weights, c.belief.previous, c.belief.State
+	c.particles, c.weights, c.previous, c.state = c.belief.Particles, c.belief.Weights, c.belief.Previous, c.belief.State
 	c.Reset(settings.Seed)
 	c.saved.copyFrom(&c.memory)
 	return c, nil
@@ -72,6 +72,7 @@ func (c *Controller) Reset(seed uint64) {
 	b := c.belief
 	c.source.Seed(seed, 1)
 	c.steps, b.stats = 0, Stats{}
+	clear(b.PriorMeans)
 	copy(c.previous, b.Problem.rest())
 	for i := range c.weights {
 		c.weights[i] = 1 / float64(len(c.weights))
@@ -79,40 +80,29 @@ func (c *Controller) Reset(seed uint64) {
 	for i := range c.particles {
 		c.particles[i] = b.Settings.Initial[i%len(b.Settings.Initial)]
 	}
-	if b.scatter {
-		b.perturb(c.particles, 1)
+	if b.Scatter {
+		b.Perturb(c.particles, 1)
 	}
-	b.clamp()
+	b.Clamp()
 }
 
 // Step plans from a state, and returns the control to apply, which the next step overwrites.
 // It allocates nothing. After an error the controller is as it was, but [Controller.Samples] shows what failed.
 func (c *Controller) Step(state []float64) ([]float64, error) {
-	b, s := c.belief, &c.belief.Settings
+	b := c.belief
 	if err := b.Problem.checkState(state); err != nil {
 		return nil, err
 	}
-	began, iterations, stats, then := time.Now(), s.Iterations, b.stats, b.time
+	stats, then := b.stats, b.Time
 	c.saved.copyFrom(&c.memory)
 	copy(b.State, state)
-	b.stats, b.time = Stats{}, float64(c.steps)*b.Problem.Dynamics.Dt
-	if c.steps == 0 {
-		iterations += s.Warmup
-		clear(b.PriorMeans)
-	} else {
-		copy(c.previous, c.control)
-		c.shift()                       // θ̃ⁱ = Φ(θⁱ)
-		copy(b.PriorMeans, c.particles) // q̃(θ) = Σᵢ wⁱ·p(θ | θ̃ⁱ)
+	b.stats, b.Time = Stats{}, float64(c.steps)*b.Problem.Dynamics.Dt
+	if c.steps > 0 {
+		copy(b.Previous, c.control)
 	}
-	copy(b.PriorWeights, c.weights)
-
-	err := c.iterate(iterations, began)
-	if err == nil {
-		err = c.choose()
-	}
-	if err != nil {
+	if err := c.replan(); err != nil {
 		c.copyFrom(&c.saved)
-		b.stats, b.time = stats, then
+		b.stats, b.Time = stats, then
 		return nil, err
 	}
 	c.steps++
@@ -120,25 +110,23 @@ func (c *Controller) Step(state []float64) ([]float64, error) {
 	return c.returned, nil
 }
 
-func (c *Controller) iterate(iterations int, began time.Time) error {
-	b, budget := c.belief, c.belief.Settings.Budget
+// iterate improves the particles until the iterations or the budget run out.
+func (c *Controller) iterate() error {
+	b, s := c.belief, &c.belief.Settings
+	began, iterations := time.Now(), s.Iterations
+	if c.steps == 0 {
+		iterations += s.Warmup
+	}
 	for b.Iteration = 0; b.Iteration < iterations; b.Iteration++ {
-		if elapsed := time.Since(began); budget > 0 && b.Iteration > 0 && elapsed+elapsed/time.Duration(b.Iteration) > budget {
+		if elapsed := time.Since(began); s.Budget > 0 && b.Iteration > 0 && elapsed+elapsed/time.Duration(b.Iteration) > s.Budget {
 			break
 		}
 		if err := c.improve(); err != nil {
 			return err
 		}
-		b.clamp()
+		b.Clamp()
 	}
-	if b.conclude != nil {
-		if err := b.conclude(); err != nil {
-			return err
-		}
-	}
-	for i := range b.leastCosts {
-		b.leastCosts[i] = floats.Min(part(b.sampler.Costs, i, len(c.weights)))
-	}
+	b.stats.Iterations = b.Iteration
 	return nil
 }
 
@@ -148,26 +136,30 @@ func (c *Controller) shift() {
 	for i := range c.weights {
 		b.Settings.Shift(b.Particle(i), b.Settings.Policy.Width)
 	}
-	b.clamp()
+	b.Clamp()
 }
 
-// choose picks a particle θ*, and gets the control from it.
-func (c *Controller) choose() error {
-	b, s := c.belief, &c.belief.Settings
-	chosen := floats.MaxIdx(c.weights)
-	if s.DrawParticle {
+// choose returns the heaviest particle, or one drawn by weight.
+func (c *Controller) choose() int {
+	if b := c.belief; b.Settings.DrawParticle {
 		left := b.Rand.Float64()
 		for i, weight := range c.weights {
 			if left -= weight; left < 0 {
-				chosen = i
-				break
+				return i
 			}
 		}
 	}
-	if copy(c.first, b.Particle(chosen)); s.DrawControl {
-		b.perturb(c.first, 1)
+	return floats.MaxIdx(c.weights)
+}
+
+// execute gets the control from the first step of a particle.
+func (c *Controller) execute(chosen int) error {
+	b := c.belief
+	copy(c.first, b.Particle(chosen))
+	if b.Settings.DrawControl {
+		b.Perturb(c.first, 1)
 	}
-	b.stats.Iterations, b.stats.Chosen, b.stats.Weights = b.Iteration, chosen, c.weights
+	b.stats.Chosen, b.stats.Weights = chosen, c.weights
 	return c.act(c.control, c.first)
 }
 
@@ -212,6 +204,6 @@ func (c *Controller) Plans() (plans []Trajectory, err error) {
 			return nil, err
 		}
 	}
-	c.plans.Time, c.plans.Previous = b.time, slices.Clone(c.previous)
+	c.plans.Time, c.plans.Previous = b.Time, slices.Clone(c.previous)
 	return c.plans.follow(c.particles, b.State)
 }

@@ -15,6 +15,24 @@ import (
 	G "gorgonia.org/gorgonia"
 )
 
+// A banana: x is a standard Gaussian, and y one about x². So the mean of y is 1.
+func ExampleInfer() {
+	banana := func(p graph.Vec) graph.Expr {
+		return graph.Vec{p[0], p[1].Sub(p[0].Square())}.SquaredNorm().Mul(-0.5)
+	}
+	particles, err := planners.Infer(banana, planners.InferSettings{Dims: 2})
+	if err != nil {
+		log.Fatal(err)
+	}
+
+	var y float64
+	for _, p := range particles {
+		y += p[1] / float64(len(particles))
+	}
+	fmt.Printf("%d particles, with a mean y of %.0f\n", len(particles), y)
+	// Output: 100 particles, with a mean y of 1
+}
+
 // SVGD works on any log density written in Gorgonia. This one is the double well −(x² − 4)²/8.
 func ExampleSVGD() {
 	values := make([]float64, 40)
@@ -74,7 +92,7 @@ func ExampleController() {
 	goal := graph.NewParam("goal", 2, 1)
 	problem := planners.Problem{
 		Dynamics: models.SingleIntegrator(2).Euler(0.1),
-		Cost:     costs.Sum{costs.State("distance", goal, 1, 1), costs.Control("effort", 0.1, 0.1)},
+		Cost:     costs.Sum{costs.State("distance", goal, 1, 1), costs.Control("effort", 0.1)},
 		Limits:   [][2]float64{{-1, 1}, {-1, 1}},
 	}
 	controller, err := planners.NewController(problem, planners.SVMPC{}, planners.ControllerSettings{Horizon: 10})

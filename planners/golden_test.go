@@ -4,7 +4,6 @@ import (
 	"math"
 	"slices"
 	"testing"
-	"time"
 
 	"github.com/steinmpc/steinmpc/autodiff"
 	"github.com/steinmpc/steinmpc/costs"
@@ -88,8 +87,8 @@ func TestGoldenSVMPCIteration(t *testing.T) {
 		copy(b.Particles, in.values("particles"))
 		copy(b.PriorMeans, in.values("prior_means"))
 		copy(b.PriorWeights, in.values("prior_weights"))
-		check(t, c.iterate(1, time.Now()))
-		check(t, c.choose())
+		copy(b.Weights, b.PriorWeights)
+		check(t, c.replan())
 		wantClose(t, "costs", b.sampler.Costs, want["costs"], golden)
 		wantClose(t, "log-likelihoods", b.sampler.LogLikelihoods, want["log_likelihoods"], golden)
 		wantClose(t, "particles", b.Particles, want["new_particles"], golden)

@@ -4,12 +4,10 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"slices"
 
 	"github.com/steinmpc/steinmpc/autodiff"
 	"github.com/steinmpc/steinmpc/graph"
 	"github.com/steinmpc/steinmpc/priors"
-	"gonum.org/v1/gonum/floats"
 )
 
 // Nonparametric is SV-MPC whose particles are the control sequences themselves. It back-propagates through
@@ -30,56 +28,61 @@ type Nonparametric struct {
 }
 
 // Build implements [Algorithm].
-func (a Nonparametric) Build(b *Belief) (_ func() error, err error) {
-	if a.Particles, a.Alpha = cmp.Or(a.Particles, 16), cmp.Or(a.Alpha, 1); a.Optimizer == nil {
-		a.Optimizer = Adam{cmp.Or(slices.Max(b.Settings.Noise), 1) / 15}
-	}
+func (a Nonparametric) Build(b *Belief) (func() error, error) {
+	a.Particles, a.Samples, a.Alpha = cmp.Or(a.Particles, 16), cmp.Or(a.Samples, 1), cmp.Or(a.Alpha, 1)
 	if b.Settings.Policy.given() && (a.ScoreFunction || a.Smoothness != nil) {
 		return nil, errors.New("the score function and the smoothness are for particles that are controls, not for a policy")
 	}
-	actor := b.exactActor()
-	if a.ScoreFunction {
-		if actor, err = scoreActor(b.Problem, b.Settings.Horizon, a.Alpha); err != nil {
-			return nil, err
-		}
-	}
-	sampler, err := b.newSampler(a.Particles, cmp.Or(a.Samples, 1), EU{Alpha: a.Alpha}, actor)
+	sampler, gradient, err := a.newSampler(b)
 	if err != nil {
 		return nil, err
 	}
-	gradient := sampler.pathwiseGradient(a.Alpha)
-	if a.ScoreFunction {
-		gradient = sampler.scoreGradient()
-	} else if err := sampler.rollout.Differentiate(); err != nil {
-		return nil, needsGradients(err)
+	last := graph.NewParam("last control", b.Previous...)
+	if a.Smoothness != nil {
+		if a.Prior, err = a.smoothPrior(last); err != nil {
+			return nil, err
+		}
 	}
-	if a.Smoothness == nil {
-		return a.build(b, sampler, gradient, true)
-	}
+	improve, err := a.Update(b, sampler, gradient)
 
-	if err := checkDeviations("the smoothness", a.Smoothness, b.Problem.Dynamics.Controls); err != nil {
-		return nil, err
+	// Unlike the paper, this rolls the moved particles out again for their weights.
+	weigh := b.Weigh
+	b.Weigh = func() error {
+		if err := sampler.Sample(); err != nil {
+			return err
+		}
+		return weigh()
 	}
-	walk, last := priors.RandomWalk(a.Smoothness...), graph.NewParam("last control", b.previous...)
+	return func() error { return cmp.Or(last.Set(b.Previous...), improve()) }, err
+}
+
+// newSampler also returns the gradient of the log-likelihood. The pathwise one is −α·Σ w·∇cost.
+func (a Nonparametric) newSampler(b *Belief) (s *Sampler, gradient func([]float64) error, err error) {
+	var actor autodiff.Actor
+	if a.ScoreFunction {
+		if actor, err = scoreActor(b.Problem, b.Settings.Horizon, a.Alpha); err != nil {
+			return nil, nil, err
+		}
+	}
+	if s, err = b.NewSamplerOf(actor, a.Particles, a.Samples, EU{Alpha: a.Alpha}); err != nil {
+		return nil, nil, err
+	}
+	if a.ScoreFunction {
+		return s, scoreGradient(b, s), nil
+	}
+	if gradient, err = s.Differentiate(-a.Alpha); err != nil {
+		return nil, nil, fmt.Errorf("nonparametric SV-MPC needs gradients: %w", err)
+	}
+	return s, gradient, nil
+}
+
+// smoothPrior multiplies the prior by a random walk from the last control.
+func (a Nonparametric) smoothPrior(last *graph.Param) (priors.Prior, error) {
+	walk := priors.RandomWalk(a.Smoothness...)
 	walk.Origin = last
 	factors := priors.Product{walk}
 	if a.Prior != nil {
 		factors = append(factors, a.Prior)
 	}
-	a.Prior = factors
-	improve, err := a.build(b, sampler, gradient, true)
-	return func() error { return cmp.Or(last.Set(b.previous...), improve()) }, err
-}
-
-func needsGradients(err error) error {
-	return fmt.Errorf("nonparametric SV-MPC needs gradients: %w", err)
-}
-
-// pathwiseGradient is −α·Σ w·∇cost, with the noise held fixed.
-func (s *Sampler) pathwiseGradient(alpha float64) func([]float64) error {
-	seeds := make([]float64, len(s.Weights))
-	return func(gradient []float64) error {
-		s.belief.stats.Rollouts += 2 * len(s.rollout.runs)
-		return s.rollout.Backward(autodiff.RolloutInputs{Particles: gradient}, s.rollout.share(floats.ScaleTo(seeds, -alpha, s.Weights)), nil)
-	}
+	return factors, checkDeviations("the smoothness", a.Smoothness, len(last.Values()))
 }

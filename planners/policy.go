@@ -47,7 +47,7 @@ func (b *Belief) compileAct() (func(control, particle []float64) error, error) {
 	if !b.Settings.Policy.given() {
 		return func(control, particle []float64) error {
 			copy(control, particle)
-			b.Problem.clamp(control, 1, b.previous)
+			b.Problem.clamp(control, 1, b.Previous)
 			return nil
 		}, nil
 	}
@@ -61,7 +61,7 @@ func (b *Belief) compileAct() (func(control, particle []float64) error, error) {
 	in, out := make([]float64, f.Inputs), make([]float64, b.Problem.Dynamics.Controls)
 	inputs, outputs := rows(in, 1), rows(out, 1)
 	return func(control, particle []float64) error {
-		in = append(append(append(append(in[:0], b.time), b.State...), b.previous...), particle...)
+		in = append(append(append(append(in[:0], b.Time), b.State...), b.Previous...), particle...)
 		if err := program.Eval(outputs, inputs); err != nil {
 			return err
 		}

@@ -32,7 +32,7 @@ var gaussians = autodiff.Decision.Gaussians
 
 // NewSampler allocates the belief's particles, and compiles rollouts of Gaussian samples around each.
 func (b *Belief) NewSampler(particles, samples int, likelihood Likelihood) (*Sampler, error) {
-	return b.newSampler(particles, samples, likelihood, b.gaussianActor(samples))
+	return b.NewSamplerOf(b.gaussianActor(samples), particles, samples, likelihood)
 }
 
 // gaussianActor records how far each sample is from its particle.
@@ -57,11 +57,19 @@ func (b *Belief) gaussianActor(samples int) autodiff.Actor {
 	}}
 }
 
-func (b *Belief) newSampler(particles, samples int, likelihood Likelihood, actor autodiff.Actor) (s *Sampler, err error) {
+// NewSamplerOf is like [Belief.NewSampler], but an actor of your own makes each sample's controls, and says what
+// [Sampler.MeanOffsets] averages. The zero actor executes each particle as it is, with the noise of the dynamics.
+func (b *Belief) NewSamplerOf(actor autodiff.Actor, particles, samples int, likelihood Likelihood) (s *Sampler, err error) {
+	if actor.Act == nil {
+		actor = b.exactActor()
+	}
+	if actor.Width != b.Settings.Policy.Width {
+		return nil, fmt.Errorf("the actor's width is %d, but a particle has %d values at each step", actor.Width, b.Settings.Policy.Width)
+	}
 	if particles < 1 || particles > maxParticles || samples < 1 || likelihood == nil {
 		return nil, fmt.Errorf("got %d particles of %d samples; need a likelihood, a sample or more, and from 1 to %d particles", particles, samples, maxParticles)
 	}
-	b.Weights, b.PriorWeights, b.leastCosts = make([]float64, particles), make([]float64, particles), make([]float64, particles)
+	b.Weights, b.PriorWeights = make([]float64, particles), make([]float64, particles)
 	s = &Sampler{belief: b, LogLikelihoods: make([]float64, particles)}
 	if s.rollout, err = b.Problem.newRollout(b.rolloutConfig(samples, actor)); err != nil {
 		return nil, err
@@ -75,7 +83,7 @@ func (b *Belief) newSampler(particles, samples int, likelihood Likelihood, actor
 	size := particles * b.Settings.Horizon * b.Settings.Policy.Width
 	b.Particles, b.PriorMeans, b.sampler = make([]float64, size), make([]float64, size), s
 	s.Costs, s.Weights, s.pooled = make([]float64, particles*samples), make([]float64, particles*samples), make([]float64, particles*samples)
-	s.rollout.Previous = b.previous
+	s.rollout.Previous = b.Previous
 	floats.AddConst(1/float64(particles), b.PriorWeights)
 	return s, nil
 }
@@ -84,7 +92,7 @@ func (b *Belief) newSampler(particles, samples int, likelihood Likelihood, actor
 // It returns [ErrNoFiniteCost] if no sample has any weight.
 func (s *Sampler) Sample() error {
 	b, m := s.belief, len(s.LogLikelihoods)
-	s.rollout.Time, s.rollout.Key = b.time, b.Rand.Uint32()
+	s.rollout.Time, s.rollout.Key = b.Time, b.Rand.Uint32()
 	if err := s.rollout.forward(s.Costs, b.Particles, b.State); err != nil {
 		return err
 	}
@@ -119,6 +127,17 @@ func (s *Sampler) Sample() error {
 // An algorithm may change the weights first.
 func (s *Sampler) MeanOffsets(offsets []float64) error {
 	return s.rollout.SumRecords(offsets, s.rollout.share(s.Weights))
+}
+
+// Differentiate compiles the backward pass. The function that it returns writes, for each particle, the gradient of
+// its last samples' costs, with the noise held fixed: summed by weight, and times a factor.
+func (s *Sampler) Differentiate(factor float64) (func(gradient []float64) error, error) {
+	seeds := make([]float64, len(s.Weights))
+	return func(gradient []float64) error {
+		s.belief.stats.Rollouts += 2 * len(s.rollout.runs)
+		floats.ScaleTo(seeds, factor, s.Weights)
+		return s.rollout.Backward(autodiff.RolloutInputs{Particles: gradient}, s.rollout.share(seeds), nil)
+	}, s.rollout.Differentiate()
 }
 
 // logLikelihood adds the particles' log-likelihoods to a graph. gradient gives theirs, for the last samples.

@@ -74,11 +74,10 @@ func transitionScore(g *graph.Graph, dynamics *graph.Function, at graph.Vec, sta
 }
 
 // scoreGradient adds up what scoreActor recorded.
-func (s *Sampler) scoreGradient() func([]float64) error {
-	b := s.belief
+func scoreGradient(b *Belief, s *Sampler) func([]float64) error {
 	dims, records := b.Problem.Dynamics.Controls, make([]float64, 2*len(b.Particles))
 	return func(gradient []float64) error {
-		err := s.rollout.SumRecords(records, s.rollout.share(s.Weights))
+		err := s.MeanOffsets(records)
 		for step := 0; step*dims < len(gradient); step++ {
 			record := records[2*step*dims:]
 			if copy(gradient[step*dims:], record[:dims]); step%b.Settings.Horizon > 0 {

@@ -1,8 +1,10 @@
 package planners
 
 import (
+	"cmp"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/steinmpc/steinmpc/priors"
 	"gonum.org/v1/gonum/floats"
@@ -14,7 +16,7 @@ type Stein struct {
 	Kernel    Kernel // the averaged factored kernel
 
 	// Optimizer's step size applies to the control with the most noise. By default it is [SGD] that goes about
-	// as far as MPPI, or for [Nonparametric], [Adam] at a fifteenth of the noise.
+	// as far as MPPI for [SVMPC], and otherwise [Adam] at a fifteenth of the noise.
 	Optimizer Optimizer
 
 	// PriorStd is the standard deviation of each control in the mixture prior about the last step's
@@ -30,10 +32,15 @@ type Stein struct {
 
 // resolve checks the settings, and returns the whole prior.
 func (a *Stein) resolve(b *Belief) (prior priors.Product, err error) {
+	a.Particles = len(b.Weights)
+	if a.Optimizer == nil {
+		a.Optimizer = Adam{cmp.Or(slices.Max(b.Settings.Noise), 1) / 15}
+	}
 	if a.Restarts < 0 || a.Restarts >= a.Particles {
 		return nil, fmt.Errorf("got %d restarts; they must be fewer than the %d particles", a.Restarts, a.Particles)
 	}
-	if b.scatter = true; a.Kernel == nil {
+	b.Scatter = true
+	if a.Kernel == nil {
 		a.Kernel = Factored{Average: true}
 	}
 	if a.PriorStd != nil {
@@ -46,22 +53,36 @@ func (a *Stein) resolve(b *Belief) (prior priors.Product, err error) {
 	return prior, err
 }
 
-// restarter ranks particles by their least cost, since the weights of all but the best few underflow.
-func (a Stein) restarter(b *Belief) func() {
-	ranks := make([]float64, a.Particles)
-	return func() {
-		if a.Restarts == 0 || b.time == 0 {
-			return
-		}
-		copy(ranks, b.leastCosts)
-		best := floats.MaxIdx(b.Weights)
-		ranks[best] = math.Inf(-1)
-		for range a.Restarts {
-			worst := floats.MaxIdx(ranks)
-			ranks[worst] = math.Inf(-1)
-			copy(b.Particle(worst), b.Particle(best))
-			b.perturb(b.Particle(worst), math.Pow(b.Settings.NoiseRange, -b.Rand.Float64()))
-		}
-		b.clamp()
+// restarts ranks particles by their least cost, since the weights of all but the best few underflow.
+type restarts struct {
+	belief            *Belief
+	count             int
+	leastCosts, ranks []float64
+}
+
+func (a Stein) newRestarts(b *Belief) *restarts {
+	return &restarts{b, a.Restarts, make([]float64, a.Particles), make([]float64, a.Particles)}
+}
+
+func (r *restarts) rank(s *Sampler) {
+	for i := range r.leastCosts {
+		r.leastCosts[i] = floats.Min(part(s.Costs, i, len(r.leastCosts)))
 	}
+}
+
+func (r *restarts) replaceWorst() {
+	b := r.belief
+	if r.count == 0 || b.Time == 0 {
+		return
+	}
+	copy(r.ranks, r.leastCosts)
+	best := floats.MaxIdx(b.Weights)
+	r.ranks[best] = math.Inf(-1)
+	for range r.count {
+		worst := floats.MaxIdx(r.ranks)
+		r.ranks[worst] = math.Inf(-1)
+		copy(b.Particle(worst), b.Particle(best))
+		b.Perturb(b.Particle(worst), math.Pow(b.Settings.NoiseRange, -b.Rand.Float64()))
+	}
+	b.Clamp()
 }

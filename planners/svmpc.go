@@ -20,7 +20,8 @@ type SVMPC struct {
 
 // Build implements [Algorithm].
 func (a SVMPC) Build(b *Belief) (func() error, error) {
-	if a.Particles = cmp.Or(a.Particles, 4); a.Likelihood == nil {
+	a.Particles = cmp.Or(a.Particles, 4)
+	if a.Likelihood == nil {
 		a.Likelihood = EU{}
 	}
 	if a.Optimizer == nil { // This goes about as far as MPPI, since a row of the kernel adds up to about 2 − 1/m.
@@ -31,14 +32,24 @@ func (a SVMPC) Build(b *Belief) (func() error, error) {
 	if err != nil {
 		return nil, err
 	}
-	return a.build(b, sampler, sampler.sampledGradient(), false)
+
+	// ∇ log E[L(τ)] = Σₛ wₛ·(Uₛ − θⁱ)/σ², over samples Uₛ ~ π(θⁱ) with weights wₛ ∝ L(τₛ).
+	// With correlated noise, this is that gradient smoothed by the correlation.
+	precision := make([]float64, len(b.Particles))
+	for i := range precision {
+		σ := b.Settings.Noise[i%len(b.Settings.Noise)]
+		precision[i] = finiteOrZero(1 / (σ * σ))
+	}
+	return a.Update(b, sampler, func(gradient []float64) error {
+		err := sampler.MeanOffsets(gradient)
+		floats.Mul(gradient, precision)
+		return err
+	})
 }
 
-// build is the loop of Algorithm 1, down to the weights. [Controller.Step] has the rest: it picks a particle,
-// gets the control, shifts the particles and updates the prior.
-//
-// With resample, the moved particles are rolled out again for their weights. The paper does not do that.
-func (a Stein) build(b *Belief, sampler *Sampler, likelihoodGradient func([]float64) error, resample bool) (func() error, error) {
+// Update returns the inner loop of Algorithm 1, and sets [Belief.Weigh]. Given a function that writes the gradient of
+// each particle's log-likelihood from the sampler's last samples, it makes a Stein controller of any sampler.
+func (a Stein) Update(b *Belief, sampler *Sampler, likelihoodGradient func(gradient []float64) error) (improve func() error, err error) {
 	prior, err := a.resolve(b)
 	if err != nil {
 		return nil, err
@@ -53,11 +64,11 @@ func (a Stein) build(b *Belief, sampler *Sampler, likelihoodGradient func([]floa
 	// Δθⁱ ← 1/m · Σⱼ k(θʲ, θⁱ)·∇ log p(θʲ) + ∇ⱼ k(θʲ, θⁱ)
 	// θⁱ ← θⁱ + ε·Δθⁱ
 	moved, forget := g.move(mover{a.Kernel, a.Optimizer, b.Settings.Noise}, θ, score)
-	update, restart := g.runner(moved), a.restarter(b)
-	improve := func() error {
+	update, restarts := g.runner(moved), a.newRestarts(b)
+	improve = func() error {
 		if b.Iteration == 0 {
 			forget()
-			restart()
+			restarts.replaceWorst()
 		}
 		err := update.Run()
 		copy(b.Particles, update.Values(moved))
@@ -67,12 +78,7 @@ func (a Stein) build(b *Belief, sampler *Sampler, likelihoodGradient func([]floa
 	// wⁱ ← p(O | θⁱ)·q̃(θⁱ)
 	// wⁱ ← wⁱ / Σⱼ wʲ
 	weigh := g.runner(logPrior)
-	b.conclude = func() error {
-		if resample {
-			if err := sampler.Sample(); err != nil {
-				return err
-			}
-		}
+	b.Weigh = func() error {
 		if err := weigh.Run(); err != nil {
 			return err
 		}
@@ -80,21 +86,36 @@ func (a Stein) build(b *Belief, sampler *Sampler, likelihoodGradient func([]floa
 		if notFinite(normalise(b.Weights)) {
 			return ErrNoFiniteCost
 		}
+		restarts.rank(sampler)
 		return nil
 	}
 	return improve, g.err
 }
 
-// sampledGradient is ∇ log E[L] = Σ w·(sample − θ)/σ². With correlated noise it is smoothed by that correlation.
-func (s *Sampler) sampledGradient() func([]float64) error {
-	noise, precision := s.belief.Settings.Noise, make([]float64, len(s.belief.Particles))
-	for i := range precision {
-		σ := noise[i%len(noise)]
-		precision[i] = finiteOrZero(1 / (σ * σ))
+// replan is the outer loop of Algorithm 1, which every [Algorithm] shares. The paper ends a step with the shift and
+// the new prior. Here they begin the next one, so that the particles can be read in between.
+func (c *Controller) replan() error {
+	b := c.belief
+
+	// θ̃ⁱ ← Φ(θⁱ)
+	// q̃(θ) ← Σᵢ wⁱ·p(θ | θ̃ⁱ)
+	if c.steps > 0 {
+		c.shift()
+		copy(b.PriorMeans, b.Particles)
 	}
-	return func(gradient []float64) error {
-		err := s.MeanOffsets(gradient)
-		floats.Mul(gradient, precision)
+	copy(b.PriorWeights, b.Weights)
+
+	// The inner loop, and the weights.
+	if err := c.iterate(); err != nil {
 		return err
 	}
+	if b.Weigh != nil {
+		if err := b.Weigh(); err != nil {
+			return err
+		}
+	}
+
+	// θ* ← θⁱ, with the greatest wⁱ or drawn by it
+	// u ← the first control of π(θ*)
+	return c.execute(c.choose())
 }

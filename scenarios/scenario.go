@@ -11,7 +11,6 @@
 package scenarios
 
 import (
-	_ "embed" // for the schema
 	"errors"
 	"fmt"
 	"io/fs"
@@ -51,11 +50,8 @@ func Builtins() []string {
 	return names
 }
 
-//go:embed schema.json
-var schema string
-
 // Schema returns the JSON Schema of a scenario file, for editors.
-func Schema() []byte { return []byte(schema) }
+func Schema() []byte { return format.Schema() }
 
 // Source returns the file of a built-in scenario.
 func Source(name string) ([]byte, error) {

@@ -25,6 +25,14 @@ func must[T any](value T, err error) T {
 
 func read(path string) string { return string(must(os.ReadFile(path))) }
 
+func runsLong() bool { return os.Getenv("STEINMPC_LONG")+os.Getenv("STEINMPC_FULL") != "" }
+
+func long(t *testing.T) {
+	if !runsLong() {
+		t.Skip("it is long: set STEINMPC_LONG=1")
+	}
+}
+
 func pages() []string { return append(must(filepath.Glob(root+"/docs/*.md")), root+"/README.md") }
 
 // fenced matches a block's language and text, and the text of a block of output right after it.
@@ -40,14 +48,16 @@ func usersModule(t *testing.T) string {
 	return folder
 }
 
-// A block marked sh is run. One marked bash needs root, a cluster or many minutes, so only its flags are checked.
+// A block marked sh is run, with the long tests. One marked bash needs root, a cluster or many minutes, so only its flags are checked.
 func TestTheManualsCommandsAndCode(t *testing.T) {
 	if _, err := exec.LookPath("bash"); err != nil {
 		t.Skip("there is no bash")
 	}
 	var examples string
-	for _, path := range must(filepath.Glob(root + "/docs/examples/*/*.go")) {
-		examples += read(path)
+	for _, pattern := range []string{"/docs/examples/*/*.go", "/planners/example_test.go", "/planners/infer_test.go", "/scenarios/task/example_test.go"} {
+		for _, path := range must(filepath.Glob(root + pattern)) {
+			examples += read(path)
+		}
 	}
 	words := func(code string) string { return strings.Join(strings.Fields(code), " ") }
 	for _, page := range pages() {
@@ -55,7 +65,11 @@ func TestTheManualsCommandsAndCode(t *testing.T) {
 			t.Parallel()
 			folder := usersModule(t)
 			for _, block := range fenced.FindAllStringSubmatch(read(page), -1) {
-				switch language, code, output := block[1], block[2], block[3]; language {
+				language, code, output := block[1], block[2], block[3]
+				if language == "sh" && !runsLong() {
+					language = "bash"
+				}
+				switch language {
 				case "sh":
 					runBlock(t, folder, strings.NewReplacer("go run ./cmd/trajopt", "trajopt", "go test ./...", "").Replace(code), output)
 				case "bash":
@@ -101,5 +115,21 @@ func TestTheManualsLinksLeadSomewhere(t *testing.T) {
 				t.Errorf("%s: %s has no heading %s", page, target, link[2])
 			}
 		}
+	}
+}
+
+func TestTheLibrarysPageListsEveryOperation(t *testing.T) {
+	page := read(root + "/docs/library.md")
+	operation := regexp.MustCompile(`(?m)^func (?:\(\w (?:Expr|Vec|Mat|\*Graph)\) )?([A-Z]\w*)\(.*\) (?:Expr|Vec|Mat) \{`)
+	found := 0
+	for _, path := range must(filepath.Glob(root + "/graph/*.go")) {
+		for _, match := range operation.FindAllStringSubmatch(read(path), -1) {
+			if found++; !strings.HasSuffix(path, "_test.go") && !regexp.MustCompile("`[\\w ]*\\b"+match[1]+"\\b[\\w ]*[`(]").MatchString(page) {
+				t.Errorf("%s is not listed", match[1])
+			}
+		}
+	}
+	if found < 50 {
+		t.Errorf("found only %d operations", found)
 	}
 }

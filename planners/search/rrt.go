@@ -38,6 +38,7 @@ func (t *tree) add(point []float64, parent int) int {
 	return len(t.parents) - 1
 }
 
+// nearest looks at every point. Up to 5,000 points in seven dimensions that is quicker than a k-d tree: see BenchmarkNearest.
 func (t *tree) nearest(to []float64) (nearest int, distance float64) {
 	least := math.Inf(1)
 	for i := range t.parents {

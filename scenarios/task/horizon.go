@@ -6,7 +6,7 @@ import (
 	"github.com/steinmpc/steinmpc/scenarios/internal/numbers"
 )
 
-const longestLookAhead = 100
+const shortestLookAhead, longestLookAhead = 20, 100
 
 // defaultStep is 0.05 s, or the nearest multiple of a simulator's own.
 //
@@ -48,7 +48,21 @@ func (sizes scales) lookAhead(s *stage) int {
 	if s.robot.External {
 		longest = 30
 	}
-	return int(min(max(math.Round(max(seconds, sizes.manoeuvreTime(s))/s.dt), 20), longest))
+	return int(min(max(math.Round(max(seconds, sizes.manoeuvreTime(s))/s.dt), shortestLookAhead), longest))
+}
+
+// controlHorizon is shorter if the goal is an unstable balance: no sampled plan can stay there for long.
+func (sizes scales) controlHorizon(s *stage) int {
+	const timeConstants = 8
+	steps := float64(sizes.lookAhead(s))
+	if s.goal != nil && s.goal.State != nil {
+		for _, mode := range newStability(s.robot, s).modes(s.goal.State, s.robot.firstGuess()) {
+			if growth := real(mode); growth > 0 {
+				steps = min(steps, max(shortestLookAhead, math.Round(timeConstants/growth/s.dt)))
+			}
+		}
+	}
+	return int(steps)
 }
 
 // episodeLength is at least 10 s, and at least four horizons, for a system that takes minutes to do anything.

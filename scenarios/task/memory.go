@@ -9,7 +9,7 @@ import (
 )
 
 // appetite estimates the bytes that a task will allocate, from its sizes. Each count is of numbers, with room for
-// the copies that await the garbage collector. A test holds them to what is measured.
+// the copies that await the garbage collector.
 type appetite struct {
 	planner  float64 // to compile it
 	solving  float64 // for a result and its files

@@ -71,7 +71,7 @@ func newSeeds(spec *Spec, stage *stage, sizes scales, chosen seeding, stated []p
 	s = &seeds{seeding: chosen, spec: spec, stage: stage, stated: stated}
 	p := &spec.Planner
 	if !p.OpenLoop() {
-		p.Horizon, spec.Steps = cmp.Or(p.Horizon, sizes.lookAhead(stage)), cmp.Or(spec.Steps, sizes.episodeLength(stage))
+		p.Horizon, spec.Steps = cmp.Or(p.Horizon, sizes.controlHorizon(stage)), cmp.Or(spec.Steps, sizes.episodeLength(stage))
 		return s, nil
 	}
 	p.Horizon = cmp.Or(p.Horizon, spec.Steps)

@@ -21,7 +21,7 @@ func main() {
 	distance := costs.Term{Name: "distance", Running: func(s graph.Step) graph.Expr { return s.State[:2].Sub(s.Param(goal)).Norm() }}
 	problem := planners.Problem{
 		Dynamics: models.Unicycle().Euler(dt),
-		Cost:     costs.Sum{distance, costs.Control("effort", 0.02, 0.02), room.Term("people", 200, 0.3, 0.6)},
+		Cost:     costs.Sum{distance, costs.Control("effort", 0.02), room.Term("people", 200, 0.3, 0.6)},
 		Limits:   [][2]float64{{-1, 1}, {-2, 2}},
 	}
 	controller, err := planners.NewController(problem, planners.SVMPC{}, planners.ControllerSettings{Horizon: 30, Correlation: 0.9})

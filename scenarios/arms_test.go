@@ -160,6 +160,7 @@ func TestFigureGainOverSeedsOnMotionBenchMaker(t *testing.T) {
 }
 
 func TestThePandaTrapIsReal(t *testing.T) {
+	long(t)
 	task := taskOf(t, SVTrajOpt, "panda-reach")
 	tip := func(q []float64) []float64 { return task.Scene().Arm.Tip(graph.Consts(q...)).Position.Values() }
 	q, goal := slices.Clone(task.Spec().Start), task.Spec().Goal.Position

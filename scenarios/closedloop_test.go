@@ -21,6 +21,7 @@ func benchOf(t testing.TB, seed uint64, name string, planners []string, trials, 
 }
 
 func TestFigureNavigationTable(t *testing.T) {
+	long(t)
 	// Success in percent and the state cost, from an independent implementation on 1,000 seeds.
 	reference := map[string][2]float64{"svmpc": {99, 30200}, "svmpc-12": {93, 31500}, "svmpc-6": {78, 33200}, "mppi": {47, 29000}, "cem": {43, 28500}}
 	trials, slack := seeds(8, 200), float64(seeds(4, 1))

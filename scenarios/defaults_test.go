@@ -54,6 +54,7 @@ var robots = map[string]string{
 }
 
 func TestFigureEveryRobotAndPlannerLeavesATrap(t *testing.T) {
+	long(t)
 	for model, robot := range robots {
 		for _, unit := range []float64{1, 1000} {
 			t.Run(fmt.Sprint(model, " ×", unit), func(t *testing.T) {
@@ -71,6 +72,7 @@ func TestFigureEveryRobotAndPlannerLeavesATrap(t *testing.T) {
 }
 
 func TestAUsersOwnCostIsGuidedAtAnyScale(t *testing.T) {
+	long(t)
 	for _, weight := range []string{"1", "1e4"} {
 		path := saved(t, "trap.yaml", inUnits(robots["unicycle"]+trap, 1)+"cost: {running: {far: '"+weight+"*((x - 6)^2 + y^2)'}}")
 		for _, planner := range []string{SVMPC, SVTrajOpt} {
@@ -169,6 +171,7 @@ cost:
 `
 
 func TestFigureThePendulumSwingsUpAtAnyScaleOfCost(t *testing.T) {
+	long(t)
 	for _, text := range []string{barePendulum, strings.NewReplacer(`"wrap`, `"1e4*wrap`, "0.1*", "1000*", "0.001*", "10*").Replace(barePendulum)} {
 		for _, planner := range methods.Names() {
 			up, n := 0, seeds(2, 50)
@@ -199,6 +202,7 @@ func TestFigureBuiltinEquations(t *testing.T) {
 const cart = "robot: {model: custom, state: [x, y, yaw], control: [v, w], derivative: {x: v*cos(yaw), y: v*sin(yaw), yaw: w}, control_limits: [[-1, 1], [-1, 1]], radius: 0.2}\n"
 
 func TestGoalsThatNeedMoreThanTheCostToGo(t *testing.T) {
+	long(t)
 	for name, text := range map[string]string{
 		"a cost that is blind to the goal": "robot: {model: unicycle}\nstart: [0, 0, 0]\ngoal: {position: [8, 0]}\ncost: {running: {effort: 0.01*speed^2}}",
 		"a U-turn with no reverse":         "robot: {model: bicycle, wheelbase: 2.5, control_limits: [[0, 5], [-0.5, 0.5]]}\nstart: [0, 0, 0]\ngoal: {position: [-15, 0]}",

@@ -57,6 +57,7 @@ func keptTrials(folder string) (lines int) {
 }
 
 func TestAKilledSweepResumes(t *testing.T) {
+	long(t)
 	t.Chdir(t.TempDir())
 	args := slices.Concat(sweep, []string{"--out", "killed", "planar-nav"})
 	command := exec.Command("trajopt", append(args, "--workers", "1")...)

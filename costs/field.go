@@ -71,3 +71,24 @@ func (f field) interpolate(g *graph.Graph, point graph.Vec) (value, beyond graph
 	first := cell[1].Mul(size[0]).Add(cell[0])
 	return mix(row(first), row(first.Add(size[0])), share[1]), beyond.Mul(g.Param(f.frame)[6])
 }
+
+// smooth is a quadratic B-spline, whose slope has no jump. The first value lies offset nodes into the lattice.
+func (f field) smooth(g *graph.Graph, point graph.Vec, offset float64) (value graph.Expr) {
+	local, size := f.locate(g, point)
+	var nodes, weights [2]graph.Vec
+	for axis, x := range local {
+		last := size[axis].Sub(1)
+		x = graph.Clamp(x.Sub(offset), -0.5, last.Add(0.5))
+		middle := graph.Round(x)
+		t := x.Sub(middle)
+		weights[axis] = graph.Vec{t.Sub(0.5).Square().Mul(0.5), graph.Const(0.75).Sub(t.Square()), t.Add(0.5).Square().Mul(0.5)}
+		for k := range 3 {
+			nodes[axis] = append(nodes[axis], graph.Clamp(middle.Add(k-1), 0, last))
+		}
+	}
+	for j, row := range nodes[1] {
+		values := nodes[0].Map(func(column graph.Scalar) graph.Expr { return g.Lookup(f.values, row.Mul(size[0]).Add(column)) })
+		value = value.Add(values.Dot(weights[0]).Mul(weights[1][j]))
+	}
+	return value
+}

@@ -6,9 +6,10 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/spatial/r2"
+
 	"github.com/steinmpc/steinmpc/autodiff"
 	"github.com/steinmpc/steinmpc/graph"
-	"gonum.org/v1/gonum/spatial/r2"
 )
 
 // Guide is a cost-to-go: the length of a disc's way to a goal from any point, in which the stretches within
@@ -17,10 +18,13 @@ type Guide struct {
 	// Limits, if set, are the lowest and highest x, then y, that the disc's centre may have. They may be infinite.
 	Limits *[2][2]float64
 
+	// Slowness, if set before the guide is first aimed, is what each length of the way counts for at a point.
+	Slowness func(g *graph.Graph, point graph.Vec) graph.Expr
+
 	world          *World
 	radius, margin float64
 	field          field
-	distance       *autodiff.Program
+	surveyor       *autodiff.Program
 	best           Route
 }
 
@@ -41,15 +45,21 @@ func NewGuide(world *World, radius, margin float64) (*Guide, error) {
 	if !positive(margin) || !positive(radius+margin) || radius < 0 {
 		return nil, errors.New("a guide needs a positive margin, and a radius that is not negative")
 	}
-	g := graph.New()
-	point := g.Inputs("point", 2)
-	f, err := g.Function(point, graph.Vec{world.Gap(g, point, point)})
-	if err != nil {
-		return nil, err
+	return &Guide{world: world, radius: radius, margin: margin, field: newField("cost-to-go")}, nil
+}
+
+// compileSurveyor prepares the program that gives the distance to the solids at a point, and its slowness.
+func (g *Guide) compileSurveyor() error {
+	in := graph.New()
+	point, slowness := in.Inputs("point", 2), graph.Const(1)
+	if g.Slowness != nil {
+		slowness = g.Slowness(in, point)
 	}
-	guide := &Guide{world: world, radius: radius, margin: margin, field: newField("cost-to-go")}
-	guide.distance, err = autodiff.Compile(f, autodiff.Options{})
-	return guide, err
+	f, err := in.Function(point, graph.Vec{g.world.Gap(in, point, point), slowness})
+	if err == nil {
+		g.surveyor, err = autodiff.Compile(f, autodiff.Options{})
+	}
+	return err
 }
 
 // At returns the cost-to-go at a point.
@@ -160,15 +170,21 @@ func (g *Guide) cover(points ...[2]float64) lattice {
 
 // survey measures how hard it is to pass each node.
 func (g *Guide) survey(start, goal [2]float64) (*terrain, error) {
+	if g.surveyor == nil {
+		if err := g.compileSurveyor(); err != nil {
+			return nil, err
+		}
+	}
 	l := g.cover(start, goal)
 	t := &terrain{lattice: l, slowness: make([]float32, l.columns*l.rows), distances: make([]float32, l.columns*l.rows)}
 	xs, ys, distances := make([]float64, l.columns), make([]float64, l.columns), make([]float64, l.columns)
+	slowness := make([]float64, l.columns)
 	for y := range l.rows {
 		first, second := l.world(0, float64(y)), l.world(1, float64(y))
 		for x := range xs {
 			xs[x], ys[x] = first[0]+float64(x)*(second[0]-first[0]), first[1]+float64(x)*(second[1]-first[1])
 		}
-		if err := g.distance.Eval([][]float64{distances}, [][]float64{xs, ys}); err != nil {
+		if err := g.surveyor.Eval([][]float64{distances, slowness}, [][]float64{xs, ys}); err != nil {
 			return nil, err
 		}
 		for x, distance := range distances {
@@ -179,7 +195,7 @@ func (g *Guide) survey(start, goal [2]float64) (*terrain, error) {
 			if t.distances[y*l.columns+x] = float32(distance); distance > max(g.radius, 0.501*l.spacing) {
 				const slowest = 6
 				intrusion := max(0, 1-(distance-g.radius)/g.margin)
-				t.slowness[y*l.columns+x] = float32(1 + (slowest-1)*intrusion*intrusion)
+				t.slowness[y*l.columns+x] = float32(slowness[x] + (slowest-1)*intrusion*intrusion)
 			}
 		}
 	}

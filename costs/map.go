@@ -5,8 +5,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/steinmpc/steinmpc/graph"
 	"gonum.org/v1/gonum/spatial/r2"
+
+	"github.com/steinmpc/steinmpc/graph"
 )
 
 // Map is a grid of square cells, each from 0 for free to 1 for occupied, or [Unknown].
@@ -96,3 +97,6 @@ func NewCostmap(m *Map) (*Costmap, error) {
 
 // At returns the value of the cell that holds a point, or of the nearest one. It has no gradient.
 func (c *Costmap) At(g *graph.Graph, point graph.Vec) graph.Expr { return c.nearest(g, point) }
+
+// Smooth is [Costmap.At] blurred over a cell, so that it has a gradient.
+func (c *Costmap) Smooth(g *graph.Graph, point graph.Vec) graph.Expr { return c.smooth(g, point, 0.5) }

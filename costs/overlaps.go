@@ -1,6 +1,7 @@
 package costs
 
 import (
+	"math"
 	"slices"
 
 	"github.com/steinmpc/steinmpc/graph"
@@ -32,19 +33,74 @@ func (w *World) Overlaps(g *graph.Graph, from, to graph.Vec, radius float64) (ov
 	}
 	for i := range int(probes) {
 		point := to.Add(from.Sub(to).Scale(float64(i) / probes))
-		overlaps = append(overlaps, graph.Sqrt(room).Sub(w.corneredDistance(g, point)))
+		distances := w.corneredDistances(g, point)
+		overlaps = append(overlaps, graph.Sqrt(room).Sub(least(distances[0], distances[1:])))
 	}
 	return overlaps
 }
 
-// corneredDistance is the signed distance from a point to the boxes, the polygons and the map.
-func (w *World) corneredDistance(g *graph.Graph, point graph.Vec) graph.Expr {
-	s, distances := segment{point, point}, graph.Vec{}
+// Distance is [World.Gap] for a point, in a smaller graph that covers only the kinds of obstacle that the world has now.
+func (w *World) Distance(g *graph.Graph, point graph.Vec) graph.Expr {
+	if len(point) != 2 {
+		return graph.Errorf("a point in the plane has 2 coordinates, not %d", len(point))
+	}
+	distances := slices.Concat(w.wallDistances(point), w.corneredDistances(g, point))
+	if len(w.circles.Data()) > 0 {
+		distances = append(distances, g.MinRows(w.circles, segment{point, point}.circleGap))
+	}
+	if distances == nil {
+		return graph.Const(math.Inf(1))
+	}
+	return least(distances[0], distances[1:])
+}
+
+// Crowding is the sum of a disc's [Intrusion] on each wall and obstacle, of the kinds that the world has now.
+// Unlike that on the nearest, it is smooth along the middle of a narrow gap, which is where a plan should be.
+func (w *World) Crowding(g *graph.Graph, centre graph.Vec, radius float64, margin graph.Scalar) graph.Expr {
+	if len(centre) != 2 {
+		return graph.Errorf("a point in the plane has 2 coordinates, not %d", len(centre))
+	}
+	sharpness := graph.Const(1).Div(margin)
+	intrusion := func(distance graph.Scalar) graph.Expr {
+		return Intrusion(graph.Const(-radius).Add(distance).Mul(sharpness), 1)
+	}
+	s, sum := segment{centre, centre}, w.wallDistances(centre).Map(intrusion).Sum()
+	over := func(rows *graph.Table, distance func(graph.Vec) graph.Expr) {
+		if len(rows.Data()) > 0 {
+			sum = sum.Add(g.SumRows(rows, func(row graph.Vec) graph.Expr { return intrusion(distance(row)) }))
+		}
+	}
+	over(w.circles, s.circleGap)
+	over(w.boxes, s.boxGap)
+	over(w.upright, s.uprightGap)
+	if len(w.edges.Data()) > 0 {
+		sum = sum.Add(intrusion(s.edgesGap(g, w.edges)))
+	}
+	if w.grid != nil {
+		sum = sum.Add(intrusion(w.distances.smooth(g, centre, 0)))
+	}
+	return sum
+}
+
+func (w *World) wallDistances(point graph.Vec) (distances graph.Vec) {
+	for axis := 0; w.bounds != nil && axis < 2; axis++ {
+		distances = append(distances, point[axis].Sub(w.bounds[axis][0]), graph.Const(w.bounds[axis][1]).Sub(point[axis]))
+	}
+	return distances
+}
+
+func (s segment) uprightGap(row graph.Vec) graph.Expr {
+	return s.boxGap(append(row, graph.Consts(1, 0)...))
+}
+
+// corneredDistances are signed, from a point to the boxes, the polygons and the map.
+func (w *World) corneredDistances(g *graph.Graph, point graph.Vec) (distances graph.Vec) {
+	s := segment{point, point}
 	if len(w.boxes.Data()) > 0 {
 		distances = append(distances, g.MinRows(w.boxes, s.boxGap))
 	}
 	if len(w.upright.Data()) > 0 {
-		distances = append(distances, g.MinRows(w.upright, func(row graph.Vec) graph.Expr { return s.boxGap(append(row, graph.Consts(1, 0)...)) }))
+		distances = append(distances, g.MinRows(w.upright, s.uprightGap))
 	}
 	if len(w.edges.Data()) > 0 {
 		distances = append(distances, s.edgesGap(g, w.edges))
@@ -53,7 +109,7 @@ func (w *World) corneredDistance(g *graph.Graph, point graph.Vec) graph.Expr {
 		distance, beyond := w.distances.interpolate(g, point)
 		distances = append(distances, distance.Sub(beyond))
 	}
-	return least(distances[0], distances[1:])
+	return distances
 }
 
 func least(first graph.Expr, others graph.Vec) graph.Expr {

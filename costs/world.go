@@ -6,6 +6,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/spatial/r2"
+
 	"github.com/steinmpc/steinmpc/graph"
 )
 
@@ -16,6 +18,7 @@ type World struct {
 	Probes int
 
 	shapes                []Shape
+	extents               []r2.Box // of the shapes
 	bounds                *[2][2]float64
 	circles, boxes, edges *graph.Table
 	upright               *graph.Table // the boxes with no yaw, which need less arithmetic
@@ -67,7 +70,10 @@ func (w *World) SetObstacles(obstacles ...Shape) error {
 			return fmt.Errorf("obstacle %d: %w", i, err)
 		}
 	}
-	w.shapes = slices.Clone(obstacles)
+	w.shapes, w.extents = slices.Clone(obstacles), nil
+	for _, shape := range obstacles {
+		w.extents = append(w.extents, boxAround(shape.Outline()))
+	}
 	return errors.Join(w.circles.Set(circles), w.boxes.Set(boxes), w.upright.Set(upright), w.edges.Set(edges))
 }
 

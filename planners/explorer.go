@@ -7,10 +7,11 @@ import (
 	"math"
 	"slices"
 
+	"gorgonia.org/gorgonia"
+
 	"github.com/steinmpc/steinmpc/autodiff"
 	"github.com/steinmpc/steinmpc/graph"
 	"github.com/steinmpc/steinmpc/planners/internal/shooting"
-	"gorgonia.org/gorgonia"
 )
 
 // explorer is SV-TrajOpt with Newton steps. Each particle descends to a local optimum, pushed away from the others
@@ -115,6 +116,8 @@ func (e *explorer) initialise(start []float64, guesses []Trajectory) error {
 			}
 			if f.guessed, g.cost = true, f.Cost; given.States == nil {
 				copy(g.values, f.values)
+			} else if prices, err := e.price(slices.Clone(g.values)); err == nil { // Its states need not follow from its controls.
+				g.cost = prices[0]
 			}
 			e.keep(f)
 		}

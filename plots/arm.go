@@ -2,47 +2,19 @@ package plots
 
 import (
 	"cmp"
-	"errors"
 	"image/color"
 	"math"
 	"slices"
 
-	"github.com/steinmpc/steinmpc/autodiff"
-	"github.com/steinmpc/steinmpc/costs"
-	"github.com/steinmpc/steinmpc/graph"
-	"github.com/steinmpc/steinmpc/scenarios"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/plot"
+
+	"github.com/steinmpc/steinmpc/autodiff"
+	"github.com/steinmpc/steinmpc/graph"
+	"github.com/steinmpc/steinmpc/scenarios"
 )
 
-// camera is a parallel projection of space.
-type camera struct {
-	name, across, upward string // its title and the labels of its axes
-	right, up, towards   [3]float64
-}
-
-var (
-	topView     = camera{"Top", "x (m)", "y (m)", [3]float64{1, 0, 0}, [3]float64{0, 1, 0}, [3]float64{0, 0, 1}}
-	sideView    = camera{"Side", "x (m)", "z (m)", [3]float64{1, 0, 0}, [3]float64{0, 0, 1}, [3]float64{0, -1, 0}}
-	obliqueView = camera{"Oblique", "across (m)", "up (m)", [3]float64{0.6, 0.8, 0}, [3]float64{-0.336, 0.252, 0.9075}, [3]float64{0.726, -0.5445, 0.42}}
-
-	armColor = color.NRGBA{245, 226, 200, 255}
-)
-
-func (c camera) project(p []float64) point {
-	return point{floats.Dot(c.right[:], p), floats.Dot(c.up[:], p)}
-}
-
-// outline traces a convex solid by its furthest point in each direction of the picture.
-func (c camera) outline(s costs.Solid) (points []point) {
-	for _, d := range disc(point{}, 1) {
-		var direction [3]float64
-		floats.AddScaled(floats.ScaleTo(direction[:], d[0]+1e-3*d[1], c.right[:]), d[1]-1e-3*d[0], c.up[:]) // Never quite along an edge.
-		furthest := s.Furthest(direction)
-		points = append(points, c.project(furthest[:]))
-	}
-	return slices.Compact(points)
-}
+var armColor = color.NRGBA{245, 226, 200, 255}
 
 func compileTip(scene scenarios.Scene) (*autodiff.Program, error) {
 	return compile(len(scene.States), func(_ *graph.Graph, q graph.Vec) graph.Vec { return scene.Arm.Tip(q).Position })
@@ -68,14 +40,8 @@ func newArmStage(scene scenarios.Scene, tip *autodiff.Program, dt float64, c cam
 		side = max(side, 1.45*s.view.size(0), 1.45*s.view.size(1))
 	}
 	s.view = s.view.padded(0, (side-s.view.size(0))/2).padded(1, (side-s.view.size(1))/2)
-	for _, solid := range scene.Solids { // They are see-through, since any of them may hide the arm.
-		outline := c.outline(solid)
-		s.below = append(s.below, patch{outline, faded(solidGrey, 0.16)}, curve{append(outline, outline[0]), pen(faded(solidGrey, 0.7), 0.4)})
-	}
-	if s.legend = []key{{"arm", patch{fill: armColor}}}; len(scene.Solids) > 0 {
-		s.legend = append(s.legend, key{"obstacle", patch{fill: faded(solidGrey, 0.3)}})
-	}
-	s.addEnds(s.points(shown[0][:1], 0)[0])
+	s.legend = []key{{"arm", patch{fill: armColor}}}
+	s.furnish(shown[0][0])
 	return s
 }
 
@@ -119,38 +85,4 @@ func (s *stage) tips(states [][]float64) (points []point) {
 		points = append(points, s.camera.project([]float64{tips[0][i], tips[1][i], tips[2][i]}))
 	}
 	return points
-}
-
-// Views shows an arm from the top, the side and a slant, at its start and its end. The tip's paths are coloured
-// by particle: those of a plan, or the rollouts of an episode's first step.
-func Views(scene scenarios.Scene, r *scenarios.Result) (*Figure, error) {
-	if err := complete(&scene, r); err != nil || scene.Arm == nil {
-		return nil, cmp.Or(err, errors.New("the scene has no arm"))
-	}
-	paths, owners, name := [][][]float64{}, len(r.Particles), "particles"
-	for _, p := range r.Particles {
-		paths = append(paths, p.States)
-	}
-	if owners == 0 && r.History != nil && len(r.History.Frames) > 0 {
-		owners, name = len(r.History.Frames[0].Scores), "first rollouts, by particle"
-		for _, path := range r.History.Frames[0].Paths {
-			paths = append(paths, path.States)
-		}
-	}
-	tip, err := compileTip(scene)
-	if err != nil {
-		return nil, err
-	}
-	var panels []*plot.Plot
-	var s *stage
-	for _, c := range []camera{topView, sideView, obliqueView} {
-		s = newArmStage(scene, tip, r.Dt, c, r.States)
-		marks := slices.Concat(s.posture(r.States[0], 0.3), s.posture(r.States[len(r.States)-1], 1))
-		for i, states := range paths {
-			marks = append(marks, curve{s.points(states, 0), pen(faded(palette[i*owners/len(paths)%len(palette)], 0.7), 0.6)})
-		}
-		panels = append(panels, s.panel(c.name, append(marks, curve{s.points(r.States, 0), drivenPen})...))
-	}
-	legend := append([]key{{"path of the tip", curve{style: drivenPen}}, {name, rainbow{}}}, s.legend...)
-	return sheet{panels: panels, columns: 3, width: pageWidth, legend: legend}.figure("views"), nil
 }

@@ -6,11 +6,12 @@ import (
 	"math"
 	"slices"
 
-	"github.com/steinmpc/steinmpc/scenarios"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
+
+	"github.com/steinmpc/steinmpc/scenarios"
 )
 
 var (
@@ -43,8 +44,9 @@ func (e *episode) last() scenarios.Frame { return scenarios.Frame{Number: len(e.
 
 func (e *episode) panel(frame scenarios.Frame) *plot.Plot {
 	var marks []plot.Plotter
-	if e.camera != nil {
-		marks = e.posture(e.result.States[min(frame.Number, len(e.result.Controls))], 1)
+	now := e.result.States[min(frame.Number, len(e.result.Controls))]
+	if e.scene.Arm != nil {
+		marks = e.posture(now, 1)
 	}
 	opacity := min(0.9, max(0.4, 12/float64(len(frame.Paths)+1)))
 	for i, path := range frame.Paths {
@@ -53,9 +55,7 @@ func (e *episode) panel(frame scenarios.Frame) *plot.Plot {
 	}
 	driven := e.points(e.result.States[:min(frame.Number+1, len(e.result.States))], 0)
 	here := driven[len(driven)-1]
-	if e.scene.Radius > 0 {
-		marks = append(marks, patch{disc(here, e.scene.Radius), faded(vermillion, 0.45)})
-	}
+	marks = append(marks, e.robot(now, vermillion, 0.45)...)
 	marks = append(marks, curve{e.points(frame.Chosen.States, frame.Number), chosenPen}, curve{driven, drivenPen})
 	title := fmt.Sprintf("t = %.2f s", float64(frame.Number)*e.dt)
 	if frame.Number == len(e.result.Controls) {

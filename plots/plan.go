@@ -7,10 +7,11 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/steinmpc/steinmpc/scenarios"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/vg"
+
+	"github.com/steinmpc/steinmpc/scenarios"
 )
 
 var (
@@ -34,7 +35,7 @@ func Particles(scene scenarios.Scene, r *scenarios.Result) (*Figure, error) {
 		return nil, err
 	}
 	for _, p := range r.Particles {
-		if p.Dt > r.Dt && scene.World == nil && scene.Arm == nil {
+		if p.Dt > r.Dt && scene.World == nil && !inSpace(scene) {
 			s.view.add(s.path(p.Trajectory)...)
 		}
 	}

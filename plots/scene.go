@@ -16,7 +16,7 @@ func complete(scene *scenarios.Scene, r *scenarios.Result) (err error) {
 	if r == nil || len(r.States) == 0 || len(r.States[0]) == 0 || len(r.Controls) != len(r.States)-1 {
 		return errors.New("the result needs states, and one fewer controls")
 	}
-	if scene.World == nil && scene.Arm == nil && (scene.Goal != nil || scene.Shading != nil) {
+	if scene.World == nil && !inSpace(*scene) && (scene.Goal != nil || scene.Shading != nil || scene.Outlines != nil) {
 		scene.World, err = costs.NewWorld(nil)
 	}
 	if scene.States == nil {
@@ -38,10 +38,12 @@ func complete(scene *scenarios.Scene, r *scenarios.Result) (err error) {
 		return errors.New("an optimum of the result is not among its particles")
 	case scene.Limits != nil && len(scene.Limits) < controls || scene.StateLimits != nil && len(scene.StateLimits) < n:
 		return errors.New("the scene has too few limits")
-	case scene.World != nil && (n < 2 || scene.Goal != nil && len(scene.Goal) < 2):
+	case scene.World != nil && (n < 2 && scene.Place == nil || scene.Goal != nil && len(scene.Goal) < 2):
 		return errors.New("in the plane, the state and the goal each need two values or more")
 	case scene.Arm != nil && (len(scene.Arm.Joints) != n || scene.Goal != nil && len(scene.Goal) != 3):
 		return fmt.Errorf("the arm needs states of %d values, and any goal needs 3", len(scene.Arm.Joints))
+	case scene.Balls != nil && (n < 3 && scene.Place == nil || scene.Goal != nil && len(scene.Goal) != 3):
+		return errors.New("in space, the state needs three values or more, and any goal three")
 	case scene.Body != nil && 2*len(scene.Body.Joints()) != n:
 		return fmt.Errorf("the body needs states of %d values", 2*len(scene.Body.Joints()))
 	}

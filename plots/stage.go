@@ -7,22 +7,23 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/plotter"
+	"gonum.org/v1/plot/vg/draw"
+
 	"github.com/steinmpc/steinmpc/autodiff"
 	"github.com/steinmpc/steinmpc/costs"
 	"github.com/steinmpc/steinmpc/graph"
 	"github.com/steinmpc/steinmpc/planners"
 	"github.com/steinmpc/steinmpc/scenarios"
-	"gonum.org/v1/plot"
-	"gonum.org/v1/plot/plotter"
-	"gonum.org/v1/plot/vg/draw"
 )
 
-// stage is the backdrop that trajectories are drawn on: the plane, a view of an arm, or else the first state against time.
+// stage is the backdrop that trajectories are drawn on: the plane, a view of space, or else the first state against time.
 type stage struct {
 	scene        scenarios.Scene
 	dt           float64
-	camera       *camera           // for an arm
-	tip          *autodiff.Program // likewise
+	camera       *camera           // for space
+	tip          *autodiff.Program // for an arm
 	view         extent
 	below, above []plot.Plotter // the trajectories
 	legend       []key
@@ -30,12 +31,8 @@ type stage struct {
 
 // newStage frames the given state sequences, the first of which begins at the start.
 func newStage(scene scenarios.Scene, dt float64, shown ...[][]float64) (*stage, error) {
-	if scene.Arm != nil {
-		tip, err := compileTip(scene)
-		if err != nil {
-			return nil, err
-		}
-		return newArmStage(scene, tip, dt, obliqueView, shown...), nil
+	if inSpace(scene) {
+		return newSpaceStage(scene, dt, obliqueView, shown...)
 	}
 	s := &stage{scene: scene, dt: dt}
 	for _, states := range shown {
@@ -45,6 +42,11 @@ func newStage(scene scenarios.Scene, dt float64, shown ...[][]float64) (*stage, 
 		s.view = s.view.padded(0, 0).padded(1, 0.08*s.view.size(1))
 		return s, nil
 	}
+	for _, state := range shown[0] {
+		if hasOutline(scene) {
+			s.view.add(slices.Concat(s.outlines(state)...)...)
+		}
+	}
 	s.frameWorld()
 	if scene.Shading != nil {
 		if err := s.shade(); err != nil {
@@ -52,7 +54,7 @@ func newStage(scene scenarios.Scene, dt float64, shown ...[][]float64) (*stage, 
 		}
 	}
 	s.addSolids()
-	s.addEnds(point(shown[0][0]))
+	s.addEnds(point(s.place(shown[0][0])))
 	return s, nil
 }
 
@@ -62,13 +64,18 @@ func disc(centre point, radius float64) []point {
 
 // points places states whose first is at the given step.
 func (s *stage) points(states [][]float64, first int) []point {
-	if s.camera != nil {
+	if s.tip != nil {
 		return s.tips(states)
 	}
 	points := make([]point, len(states))
 	for i, state := range states {
-		if points[i] = (point{float64(first+i) * s.dt, state[0]}); s.scene.World != nil {
-			points[i] = point(state)
+		switch {
+		case s.camera != nil:
+			points[i] = s.camera.project(s.place(state)[:3])
+		case s.scene.World != nil:
+			points[i] = point(s.place(state))
+		default:
+			points[i] = point{float64(first+i) * s.dt, state[0]}
 		}
 	}
 	return points
@@ -196,7 +203,7 @@ func (s *stage) addPicture(picture image.Image) {
 func (s *stage) panel(title string, marks ...plot.Plotter) *plot.Plot {
 	p := newPlot(title, "time (s)", label(s.scene.States[0]))
 	if s.scene.World != nil {
-		p.X.Label.Text, p.Y.Label.Text = label(s.scene.States[0]), label(s.scene.States[1])
+		p.X.Label.Text, p.Y.Label.Text = s.axes()
 	}
 	if s.camera != nil {
 		p.X.Label.Text, p.Y.Label.Text = s.camera.across, s.camera.upward
@@ -204,6 +211,15 @@ func (s *stage) panel(title string, marks ...plot.Plotter) *plot.Plot {
 	p.Add(slices.Concat(s.below, marks, s.above)...)
 	s.view.frame(p)
 	return p
+}
+
+// axes names those of the plane: the first two states, if they are the position.
+func (s *stage) axes() (across, up string) {
+	probe := slices.Repeat([]float64{0.3}, len(s.scene.States))
+	if len(probe) < 2 || point(s.place(probe)) != point(probe) {
+		return "x", "y"
+	}
+	return label(s.scene.States[0]), label(s.scene.States[1])
 }
 
 // strip sets panels side by side, or two by two if they are wide.
@@ -239,5 +255,8 @@ func (s *stage) addEnds(at point) {
 		goal.at = s.camera.project(s.scene.Goal)
 	}
 	s.below = append(s.below, patch{disc(goal.at, s.scene.Tolerance), faded(green, 0.25)})
+	if yaw := s.scene.GoalYaw; yaw != nil && s.camera == nil {
+		s.above = append(s.above, arrow{goal.at, *yaw, green})
+	}
 	s.above, s.legend = append(s.above, goal), append(s.legend, key{"goal", goal})
 }

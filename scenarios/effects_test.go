@@ -24,11 +24,12 @@ var changes = map[string]string{
 	"robot.control_noise": "0.1", "robot.state_noise": "0.01", "robot.wheelbase": "0.3",
 	"robot.state[2]": "z", "robot.control[0]": "w", "robot.derivative.x": "1", "robot.next.x": "1",
 	"robot.urdf": "a.urdf", "robot.srdf": "a.srdf", "robot.tip": "a", "robot.joints.a": "1", "robot.spheres.a": "[]", "robot.mjcf": "a.xml",
-	"robot.body": "{links: []}",
+	"robot.body": "{links: []}", "robot.footprint": "[[0.12, 0], [-0.1, 0.05], [-0.1, -0.05]]",
+	"robot.shapes": "[circle: {center: [x, y], radius: 0.12}]|robot.radius=0.1", "robot.angles": "[x]",
 
 	"plant.control_noise": "0.1", "plant.parameters.k": "3",
 
-	"goal.position": "[0.5, 0.9]", "goal.state": "[1, 1, 1]", "goal.tolerance": "9", "goal.quat_xyzw": "[0, 0, 0, 1]", "goal.angle_tolerance": "0.01",
+	"goal.position": "[0.5, 0.9]", "goal.state": "[1, 1, 1]", "goal.yaw": "2", "goal.tolerance": "9", "goal.quat_xyzw": "[0, 0, 0, 1]", "goal.angle_tolerance": "0.01",
 	"goal.condition": "t > 99|goal.tolerance=9", "goal.hold": "9|goal.tolerance=9", "goal.stop": "false|goal.tolerance=9",
 
 	"world.obstacles": "[circle: {center: [0.2, 0.1], radius: 0.1}]", "world.map": "builtin:blocks.yaml", "world.unknown": "free", "world.costmap": "builtin:blocks.yaml",
@@ -46,13 +47,13 @@ var changes = map[string]string{
 	"planner.guidance": "77", "planner.guess": "controller", "planner.guess_file": "a.csv", "planner.routes": "1", "planner.margin": "0.3",
 }
 
-// unshown are the keys whose effect these small problems may not show, since it needs an obstacle to be near, two routes,
+// unshown are the keys whose effect these small problems may not show, since it needs an obstacle to be near, a whole turn, two routes,
 // two optima, a problem that is not solved at once, or a change in which sample is the best.
-var unshown = strings.Fields(`planner.name world.collision world.map planner.crash_cost planner.routes planner.repulsion
+var unshown = strings.Fields(`planner.name world.collision world.map robot.angles robot.shapes planner.crash_cost planner.routes planner.repulsion
 	cem/planner.avoidance cem/planner.average svtrajopt/planner.iterations`)
 
 var effectBases = map[string]string{
-	"a car among obstacles": `{dt: 0.1, steps: 5, robot: {model: bicycle, radius: 0.1, control_limits: [[-1, 1], [-0.6, 0.6]]}, start: [0, 0, 0.3],
+	"a base among obstacles": `{dt: 0.1, steps: 5, robot: {model: unicycle, radius: 0.1, control_limits: [[-1, 1], [-0.6, 0.6]]}, start: [0, 0, 0.3],
 goal: {position: [1, 1]}, world: {bounds: [[-0.15, 1.2], [-0.15, 1.2]]}}`,
 	"equations": `{dt: 0.1, steps: 5, start: [0, 0, 0.3], cost: {running: {far: (p - 1)^2 + x^2 + q^2 + 0.1*u^2}}, robot: {model: custom, parameters: {k: 2},
 state: [p, x, q], control: [u], derivative: {p: k*u, x: p - x, q: sin(x)}, control_limits: [[-3, 3]]}}`,

@@ -217,13 +217,14 @@ func largestRegion(m *costs.Map, radius float64) (largest [][2]float64) {
 
 func TestFigureRandomPairsOnPublicMaps(t *testing.T) {
 	for _, name := range []string{"depot", "tb3_sandbox", "warehouse"} {
-		for _, planner := range []string{SVMPC, SVTrajOpt}[:seeds(1, 2)] {
+		for _, planner := range []string{SVTrajOpt, SVMPC}[:seeds(1, 2)] {
 			t.Run(name+"/"+planner, func(t *testing.T) {
 				t.Parallel()
 				path, rng := dataPath(t, "maps", name+".yaml"), rand.New(rand.NewPCG(1, 2))
 				region := largestRegion(must(LoadMap(path)), 0.22)
 				byX := func(a, b [2]float64) int { return int(math.Copysign(1, a[0]-b[0])) }
 				width, n, successes := slices.MaxFunc(region, byX)[0]-slices.MinFunc(region, byX)[0], seeds(1, 40), 0
+				var paces []float64
 				for trial := 0; trial < n; {
 					a, b := region[rng.IntN(len(region))], region[rng.IntN(len(region))]
 					if math.Hypot(a[0]-b[0], a[1]-b[1]) < width/3 {
@@ -235,16 +236,36 @@ func TestFigureRandomPairsOnPublicMaps(t *testing.T) {
 					if task, err := must(Parse("pair.yaml", []byte(text))).Task(planner, autodiff.Options{}); err != nil {
 						t.Log(text, err)
 					} else if r := solve(t, task, trial); r.Success {
-						successes++
+						successes, paces = successes+1, append(paces, seconds(r)/travelled(r)) // The top speed is 1.
 					} else {
 						t.Log(text, r.Outcome, trial, len(r.Controls))
 					}
 				}
-				if t.Logf("%d of %d pairs succeed", successes, n); successes*100 < n*95 {
+				if t.Logf("%d of %d pairs succeed, in a median %.3f and at most %.3f times their length over the top speed", successes, n, median(paces), slices.Max(paces)); successes*100 < n*95 || planner == SVTrajOpt && median(paces) > 1.1 {
 					t.Fail()
 				}
 			})
 		}
+	}
+}
+
+// BenchmarkLongRoute plans ever further across the public 100 m map.
+func BenchmarkLongRoute(b *testing.B) {
+	path := dataPath(b, "maps", "100by100_10.yaml")
+	region := largestRegion(must(LoadMap(path)), 0.4)
+	for _, metres := range []float64{25, 50, 100} {
+		b.Run(fmt.Sprint(metres), func(b *testing.B) {
+			from := region[0]
+			to := region[slices.IndexFunc(region, func(p [2]float64) bool { return min(p[0]-from[0], p[1]-from[1]) > metres/math.Sqrt2 })]
+			scenario := saved(b, "long.yaml", fmt.Sprintf("robot: {model: unicycle, radius: 0.22, control_limits: [[-0.35, 0.5], [-1.9, 1.9]]}\nstart: [%v, %v, 0]\ngoal: {position: [%v, %v]}\nworld: {map: %q}", from[0], from[1], to[0], to[1], path))
+			b.ReportAllocs()
+			for b.Loop() {
+				r := solve(b, taskOf(b, SVTrajOpt, scenario), 1)
+				if b.ReportMetric(travelled(r), "m"); !r.Success {
+					b.Fatal(r.Outcome)
+				}
+			}
+		})
 	}
 }
 

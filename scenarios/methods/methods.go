@@ -76,6 +76,8 @@ type Facts struct {
 
 	// Where the first particles of a plan come from.
 	Driven    bool // from a controller's episodes
+	Searched  bool // from the quickest ways that a search of the dynamics finds
+	LeastTime bool // and the plan is to be the quickest, so it has no horizon
 	Reaching  bool // from paths to an arm's goal
 	PathFound bool // and one of those is free of collisions
 	OnlySeeds bool // and random draws would add nothing

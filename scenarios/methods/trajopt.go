@@ -38,8 +38,8 @@ func (s Settings) WantsPrior() bool {
 func resolveTrajOpt(s *Settings, f Facts) error {
 	newton := s.TakesNewtonSteps()
 	switch {
-	case s.Guess == "search" && !f.Reaching:
-		return input.Errorf("planner.guess", "search is for an arm with a goal")
+	case s.Guess == "search" && !f.Reaching && !f.Searched:
+		return input.Errorf("planner.guess", "search is for an arm with a goal, or for the optimizer newton with a goal and limits on every control")
 	case s.Guess == "routes" && !newton:
 		return input.Errorf("planner.guess", "routes is for the optimizer newton; the first-order update takes prior or controller")
 	case s.Prior == "mixture":
@@ -68,9 +68,12 @@ func (s *Settings) resolvePosterior(f Facts) {
 
 func (s *Settings) resolveNewton(f Facts) {
 	particles, draws, iterations, refinements := 8, 256, 3000, 200
-	if f.OnlySeeds {
+	switch {
+	case f.OnlySeeds:
 		particles, draws, iterations, refinements = 4, 0, 30, 70
-	} else if f.Driven {
+	case f.LeastTime:
+		draws, iterations, refinements = 16, 300, 100
+	case f.Driven || f.Searched:
 		draws = 32
 	}
 	s.Particles, s.Repulsion = cmp.Or(s.Particles, particles), cmp.Or(s.Repulsion, new(1.0))

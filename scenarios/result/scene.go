@@ -16,7 +16,7 @@ type Scene struct {
 	Limits           [][2]float64 // of the controls
 	StateLimits      [][2]float64
 
-	Goal      []float64 // a place in the plane, or where an arm's tip is to end
+	Goal      []float64 // a place in the plane or in space, or where an arm's tip is to end
 	Tolerance float64
 
 	// With a world, a shading or a goal, and no arm, the first two states are drawn as a position.
@@ -25,8 +25,15 @@ type Scene struct {
 	Shading *Shading
 	Radius  float64
 
+	// A robot that is no disc has its shapes at a state: Outlines in the plane, or Balls in space.
+	// Place is then the point whose path is drawn.
+	Outlines func(state []float64) []costs.Shape
+	Balls    func(state []float64) []costs.Solid
+	Place    func(state []float64) []float64
+	GoalYaw  *float64 // the heading to end with
+
 	Arm    *arm.Arm
-	Solids []costs.Solid // around the arm
+	Solids []costs.Solid // around the arm or the balls
 
 	Body   *planar.Body
 	Ground bool // whether the body has a floor

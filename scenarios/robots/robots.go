@@ -40,6 +40,9 @@ type Robot struct {
 	Model      Model              `key:"model"`
 	Integrator string             `key:"integrator" is:"euler|rk4"`
 	Radius     float64            `key:"radius" is:"min=0"`
+	Footprint  [][2]float64       `key:"footprint,flow"` // a polygon in the frame of the first two states and yaw
+	Shapes     []Shape            `key:"shapes"`
+	Angles     []string           `key:"angles,flow"`     // states that are compared the short way round, as yaw always is
 	Units      map[string]string  `key:"units,flow"`      // of states and controls, for pictures
 	Parameters map[string]float64 `key:"parameters,flow"` // that formulas can name
 

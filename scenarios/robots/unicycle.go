@@ -26,5 +26,5 @@ func (Unicycle) Sizes(speed, _ float64) []float64 { return []float64{speed, math
 
 // Handling implements [Vehicle].
 func (Unicycle) Handling(t Trip) Handling {
-	return Handling{Speed: cmp.Or(t.Tops[0], t.Speed), Manoeuvre: 1.25 * math.Pi / t.Sizes[1]}
+	return Handling{Speed: cmp.Or(t.Tops[0], t.Speed), Manoeuvre: 1.25 * math.Pi / t.Sizes[1], TurnRate: t.Tops[1]}
 }

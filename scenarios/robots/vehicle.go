@@ -27,6 +27,7 @@ type Handling struct {
 	Manoeuvre float64 // the seconds that it needs to turn round or stop
 
 	TurningRadius float64 // 0 if it turns on the spot
+	TurnRate      float64 // if it does, the fastest; its first control is then its speed along its yaw
 	Braking       float64 // if it has momentum, its deceleration in any direction; its next two states are then its velocity
 }
 

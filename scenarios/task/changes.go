@@ -90,9 +90,13 @@ func (g *goal) move(to Goal, s *stage, undo *undoList) error {
 	if err := input.Validate(Spec{Goal: &to}); err != nil {
 		return err
 	}
+	if to.Yaw != nil && g.Yaw == nil {
+		return input.Errorf("goal.yaw", "it cannot be given unless the scenario's goal has one")
+	}
 	old := g.Goal
 	undo.add(func() error { g.Goal = old; return nil })
 	to.Tolerance = cmp.Or(to.Tolerance, g.Tolerance)
+	g.Yaw = cmp.Or(to.Yaw, g.Yaw)
 	g.Tolerance, g.AngleTolerance = to.Tolerance, cmp.Or(to.AngleTolerance, g.AngleTolerance)
 	values, err := g.targetOf(to, s)
 	if err != nil {

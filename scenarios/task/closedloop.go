@@ -15,15 +15,21 @@ import (
 // closedLoop solves a task by running an episode.
 type closedLoop struct {
 	controller *planners.Controller
+	pilot      *pilot // nil unless the cost reads a course
 	plant      *plant
 	judge      *judge
 	steps      int
 }
 
-func newClosedLoop(spec *Spec, objective *objective, judge *judge) (c *closedLoop, err error) {
+func newClosedLoop(spec *Spec, objective *objective, sizes scales, judge *judge) (c *closedLoop, err error) {
 	c = &closedLoop{judge: judge, steps: spec.Steps}
 	if c.plant, err = newPlant(judge.plant, spec.Dt, spec.Options); err != nil {
 		return nil, err
+	}
+	if objective.onCourse {
+		if c.pilot, err = newPilot(objective, sizes, spec.Planner, !*spec.Goal.Stop); err != nil {
+			return nil, err
+		}
 	}
 	c.controller, err = spec.Planner.Controller(objective.problem(spec.Planner), spec.Options)
 	return c, err
@@ -38,12 +44,16 @@ func (c *closedLoop) solve(ctx context.Context, r *result.Result, progress func(
 // episode runs for some steps. With stop, it ends on arrival.
 func (c *closedLoop) episode(ctx context.Context, r *result.Result, steps int, stop bool, progress func(done, total int)) error {
 	c.controller.Reset(r.Seed)
+	c.pilot.forget()
 	state, previous := slices.Clone(c.judge.start), c.judge.robot.rest()
 	r.States, r.Controls = [][]float64{state}, [][]float64{}
 	referee, recorder := c.judge.newReferee(state, c.judge.dt), recorder{r.History, 1}
 	var times []time.Duration
 	for step := 0; step < steps && !referee.over(r.Trajectory(), stop) && ctx.Err() == nil; step++ {
 		began := time.Now()
+		if err := c.pilot.lead(ctx, c.controller, state, step, r.Seed); err != nil {
+			return err
+		}
 		control, err := c.controller.Step(state)
 		if err != nil && step == 0 {
 			return explain(err, c.judge.dt)
@@ -75,6 +85,7 @@ func (c *closedLoop) episode(ctx context.Context, r *result.Result, steps int, s
 			break
 		}
 	}
+	c.pilot.forget() // The reported cost must not depend on where the course last was.
 	recordTimes(&r.Timing, times, 0)
 	r.Outcome = cmp.Or(r.Outcome, referee.outcome())
 	if cutShort := len(r.Controls) < steps && !referee.over(r.Trajectory(), stop); cutShort && r.Outcome.Succeeded() {

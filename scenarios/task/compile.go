@@ -4,6 +4,7 @@ import (
 	"cmp"
 
 	"github.com/steinmpc/steinmpc/scenarios/internal/input"
+	"github.com/steinmpc/steinmpc/scenarios/internal/numbers"
 	"github.com/steinmpc/steinmpc/scenarios/methods"
 )
 
@@ -24,15 +25,20 @@ func compile(spec Spec, stage *stage) (_ *Task, err error) {
 		return nil, err
 	}
 	if !ownCost {
-		s.Formulas.Cost = defaultCost(stage, t.scales, seeding.reaching)
+		s.Formulas.Cost = defaultCost(s, stage, t.scales, seeding.reaching)
 	}
 	if t.objective, err = newObjective(s, stage); err != nil {
 		return nil, err
 	}
-	if t.seeds, err = newSeeds(s, stage, t.scales, seeding, guesses); err != nil {
+	reported := t.objective.cost
+	if seeding.quickest { // Its spec must still have no cost, to ask for the same again.
+		s.Formulas.Cost = Terms{}
+		reported, _ = statedCost(&Spec{Formulas: Formulas{Cost: leastTimeCost(stage)}}, stage) // The text is our own.
+	}
+	if t.seeds, err = newSeeds(s, t.objective, t.scales, seeding, guesses); err != nil {
 		return nil, err
 	}
-	t.objective.ends = t.seeds.goalPostures()
+	t.objective.postures = t.seeds.goalPostures()
 	if err := t.resolvePlanner(ownCost, ownMargin); err != nil {
 		return nil, err
 	}
@@ -42,21 +48,24 @@ func compile(spec Spec, stage *stage) (_ *Task, err error) {
 		return nil, err
 	}
 	defer release()
-	if t.judge, err = newJudge(s, stage, t.objective); err != nil {
+	if t.judge, err = newJudge(s, t.objective, reported); err != nil {
 		return nil, err
 	}
-	if s.Planner.OpenLoop() {
+	switch {
+	case seeding.quickest:
+		t.solver = newQuickest(s, t.seeds.racer, t.judge)
+	case s.Planner.OpenLoop():
 		t.solver, err = newOpenLoop(s, t.objective, t.seeds, t.judge)
-	} else {
-		t.solver, err = newClosedLoop(s, t.objective, t.judge)
+	default:
+		t.solver, err = newClosedLoop(s, t.objective, t.scales, t.judge)
 	}
 	return t, err
 }
 
 // checkAim refuses a problem that gives the planner nothing to follow.
 func (s *Spec) checkAim(stage *stage) error {
-	if !s.hasCost() && !s.hasTerminalConstraints() && !stage.goal.hasTarget() {
-		return input.Errorf("goal", "with no cost to lead the way, the goal needs a position or a state; give one of them, or a cost")
+	if !s.hasCost() && !s.hasTerminalConstraints() && !stage.goal.hasTarget() && !canRace(s, stage) {
+		return input.Errorf("goal", "with no cost to lead the way, the goal needs a position or a state, or a condition and limits on every control; give one of those, or a cost")
 	}
 	p, controls := &s.Planner, stage.robot.Controls
 	err := cmp.Or(spread("planner.noise", &p.Noise, controls), spread("planner.initial", &p.Initial, controls),
@@ -76,6 +85,11 @@ func (t *Task) resolvePlanner(ownCost, ownMargin bool) (err error) {
 	if p.TakesNewtonSteps() { // Its constraints do the work of these penalties, so it adds them only on request.
 		p.CrashCost = cmp.Or(p.CrashCost, new(0.0))
 		if ownCost && !ownMargin {
+			p.Avoidance = cmp.Or(p.Avoidance, new(0.0))
+		}
+		if t.seeds.quickest && (ownMargin || t.spec.World.Collision == "swept") && t.stage.hasSolids() {
+			p.Avoidance = cmp.Or(p.Avoidance, new(numbers.Tidy(avoidancePrice*t.spec.Dt)))
+		} else if t.seeds.quickest {
 			p.Avoidance = cmp.Or(p.Avoidance, new(0.0))
 		}
 		if !ownCost && t.seeds.reaching { // The default cost leaves an arm's smoothness to the prior.
@@ -98,7 +112,7 @@ func (t *Task) resolvePlanner(ownCost, ownMargin bool) (err error) {
 	*p, err = p.Resolved(methods.Facts{
 		Dt: t.spec.Dt, Controls: t.scales.controls, Initial: robot.firstGuess(), Cost: cost.unit,
 		Noisy: robot.dynamics(t.spec.Dt).Noise > 0, Slow: robot.External,
-		Driven: t.seeds.driven, Reaching: t.seeds.reaching, PathFound: t.seeds.pathFound(), OnlySeeds: t.seeds.only,
+		Driven: t.seeds.driven, Searched: t.seeds.raced, LeastTime: t.seeds.quickest, Reaching: t.seeds.reaching, PathFound: t.seeds.pathFound(), OnlySeeds: t.seeds.only,
 	})
 	return err
 }

@@ -2,6 +2,7 @@ package task
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"slices"
 	"strings"
@@ -9,6 +10,7 @@ import (
 
 	"github.com/steinmpc/steinmpc/costs"
 	"github.com/steinmpc/steinmpc/planners"
+	"github.com/steinmpc/steinmpc/scenarios/internal/input"
 	"github.com/steinmpc/steinmpc/scenarios/internal/numbers"
 )
 
@@ -17,6 +19,7 @@ import (
 type Controller struct {
 	task       *Task
 	controller *planners.Controller
+	pilot      *pilot
 	seed       uint64
 	steps      int
 
@@ -53,7 +56,8 @@ func NewController(spec Spec, seed uint64) (*Controller, error) {
 	if err != nil {
 		return nil, err
 	}
-	c := &Controller{task: t, controller: t.solver.(*closedLoop).controller, seed: seed, state: slices.Clone(t.spec.Start), aimedFrom: t.spec.Start}
+	loop := t.solver.(*closedLoop)
+	c := &Controller{task: t, controller: loop.controller, pilot: loop.pilot, seed: seed, state: slices.Clone(t.spec.Start), aimedFrom: t.spec.Start}
 	c.controller.Reset(seed)
 	return c, nil
 }
@@ -65,7 +69,7 @@ func (c *Controller) Spec() Spec { return c.task.Spec() }
 func (c *Controller) Warnings() []string { return c.task.Warnings() }
 
 // Step makes a request's changes, and plans from its state. Send a state every Dt seconds of your system's time.
-// With only a state it allocates nothing. After an error nothing has changed.
+// With only a state it allocates nothing, unless it must plan a new course. After an error nothing has changed.
 func (c *Controller) Step(r Request) (answer Answer, err error) {
 	if r.State != nil || r.Goal == nil && r.World == nil && r.Parameters == nil && !r.Reset {
 		if err := checkLength("state", len(r.State), c.task.stage.robot.States); err != nil {
@@ -105,10 +109,19 @@ func (c *Controller) control(r Request) (answer Answer, err error) {
 		c.controller.Reset(c.seed)
 		c.steps = 0
 	}
+	if r.Reset || r.Goal != nil || r.World != nil && c.pilot.isBlocked() {
+		c.pilot.forget()
+	}
 	if r.State == nil {
 		return answer, nil
 	}
 	began, s := time.Now(), c.task.stage
+	if !numbers.Finite(r.State...) {
+		return answer, input.Errorf("state", "its values must be finite")
+	}
+	if err := c.pilot.lead(context.Background(), c.controller, r.State, c.steps, c.seed); err != nil {
+		return answer, err
+	}
 	if answer.Control, err = c.controller.Step(r.State); err != nil {
 		return answer, err
 	}

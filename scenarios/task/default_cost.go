@@ -17,25 +17,31 @@ type costWriter struct {
 
 // defaultCost is in seconds squared: the time still needed to reach the goal, summed over time.
 // It is only the effort if the plan is sure to arrive, by its constraints or because it is reaching.
-func defaultCost(s *stage, sizes scales, reaching bool) Terms {
+func defaultCost(spec *Spec, s *stage, sizes scales, reaching bool) Terms {
 	w, dt := costWriter{s, sizes}, s.dt
-	if reaching || !s.goal.hasTarget() {
+	onCourse := followsCourse(spec, s, sizes)
+	if reaching || !s.goal.hasTarget() && !onCourse {
 		return Terms{Running: []robots.Formula{w.overControls("effort", "(%s/%v)^2", dt)}}
 	}
 	var cost []robots.Formula
-	if s.navigates() {
+	switch {
+	case onCourse:
+		cost = append(cost, term("course", dt, "off_course"))
+	case s.navigates():
 		cost = append(cost, term("progress", dt/w.handling.Speed, "togo(%s)", w.place()))
-		if w.handling.TurningRadius > 0 && s.robot.ControlLimits[0][0] >= 0 {
+		if w.handling.TurnRate > 0 && !spec.Planner.OpenLoop() {
 			cost = append(cost, w.turning())
 		}
 		if w.handling.Braking > 0 {
 			cost = append(cost, w.speeding())
 		}
+		fallthrough
+	default:
+		cost = append(cost, w.state()...)
 	}
-	cost = append(cost, w.state()...)
 	cost = append(cost, w.overControls("effort", "(%s/%v)^2", 0.02*dt), w.overControls("smoothness", "((%[1]s - previous_%[1]s)/%v)^2", 0.3*dt))
-	if p, ok := s.space.(*plane); ok && p.costmap != nil {
-		cost = append(cost, term("terrain", 2*dt, "costmap(%s)", w.place()))
+	if p, ok := s.space.(*plane); ok && p.costmap != nil && p.body.placed {
+		cost = append(cost, term("terrain", terrainPrice*dt, "costmap(%s)", w.place()))
 	}
 	return Terms{Running: cost}
 }
@@ -76,9 +82,9 @@ func (w costWriter) state() []robots.Formula {
 	for i := first; i < len(w.goal.quantities); i++ {
 		q := w.goal.quantities[i]
 		switch miss := q.Name + " - goal_" + q.Name; {
-		case isHeading(q):
+		case w.goal.periodic[i]:
 			misses = append(misses, "wrap("+miss+")")
-		case rates[i]: // The way to the goal needs speed.
+		case rates[w.goal.states[i]]: // The way to the goal needs speed.
 			misses = append(misses, "0.2*("+miss+")")
 		default:
 			misses = append(misses, miss)
@@ -109,10 +115,23 @@ func (w costWriter) speeding() robots.Formula {
 	return term("speeding", 10*w.dt*ahead, "max(0, max(abs(%s), abs(%s))/%v - 1)^2", states[2].Name, states[3].Name, safe)
 }
 
-// turning charges a car which cannot reverse for the angle between its heading and downhill. Without it, such a car
-// would rather stand still than drive away from the goal to turn round. Near the goal it fades.
+// turning is the time that a base needs to face downhill, or if that is less, to face uphill and what it then loses
+// by backing all the way. Near the goal it fades.
 func (w costWriter) turning() robots.Formula {
 	uphill := fmt.Sprintf("clamp((togo(x + %[1]v*cos(yaw), y + %[1]v*sin(yaw)) - togo(x, y))/%[1]v, -0.999, 0.999)", numbers.Tidy(w.length/4))
-	weight := w.dt * 6 * w.handling.TurningRadius / w.handling.Speed
-	return term("turning", weight, "acos(-%s)*min(1, togo(x, y)/%v)", uphill, numbers.Tidy(w.goal.Tolerance*2))
+	speeds, rate := w.robot.ControlLimits[0], w.handling.TurnRate
+	facing := func(sign string, speed float64) string {
+		angle := fmt.Sprintf("acos(%s%s)", sign, uphill)
+		if lost := rate * (1/speed - 1/w.handling.Speed); lost > 0 {
+			angle += fmt.Sprintf(" + %v*togo(x, y)", numbers.Tidy(lost))
+		}
+		return angle
+	}
+	angle := fmt.Sprintf("min(%s, %s)", facing("-", speeds[1]), facing("", -speeds[0]))
+	if speeds[0] >= 0 {
+		angle = facing("-", w.handling.Speed)
+	} else if speeds[1] <= 0 {
+		angle = facing("", w.handling.Speed)
+	}
+	return term("turning", w.dt/rate, "%s*min(1, togo(x, y)/%v)", angle, numbers.Tidy(w.goal.Tolerance*2))
 }

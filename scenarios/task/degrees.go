@@ -1,6 +1,7 @@
 package task
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -20,7 +21,7 @@ func (s *stage) anglesInDegrees(w World) (warnings []string) {
 	const turn = 2 * math.Pi
 	r := s.robot
 	for i, q := range r.States {
-		if q.Unit != "rad" && !isHeading(q) && !s.isAngle(i) {
+		if q.Unit != "rad" && !r.isPeriodic(i) && !s.isAngle(i) {
 			continue
 		}
 		check(s.start[i], turn, "start[%d]", i)
@@ -37,6 +38,7 @@ func (s *stage) anglesInDegrees(w World) (warnings []string) {
 		}
 	}
 	if s.goal != nil {
+		check(*cmp.Or(s.goal.Yaw, new(0.0)), turn, "goal.yaw")
 		check(s.goal.AngleTolerance, math.Pi, "goal.angle_tolerance")
 	}
 	for i, shape := range w.Obstacles {

@@ -93,6 +93,9 @@ func (s *stage) scope(r *robot, step graph.Step) expression.Scope {
 	if s.navigates() {
 		scope.Functions["togo"] = ofPoint(step.Graph, s.navigator.togo)
 	}
+	if s.course != nil {
+		scope.Values["off_course"] = func() graph.Expr { return s.course.off(step) }
+	}
 	letEach("", r.States, step.State)
 	letEach("", r.Controls, step.Control)
 	for name, p := range r.parameters {

@@ -2,11 +2,13 @@ package task
 
 import (
 	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/steinmpc/steinmpc/autodiff"
 	"github.com/steinmpc/steinmpc/graph"
 	"github.com/steinmpc/steinmpc/scenarios/internal/numbers"
-	"gonum.org/v1/gonum/floats"
 )
 
 // function is a compiled graph that is run on one sample at a time. It allocates nothing.
@@ -20,6 +22,18 @@ func newFunction(g *graph.Graph, inputs, outputs graph.Vec, options autodiff.Opt
 	program, err := compileGraph(g, inputs, outputs, options)
 	in, out := make([]float64, len(inputs)), make([]float64, len(outputs))
 	return &function{program, in, out, numbers.Rows(in, 1), numbers.Rows(out, 1)}, err
+}
+
+// portable suits a function that is seldom run, or only on one sample at a time.
+var portable = autodiff.Options{Backend: autodiff.Portable, Workers: 1}
+
+// valuesAt runs a function once.
+func valuesAt(f *graph.Function, inputs []float64) []float64 {
+	outputs := slices.Repeat([]float64{math.NaN()}, len(f.Outputs))
+	if program, err := autodiff.Compile(f, portable); err == nil {
+		_ = program.Eval(numbers.Rows(outputs, 1), numbers.Rows(inputs, 1)) // After an error they are still NaN.
+	}
+	return outputs
 }
 
 func compileGraph(g *graph.Graph, inputs, outputs graph.Vec, options autodiff.Options) (*autodiff.Program, error) {

@@ -80,13 +80,13 @@ func (h *historian) shows(it planners.Iteration) bool {
 
 func (h *historian) minimisesOnlyTheCost() bool {
 	p := h.settings
-	return p.TakesNewtonSteps() && !p.WantsPrior() && *p.Avoidance == 0 && *p.CrashCost == 0
+	return p.TakesNewtonSteps() && p.Horizon > 0 && !p.WantsPrior() && *p.Avoidance == 0 && *p.CrashCost == 0
 }
 
 // violation measures a path of the first-order update as the Newton step would.
 func (h *historian) violation(path planners.Trajectory) (worst float64) {
 	if h.checker == nil {
-		constraints := slices.Concat(h.objective.constraints, h.objective.standIns(h.settings))
+		constraints := slices.Concat(h.objective.constraints, h.objective.standIns(h.objective.usualPlan(h.settings)))
 		for k := range constraints {
 			constraints[k].Approximate = false
 		}

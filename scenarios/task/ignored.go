@@ -62,6 +62,7 @@ func (t *Task) ignoredKeys() []string {
 	all.add(spec.World.Collision != "swept" && !s.space.solid(), "world.collision", "with no obstacles")
 	_, inPlane := s.space.(*plane)
 	all.add(spec.Robot.Radius != 0 && !inPlane, "robot.radius", "unless the robot is in the plane")
+	all.add(spec.Robot.Angles != nil && (!s.goal.hasTarget() || s.goal.tip != nil), "robot.angles", "unless the goal has a position or a state")
 	if g := s.goal; g != nil {
 		all.add(open && *g.Stop != (g.Hold == 0), "goal.stop", inPlan)
 		all.add(g.Tolerance != 0 && g.target == nil, "goal.tolerance", "unless the goal has a position or a state")
@@ -85,6 +86,7 @@ func (all *ignored) addSettings(t *Task) {
 	all.add(weighs(p.Avoidance) && !t.objective.hasHazards(), "planner.avoidance", noHazards)
 	all.add(weighs(p.CrashCost) && !t.objective.hasHazards(), "planner.crash_cost", noHazards)
 	all.add(p.Margin != t.scales.margin && !s.space.solid(), "planner.margin", "with no obstacles")
+	all.add(t.objective.onCourse && !slices.Equal(p.Initial, s.robot.firstGuess()), "planner.initial", "on a controller that follows a course")
 	all.add(weighs(p.Guidance) && !s.navigates(), "planner.guidance", "unless the goal is a place in the plane")
 	all.add(p.OpenLoop() && p.Routes != 0 && s.routes() == nil, "planner.routes", "unless a plan starts along ways round obstacles")
 }
@@ -114,7 +116,7 @@ func (all *ignored) addNames(t *Task) {
 		all.add(!named[definition.Name], "define."+definition.Name, unnamed)
 	}
 	all.add(len(spec.World.Gaussians) > 0 && !named["gaussians"], "world.gaussians", "until a cost calls gaussians(x, y)")
-	all.add(spec.World.Costmap != nil && !named["costmap"], "world.costmap", "until a cost calls costmap(x, y)")
+	all.add(spec.World.Costmap != nil && !named["costmap"] && !t.seeds.quickest, "world.costmap", "until a cost calls costmap(x, y)")
 }
 
 // definitionsName reports whether a definition names something.

@@ -20,11 +20,33 @@ func allTerms(cost costs.Sum) func(graph.Step) graph.Vec {
 	return func(step graph.Step) graph.Vec { return append(cost.Running(step), cost.Terminal(terminal(step))...) }
 }
 
-// readsStretch reports whether some values depend on the length of a step.
-func (s *stage) readsStretch(values func(graph.Step) graph.Vec) bool {
-	const stretch = 1 // its place among the inputs
+// The places of two inputs of [stage.anyStep].
+const timeInput, stretchInput = 0, 1
+
+// reads reports whether some values depend on an input.
+func (s *stage) reads(values func(graph.Step) graph.Vec, input int) bool {
 	f := s.inspect(values)
-	return f != nil && slices.ContainsFunc(f.Operations, func(op graph.Operation) bool { return slices.Contains(op.Args, stretch) })
+	return f != nil && inputsRead(f)[input]
+}
+
+// inputsRead tells which inputs a function uses.
+func inputsRead(f *graph.Function) []bool {
+	read := make([]bool, f.Inputs)
+	for i := range read {
+		read[i] = slices.Contains(f.Outputs, i) || slices.ContainsFunc(f.Operations, func(op graph.Operation) bool { return slices.Contains(op.Args, i) })
+	}
+	return read
+}
+
+// hasGradients reports whether the dynamics do.
+func (s *stage) hasGradients() bool {
+	sketch := *s // The time step may not be known yet, and does not matter here.
+	sketch.dt = 1
+	f := sketch.inspect(func(step graph.Step) graph.Vec {
+		step.Next = nil
+		return s.robot.noiseless(1).Next(step)
+	})
+	return f != nil && !slices.ContainsFunc(f.Operations, func(op graph.Operation) bool { return op.Call != nil })
 }
 
 // readsGoal reports whether a cost reads the target of the goal, and whether it reads the way there.
@@ -42,7 +64,7 @@ func hasKinks(spec *Spec, s *stage) bool {
 		return true
 	}
 	sketch := *s // The time step and the routes are not known yet, and do not matter here.
-	sketch.dt = 1
+	sketch.dt, sketch.course = 1, nil
 	if s.navigates() {
 		sketch.navigator = &navigator{plane: &plane{solids: new(costs.World)}, target: s.goal.target}
 	}

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/steinmpc/steinmpc/costs"
 	"github.com/steinmpc/steinmpc/graph"
 	"github.com/steinmpc/steinmpc/planners"
 	"github.com/steinmpc/steinmpc/scenarios/result"
@@ -23,9 +24,10 @@ type judge struct {
 	openLoop, freeDuration bool
 }
 
-func newJudge(spec *Spec, s *stage, o *objective) (j *judge, err error) {
+func newJudge(spec *Spec, o *objective, cost costs.Sum) (j *judge, err error) {
+	s := o.stage
 	j = &judge{stage: s, crash: spec.World.Crash, openLoop: spec.Planner.OpenLoop(), freeDuration: spec.Duration != nil}
-	if j.accountant, err = newAccountant(s, o.cost); err != nil {
+	if j.accountant, err = newAccountant(s, cost); err != nil {
 		return nil, err
 	}
 	if j.plant, err = plantRobot(spec, s); err != nil {

@@ -6,6 +6,7 @@ import (
 	"github.com/steinmpc/steinmpc/autodiff"
 	"github.com/steinmpc/steinmpc/scenarios/internal/input"
 	"github.com/steinmpc/steinmpc/scenarios/internal/memory"
+	"github.com/steinmpc/steinmpc/scenarios/methods"
 )
 
 // appetite estimates the bytes that a task will allocate, from its sizes. Each count is of numbers, with room for
@@ -51,6 +52,15 @@ func newAppetite(spec *Spec, r *robot) appetite {
 	}
 	iterations := float64(*p.Iterations + *p.Refinements)
 	return appetite{bytes * planner, bytes * horizon * (kept*(4*step+asText) + 12*m*n), bytes * (horizon*particles*(5*step+60) + 30*iterations*particles)}
+}
+
+// bytesFor is what a racer needs for one optimisation.
+func (r *racer) bytesFor(steps, particles int) float64 {
+	spec := Spec{Constraints: r.constraints, Planner: methods.Settings{
+		Name: methods.SVTrajOpt, Optimizer: "newton", Horizon: steps, Particles: particles, Iterations: new(0), Refinements: new(0),
+	}}
+	a := newAppetite(&spec, r.robot)
+	return a.planner + a.solving
 }
 
 // reserve refuses a task that needs more bytes than there are.

@@ -19,15 +19,20 @@ type objective struct {
 	cost        costs.Sum             // as stated
 	constraints []planners.Constraint // as stated; each has a name
 	crash       string
+	onCourse    bool // whether it is a controller's, whose cost reads the course
 
 	// Where a plan for an arm may end: the postures that meet its goal. It is nil for other tasks.
-	ends [][]float64
+	postures [][]float64
 }
 
 func newObjective(spec *Spec, s *stage) (o *objective, err error) {
 	o = &objective{stage: s, crash: spec.World.Crash}
 	if o.cost, err = statedCost(spec, s); err != nil {
 		return nil, err
+	}
+	if s.course != nil && !spec.Planner.OpenLoop() {
+		s.inspect(allTerms(o.cost))
+		o.onCourse = s.course.asked && canRace(spec, s)
 	}
 	if o.constraints, err = statedConstraints(spec, s); err != nil || o.constraints == nil {
 		return o, err
@@ -87,7 +92,7 @@ func (o *objective) checkStart(freeDuration bool) error {
 	var fixed []planners.Constraint
 	for _, c := range o.constraints {
 		c.Terminal = nil
-		if c.Running != nil && (!freeDuration || !o.readsStretch(c.Running)) {
+		if c.Running != nil && (!freeDuration || !o.reads(c.Running, stretchInput)) {
 			fixed = append(fixed, c)
 		}
 	}
@@ -113,7 +118,7 @@ func (o *objective) problem(p methods.Settings) planners.Problem {
 	problem := planners.Problem{Dynamics: o.dynamics(p), Limits: r.ControlLimits, RateLimits: r.RateLimits, Constraints: o.constraints}
 	cost := append(slices.Clone(o.cost), o.penalties(p)...)
 	if p.TakesNewtonSteps() {
-		problem.Constraints = slices.Concat(o.constraints, o.standIns(p))
+		problem.Constraints = slices.Concat(o.constraints, o.standIns(o.usualPlan(p)))
 		if p.WantsPrior() {
 			cost = append(cost, priorTerm(p))
 		}
@@ -131,7 +136,7 @@ func (o *objective) dynamics(p methods.Settings) graph.Dynamics {
 	}
 	switch plane, inPlane := o.space.(*plane); {
 	case p.UsesGradients():
-	case o.crash == "block":
+	case o.crash == "block" || o.crash == "freeze" && o.hasShapes():
 		return o.blocking(d, p.Margin)
 	case o.crash == "freeze" && inPlane:
 		return plane.solids.Freezing(d, plane.radius, plane.swept)

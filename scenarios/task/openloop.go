@@ -12,27 +12,20 @@ import (
 	"github.com/steinmpc/steinmpc/graph"
 	"github.com/steinmpc/steinmpc/planners"
 	"github.com/steinmpc/steinmpc/scenarios/internal/input"
-	"github.com/steinmpc/steinmpc/scenarios/internal/numbers"
 	"github.com/steinmpc/steinmpc/scenarios/methods"
 	"github.com/steinmpc/steinmpc/scenarios/result"
 )
 
 // openLoop solves a task with SV-TrajOpt.
 type openLoop struct {
-	settings  methods.Settings
-	planner   *planners.TrajOpt
-	seeds     *seeds
-	judge     *judge
-	historian historian
-
-	progress func(done, total int)
-	times    []time.Duration // of each iteration
-	resumed  time.Time       // when the observer last returned
+	*planLog
+	planner *planners.TrajOpt
+	seeds   *seeds
 }
 
 func newOpenLoop(spec *Spec, objective *objective, seeds *seeds, judge *judge) (*openLoop, error) {
 	p := spec.Planner
-	o := &openLoop{settings: p, seeds: seeds, judge: judge, historian: historian{settings: p, objective: objective, accountant: judge.accountant}}
+	o := &openLoop{planLog: newPlanLog(p, objective, judge), seeds: seeds}
 	settings, err := p.TrajOpt(spec.Robot.ControlLimits)
 	if err != nil {
 		return nil, err
@@ -42,7 +35,7 @@ func newOpenLoop(spec *Spec, objective *objective, seeds *seeds, judge *judge) (
 	if p.TakesNewtonSteps() {
 		settings.Duration, settings.RestAtEnds = spec.durations(), seeds.reaching
 	}
-	if seeds.driven || seeds.reaching || !p.TakesNewtonSteps() && (objective.hasHazards() || objective.constraints != nil) {
+	if seeds.driven || seeds.raced || seeds.reaching || !p.TakesNewtonSteps() && (objective.hasHazards() || objective.constraints != nil) {
 		settings.CheckEvery = 10
 	}
 	o.planner, err = planners.NewTrajOpt(objective.problem(p), settings)
@@ -68,16 +61,8 @@ func explain(err error, dt float64) error {
 
 func (o *openLoop) engine() autodiff.Engine { return o.planner.Engine() }
 
-func (o *openLoop) observe(it planners.Iteration) {
-	o.times = append(o.times, time.Since(o.resumed))
-	o.progress(it.Number, *o.settings.Iterations+*o.settings.Refinements)
-	o.historian.record(it)
-	o.resumed = time.Now()
-}
-
 func (o *openLoop) solve(ctx context.Context, r *result.Result, progress func(done, total int)) error {
-	o.historian.begin(r.History)
-	o.progress, o.times = progress, o.times[:0]
+	o.begin(r, progress)
 	began := time.Now()
 	guesses, err := o.seeds.guesses(ctx, r.Seed)
 	if err != nil {
@@ -109,29 +94,7 @@ func (o *openLoop) plan(ctx context.Context, r *result.Result, guesses []planner
 	o.planner.Reset(r.Seed)
 	plan, err := o.planner.PlanFrom(ctx, o.judge.start, guesses...)
 	if plan != nil {
-		r.Iterations += plan.Iterations
-		r.Rollouts += (3*plan.Iterations + 2) * len(plan.Particles)
+		o.count(plan, r)
 	}
 	return plan, err
-}
-
-// report copies a plan into a result, with the stated cost for each particle.
-func (o *openLoop) report(plan *planners.Plan, r *result.Result) {
-	best := plan.Particles[plan.Best]
-	r.States, r.Controls, r.Dt, r.Outcome = best.States, best.Controls, plan.Dt, o.judge.outcomeOf(best.Trajectory)
-	r.Converged, r.Gains, r.PreviousGains = plan.Converged, plan.Gains, plan.PreviousGains
-	for i, p := range plan.Particles {
-		p.Cost = o.judge.accountant.costOf(p.Trajectory)
-		if !numbers.Finite(append(slices.Concat(p.States...), p.LogPosterior, p.Cost)...) {
-			r.NonFinite++
-			continue
-		}
-		if o.settings.TakesNewtonSteps() {
-			p.LogPosterior *= cmp.Or(o.settings.Alpha, 1)
-		}
-		if i < plan.Optima {
-			r.Optima = append(r.Optima, result.Optimum{Cost: p.Cost, Particle: len(r.Particles)})
-		}
-		r.Particles = append(r.Particles, p)
-	}
 }

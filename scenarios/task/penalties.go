@@ -45,7 +45,7 @@ func (o *objective) resolvePenalties(p *methods.Settings, cost costScale, speed 
 	if p.UsesGradients() { // They cannot feel the cost of a crash coming.
 		avoidance *= 10
 	}
-	if o.ends != nil { // For an arm's plan, the exact check does the work of a crash cost.
+	if o.postures != nil { // For an arm's plan, the exact check does the work of a crash cost.
 		avoidance, crash = 20*cost.unit, 0
 	}
 	p.Avoidance, p.CrashCost = cmp.Or(p.Avoidance, new(numbers.Tidy(avoidance))), cmp.Or(p.CrashCost, new(numbers.Tidy(crash)))
@@ -119,9 +119,27 @@ func (o *objective) nearer(s graph.Step, margin, share float64) (count graph.Exp
 	return count
 }
 
-// obstacleRoom is how far a step is from the obstacles, in margins. It is exact up to 1.
+// obstacleRoom is how far a step is from the obstacles, in margins. It is exact up to 1. The margin shrinks where
+// the course has less room, or else near a goal that has.
 func (o *objective) obstacleRoom(s graph.Step, margin float64) graph.Expr {
-	return o.space.clearance(s, margin).Mul(1 / margin)
+	clearance := o.safeClearance(s, margin)
+	switch {
+	case !o.space.solid():
+	case o.onCourse:
+		return clearance.Div(o.course.margin(s, margin))
+	case o.navigates() && !o.hasShapes() && o.navigator.goalMayBeTight():
+		return clearance.Div(o.navigator.marginAt(s.Graph, s.Next[:2]))
+	}
+	return clearance.Mul(1 / margin)
+}
+
+// safeClearance is never more than the true one.
+func (s *stage) safeClearance(step graph.Step, enough float64) graph.Expr {
+	if !s.hasShapes() {
+		return s.space.clearance(step, enough)
+	}
+	doubt := s.body().slack() / 2
+	return s.space.clearance(step, enough+doubt).Sub(doubt)
 }
 
 // limitRooms is how far a step ends from each state's limits, in margins of a tenth of its range.

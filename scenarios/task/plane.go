@@ -5,27 +5,31 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/steinmpc/steinmpc/costs"
 	"github.com/steinmpc/steinmpc/graph"
+	"github.com/steinmpc/steinmpc/planners"
 	"github.com/steinmpc/steinmpc/scenarios/internal/expression"
 	"github.com/steinmpc/steinmpc/scenarios/internal/input"
 	"github.com/steinmpc/steinmpc/scenarios/result"
-	"gonum.org/v1/gonum/floats"
 )
 
-// plane is the space of a disc whose centre is the first two states.
+// plane is the space of a robot with shapes, or of a disc whose centre is the first two states.
 type plane struct {
 	solids    *costs.World
 	gaussians *costs.GaussianMap // nil if there are none
 	costmap   *costs.Costmap     // likewise
-	radius    float64
+	body      *body
+	shaped    bool    // whether that is more than a disc
+	radius    float64 // of the disc, or of one inside the shapes
 	swept     bool
 	live      bool // whether obstacles may come later
 	last      lastClearance
 }
 
-func newPlane(w World, radius float64, live bool) (p *plane, err error) {
-	p = &plane{radius: radius, swept: w.Collision == "swept", live: live}
+func newPlane(w World, s *stage, parts []part, live bool) (p *plane, err error) {
+	p = &plane{radius: s.robot.Radius, shaped: parts != nil, swept: w.Collision == "swept", live: live}
 	if p.solids, err = costs.NewWorld(w.Bounds); err != nil {
 		return nil, input.Errorf("world.bounds", "%w", err)
 	}
@@ -45,15 +49,36 @@ func newPlane(w World, radius float64, live bool) (p *plane, err error) {
 			return nil, input.Errorf("world.costmap", "%w", err)
 		}
 	}
+	if !p.shaped {
+		parts = []part{discPart(s.robot)}
+	}
+	if p.body, err = newBody(s, parts, flat{p.solids}, 2, p.swept); err != nil {
+		return nil, err
+	}
+	if p.shaped && p.body.placed {
+		p.radius = p.body.core(s.start)
+	}
 	if w.Map != nil {
-		if err := p.solids.SetMap(w.Map, radius); err != nil {
+		if err := p.solids.SetMap(w.Map, p.body.width()); err != nil {
 			return nil, input.Errorf("world.map", "%w", err)
 		}
 	}
 	return p, nil
 }
 
+// flat is the surroundings of a body in the plane.
+type flat struct{ *costs.World }
+
+func (f flat) gap(g *graph.Graph, from, to graph.Vec) graph.Expr { return f.Gap(g, from, to) }
+
+func (f flat) room(p part, pose []float64, enough float64) float64 {
+	return f.Clearance(p.placed(pose), enough)
+}
+
 func (p *plane) solid() bool { return p.live || p.cluttered() || p.solids.Bounds() != nil }
+
+// surveyed reports whether the best way to a goal may not be straight.
+func (p *plane) surveyed() bool { return p.solid() || p.costmap != nil }
 
 // cluttered reports whether there is anything to go round.
 func (p *plane) cluttered() bool { return len(p.solids.Obstacles()) > 0 || p.solids.Map() != nil }
@@ -70,15 +95,27 @@ func (p *plane) size(way float64) float64 {
 	return way
 }
 
+// affordableRoutes is fewer on a large map, since each takes two surveys of the whole.
+func (p *plane) affordableRoutes() int {
+	const largeMap = 300_000 // cells
+	if m := p.solids.Map(); m != nil && len(m.Cells) > largeMap {
+		return 1
+	}
+	return 4
+}
+
 // expectSteps makes sure that a step of some length cannot pass a cell of the map unnoticed.
 func (p *plane) expectSteps(length float64) {
 	const mostProbes = 12
 	if m := p.solids.Map(); m != nil {
-		p.solids.Probes = int(min(math.Ceil(length/cmp.Or(p.radius/2, m.Resolution)), mostProbes))
+		p.solids.Probes = int(min(math.Ceil(length/cmp.Or(p.body.width()/2, m.Resolution)), mostProbes))
 	}
 }
 
 func (p *plane) collides(from, to []float64) bool {
+	if p.shaped {
+		return p.body.collides(from, to)
+	}
 	if !p.swept {
 		from = to
 	}
@@ -86,29 +123,35 @@ func (p *plane) collides(from, to []float64) bool {
 }
 
 func (p *plane) obstruction(place []float64, slack float64) string {
+	if p.shaped {
+		return p.body.obstruction(place)
+	}
 	if len(place) > 1 && p.solids.Collides([2]float64(place), [2]float64(place), max(0, p.radius-slack)) {
 		return "inside an obstacle or outside the world, or nearer to them than the robot's radius"
 	}
 	return ""
 }
 
-func (p *plane) clearance(s graph.Step, _ float64) graph.Expr {
-	from, to := s.State, s.Next
-	if to == nil || !p.swept {
-		to = from
+func (p *plane) clearance(s graph.Step, enough float64) graph.Expr {
+	from, to := stepEnds(s, p.swept)
+	if p.shaped {
+		return p.last.get(from, to, enough, func() graph.Expr { return p.body.clearance(s.Graph, from, to, enough) })
 	}
 	return p.last.get(from, to, 0, func() graph.Expr { return p.solids.Gap(s.Graph, from[:2], to[:2]).Sub(p.radius) })
 }
 
-func (p *plane) sweeps() bool { return p.swept }
+func (p *plane) sweeps() bool { return p.swept && !p.shaped }
 
-func (p *plane) overlaps(float64, [][]float64) (func(graph.Step) graph.Vec, float64) {
-	return func(s graph.Step) graph.Vec {
+func (p *plane) overlaps(plan standInPlan) planners.Constraint {
+	if p.shaped {
+		return p.body.overlaps(plan)
+	}
+	return planners.Constraint{Name: "world", Scale: plan.detail, Running: func(s graph.Step) graph.Vec {
 		if !p.swept {
 			s.State = s.Next
 		}
 		return p.solids.Overlaps(s.Graph, s.State[:2], s.Next[:2], p.radius)
-	}, 0
+	}}
 }
 
 func (p *plane) replace(w World) (func() error, error) {
@@ -129,8 +172,20 @@ func (p *plane) provide(scope expression.Scope, s graph.Step, _ float64) {
 
 func (p *plane) draw(scene *result.Scene, g *goal) {
 	scene.World, scene.Radius = p.solids, p.radius
-	if g.hasTarget() && len(g.quantities) > 1 {
-		scene.Goal, scene.Tolerance = slices.Clone(g.target.Values()[:2]), g.Tolerance
+	if p.shaped {
+		scene.Radius, scene.Place = 0, p.body.place
+		scene.Outlines = func(state []float64) (shapes []costs.Shape) {
+			for i, pose := range p.body.posesAt(state) {
+				shapes = append(shapes, p.body.parts[i].placed(pose))
+			}
+			return shapes
+		}
+	}
+	if place := g.place(p.body); place != nil {
+		scene.Goal, scene.Tolerance = place, g.Tolerance
+		if i := slices.IndexFunc(g.quantities, isHeading); i >= 0 {
+			scene.GoalYaw = new(g.target.Values()[i])
+		}
 	}
 	if p.gaussians != nil {
 		scene.Shading = &result.Shading{Name: "obstacle density", At: p.gaussians.Density}

@@ -3,6 +3,7 @@ package task
 import (
 	"cmp"
 	"math/rand/v2"
+	"reflect"
 	"slices"
 
 	"github.com/steinmpc/steinmpc/autodiff"
@@ -30,6 +31,9 @@ func plantRobot(spec *Spec, s *stage) (*robot, error) {
 	}
 	if r.Radius != planned.Radius {
 		return nil, input.Errorf("plant.radius", "it cannot differ from the robot's; to keep further away, raise planner.margin")
+	}
+	if r.Footprint != nil && !slices.Equal(r.Footprint, planned.Footprint) || r.Shapes != nil && !reflect.DeepEqual(r.Shapes, planned.Shapes) || r.Angles != nil && !slices.Equal(r.Angles, planned.Angles) {
+		return nil, input.Errorf("plant", "its footprint, shapes and angles cannot differ from the robot's")
 	}
 	if !slices.Equal(r.RateLimits, planned.RateLimits) {
 		return nil, input.Errorf("plant.rate_limits", "they bind the controller, so they belong under robot")

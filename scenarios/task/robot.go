@@ -2,9 +2,12 @@ package task
 
 import (
 	"cmp"
+	"fmt"
 	"maps"
 	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/steinmpc/steinmpc/graph"
 	"github.com/steinmpc/steinmpc/graph/planar"
@@ -12,7 +15,6 @@ import (
 	"github.com/steinmpc/steinmpc/scenarios/internal/input"
 	"github.com/steinmpc/steinmpc/scenarios/internal/numbers"
 	"github.com/steinmpc/steinmpc/scenarios/robots"
-	"gonum.org/v1/gonum/floats"
 )
 
 // robot is a [robots.Robot] that is loaded and checked.
@@ -70,7 +72,7 @@ func (r *robot) check(definitions []robots.Formula) error {
 	if r.ode == nil && r.Integrator != "euler" {
 		return input.Errorf(r.field+".integrator", "the model has an integrator of its own")
 	}
-	return cmp.Or(r.checkNames(definitions), r.applyUnits(),
+	return cmp.Or(r.checkNames(definitions), r.applyUnits(), r.checkAngles(),
 		checkLimits(r.field+".control_limits", r.ControlLimits, r.Controls), checkLimits(r.field+".state_limits", r.StateLimits, r.States),
 		spread(r.field+".rate_limits", &r.RateLimits, r.Controls),
 		spread(r.field+".control_noise", &r.ControlNoise, r.Controls), spread(r.field+".state_noise", &r.StateNoise, r.States))
@@ -116,6 +118,23 @@ func (r *robot) applyUnits() error {
 	return nil
 }
 
+func (r *robot) checkAngles() error {
+	for i, name := range r.Angles {
+		if !slices.Contains(names(r.States), name) {
+			return input.Errorf(fmt.Sprintf("%s.angles[%d]", r.field, i), "%q is not a state; %s", name, input.Suggest(name, names(r.States)))
+		}
+	}
+	return nil
+}
+
+// heading is the index of the state yaw, or −1.
+func (r *robot) heading() int { return slices.IndexFunc(r.States, isHeading) }
+
+// isPeriodic reports whether a state is compared the short way round.
+func (r *robot) isPeriodic(state int) bool {
+	return isHeading(r.States[state]) || slices.Contains(r.Angles, r.States[state].Name)
+}
+
 // checkStep makes sure that the model can take steps of dt.
 func (r *robot) checkStep(dt float64) error {
 	if _, err := r.Model.Dynamics(dt, graph.ODE.Euler); err != nil {
@@ -138,6 +157,34 @@ func (r *robot) noiseless(dt float64) graph.Dynamics {
 	}
 	d, _ := r.Model.Dynamics(dt, integrate) // checkStep has seen any error.
 	return d
+}
+
+// stretchable is noiseless, with steps that follow the stretch even if the model gives its next state: the change then does.
+func (r *robot) stretchable(dt float64) graph.Dynamics {
+	d := r.noiseless(dt)
+	if next := d.Next; r.ode == nil {
+		d.Next = func(s graph.Step) graph.Vec {
+			state, stretch := slices.Clone(s.State), s.Stretch
+			s.Stretch = graph.Const(0)
+			after := next(s)
+			return after.Add(after.Sub(state).Scale(stretch))
+		}
+	}
+	return d
+}
+
+// accurate is like stretchable, for steps that are far longer than dt.
+func (r *robot) accurate(dt float64) graph.Dynamics {
+	if r.ode == nil {
+		return r.stretchable(dt)
+	}
+	return r.ode.RK4(dt)
+}
+
+func (r *robot) withoutNoise() *robot {
+	quiet := *r
+	quiet.ControlNoise, quiet.StateNoise = nil, nil
+	return &quiet
 }
 
 func (r *robot) dynamics(dt float64) graph.Dynamics {

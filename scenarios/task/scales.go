@@ -5,11 +5,12 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/steinmpc/steinmpc/graph/arm"
 	"github.com/steinmpc/steinmpc/scenarios/internal/input"
 	"github.com/steinmpc/steinmpc/scenarios/internal/numbers"
 	"github.com/steinmpc/steinmpc/scenarios/robots"
-	"gonum.org/v1/gonum/floats"
 )
 
 // scales are the sizes that the defaults come from.
@@ -60,7 +61,10 @@ func (sizes *scales) measureLengths(spec *Spec, s *stage) {
 	}
 	switch space := s.space.(type) {
 	case *plane:
-		sizes.length = cmp.Or(s.robot.Radius, space.size(sizes.distance)/40, 1)
+		sizes.length = cmp.Or(space.body.width(), space.size(sizes.distance)/40, 1)
+		sizes.margin = numbers.Tidy(0.6 * sizes.length)
+	case *volume:
+		sizes.length = space.body.width()
 		sizes.margin = numbers.Tidy(0.6 * sizes.length)
 	case *workspace:
 		sizes.length = space.reach(s.start) / 100
@@ -77,18 +81,21 @@ func (sizes *scales) defaultTolerance(s *stage) float64 {
 	if w, ok := s.space.(*workspace); ok && s.goal.tip == nil && slices.ContainsFunc(w.arm.Joints, turns) {
 		return defaultAngleTolerance
 	}
+	if s.hasShapes() && !s.body().placed {
+		return numbers.Tidy(sizes.distance / 40)
+	}
 	return numbers.Tidy(sizes.length)
 }
 
 // measureRoutes finds the ways round the obstacles, if the default cost, the seeds or a controller's guidance need them.
 func (sizes *scales) measureRoutes(spec *Spec, s *stage, seeding seeding) error {
 	p, most := &spec.Planner, 1
-	seeded, guided := seeding.driven || seeding.routed, !p.OpenLoop() && (p.Guidance == nil || *p.Guidance > 0)
-	if !s.space.solid() || !seeded && !guided && spec.hasCost() {
+	seeded, guided := seeding.driven || seeding.routed || seeding.raced, !p.OpenLoop() && (p.Guidance == nil || *p.Guidance > 0)
+	if !s.navigator.plane.surveyed() || !seeded && !guided && spec.hasCost() {
 		return nil
 	}
 	if seeded {
-		p.Routes = cmp.Or(p.Routes, 4)
+		p.Routes = cmp.Or(p.Routes, s.navigator.plane.affordableRoutes())
 		most = p.Routes
 	}
 	if err := s.navigator.findRoutes(most); err != nil {

@@ -3,6 +3,7 @@ package task
 import (
 	"cmp"
 	"context"
+	"math"
 	"math/rand/v2"
 	"slices"
 	"time"
@@ -14,6 +15,8 @@ import (
 // seeding says where a plan's first particles come from, besides random draws. It is zero for a controller.
 type seeding struct {
 	reaching bool // from paths to an arm's goal
+	raced    bool // from the quickest ways that a search finds
+	quickest bool // and the plan is one of those, so it has no horizon
 	driven   bool // from episodes of a default controller
 	routed   bool // from lines along the ways round the obstacles
 	only     bool // whether random draws would be wasted: they find no way through a map or round an arm's obstacles
@@ -27,26 +30,33 @@ func chooseSeeding(spec *Spec, s *stage) seeding {
 	}
 	_, isArm := s.space.(*workspace)
 	armHasTarget := isArm && s.goal.hasTarget()
-	if p.Guess == "" && armHasTarget {
+	quickest := wantsLeastTime(spec, s)
+	if p.Guess == "" && (armHasTarget || quickest) {
 		p.Guess = "search"
 	} else if p.Guess == "" {
 		p.Guess = defaultGuess(spec, s)
 	}
 	chosen := seeding{reaching: armHasTarget && p.Guess != "controller", driven: p.Guess == "controller"}
+	chosen.raced, chosen.quickest = quickest || p.Guess == "search" && p.TakesNewtonSteps() && canRace(spec, s), quickest
 	chosen.routed = p.Guess == "routes" && s.navigates() && s.navigator.plane.cluttered()
 	dear := s.robot.timestep > 0 || s.navigates() && s.navigator.plane.solids.Map() != nil
-	chosen.only = chosen.reaching || chosen.driven && dear
+	chosen.only = chosen.reaching || (chosen.driven || chosen.raced) && dear
 	return chosen
 }
 
-// defaultGuess leaves a smooth problem of known length to the Newton step. Otherwise a controller drives if there is
-// a way to find, or no horizon to keep to.
+// defaultGuess leaves a smooth problem of known length to the Newton step. If there is a way to find, or no horizon to
+// keep to, a search finds it where it can, and otherwise a controller drives.
 func defaultGuess(spec *Spec, s *stage) string {
 	p := spec.Planner
 	stepsKnown := p.Horizon != 0 || spec.Steps != 0
+	searchable := p.TakesNewtonSteps() && canRace(spec, s)
 	switch {
+	case searchable && (s.hasShapes() && s.hasSolids() || s.navigates() && !spec.hasCost()):
+		return "search"
 	case p.TakesNewtonSteps() && (spec.Duration != nil || stepsKnown && !hasKinks(spec, s) && (spec.hasCost() || !s.navigates())):
 		return "routes"
+	case searchable && s.navigates() && (p.Horizon == 0 || s.space.solid()):
+		return "search"
 	case p.Horizon == 0 || s.navigates() && (s.space.solid() || !spec.hasCost()):
 		return "controller"
 	}
@@ -61,13 +71,15 @@ type seeds struct {
 
 	stated     []planners.Trajectory
 	driver     *driver     // nil until it is needed
+	racer      *racer      // nil unless they are raced
 	pathfinder *pathfinder // nil unless it is reaching
 
 	searchTime time.Duration // spent in finding the horizon
 }
 
 // newSeeds also fills in the horizon, which for a plan may be as long as its seeds need, and the steps of an episode.
-func newSeeds(spec *Spec, stage *stage, sizes scales, chosen seeding, stated []planners.Trajectory) (s *seeds, err error) {
+func newSeeds(spec *Spec, o *objective, sizes scales, chosen seeding, stated []planners.Trajectory) (s *seeds, err error) {
+	stage := o.stage
 	s = &seeds{seeding: chosen, spec: spec, stage: stage, stated: stated}
 	p := &spec.Planner
 	if !p.OpenLoop() {
@@ -81,12 +93,50 @@ func newSeeds(spec *Spec, stage *stage, sizes scales, chosen seeding, stated []p
 		if s.pathfinder, err = newPathfinder(stage, *p); err == nil {
 			p.Horizon, s.searchTime = cmp.Or(p.Horizon, s.pathfinder.horizon()), time.Since(began)
 		}
+	case s.raced:
+		if s.racer, err = newRacer(o, sizes, p.Margin); err == nil && p.Horizon == 0 && !s.quickest {
+			err = s.raceForHorizon()
+		}
 	case s.driven:
 		err = s.driveForHorizon()
 	default:
 		p.Horizon = cmp.Or(p.Horizon, sizes.lookAhead(stage))
 	}
 	return s, err
+}
+
+// raceForHorizon makes an unknown horizon a quarter more than the quickest way needs.
+func (s *seeds) raceForHorizon() error {
+	began := time.Now()
+	plan, err := s.racer.sketch(context.Background(), s.stage.start, modestEffort(0))
+	if err != nil {
+		return explain(err, s.stage.dt)
+	}
+	needed := 1.25*durationOf(bestOf(plan).Trajectory) + s.stage.goal.Hold
+	s.spec.Planner.Horizon, s.searchTime = int(min(needed/s.stage.dt+10, mostPlanSteps)), time.Since(began)
+	return nil
+}
+
+// races returns the quickest ways, which wait at the goal or are sped up to fit the horizon.
+func (s *seeds) races(ctx context.Context, seed uint64) (guesses []planners.Trajectory, err error) {
+	plan, err := s.racer.sketch(ctx, s.stage.start, modestEffort(seed))
+	if plan == nil {
+		return nil, explain(err, s.stage.dt)
+	}
+	horizon := s.spec.Planner.Horizon
+	for _, p := range plan.Particles[:max(1, plan.Optima)] {
+		seconds := durationOf(p.Trajectory)
+		dt := seconds / float64(horizon)
+		if s.spec.Duration == nil {
+			dt = max(dt, s.stage.dt)
+		}
+		guess := resampled(p.Trajectory, horizon, dt)
+		for step := int(math.Round(seconds / dt)); step < horizon; step++ {
+			guess.Controls[step] = s.stage.robot.firstGuess()
+		}
+		guesses = append(guesses, guess)
+	}
+	return guesses, nil
 }
 
 // driveForHorizon makes an unknown horizon a quarter more than the driver needs.
@@ -123,12 +173,14 @@ func (s *seeds) guesses(ctx context.Context, seed uint64) (guesses []planners.Tr
 	switch {
 	case s.reaching:
 		guesses = s.pathfinder.guesses(ctx, seed, p)
+	case s.raced:
+		guesses, err = s.races(ctx, seed)
 	case s.driven:
 		guesses, err = s.drives(ctx, seed)
 	}
 	if p.TakesNewtonSteps() && p.Guess != "prior" && !s.only {
-		for _, route := range s.stage.routes() {
-			guesses = append(guesses, lineAlong(route, s.stage, p.Horizon))
+		for _, way := range s.stage.ways() {
+			guesses = append(guesses, lineAlong(way, s.stage.start, s.stage.robot, p.Horizon))
 		}
 	}
 	return slices.Concat(s.stated, guesses), err
@@ -137,7 +189,7 @@ func (s *seeds) guesses(ctx context.Context, seed uint64) (guesses []planners.Tr
 // canDrive reports whether a controller is worth trying, when the Newton step alone finds no plan.
 func (s *seeds) canDrive() bool {
 	p := s.spec.Planner
-	return p.Guess == "routes" && s.spec.Duration == nil && s.stage.goal != nil && *p.Iterations > 0
+	return (p.Guess == "routes" || s.raced) && s.spec.Duration == nil && s.stage.goal != nil && *p.Iterations > 0
 }
 
 // drives returns episodes of the driver. For the first-order update it fills up with near copies, which the kernel spreads.

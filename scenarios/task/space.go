@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/steinmpc/steinmpc/graph"
+	"github.com/steinmpc/steinmpc/planners"
 	"github.com/steinmpc/steinmpc/scenarios/internal/expression"
 	"github.com/steinmpc/steinmpc/scenarios/internal/input"
 	"github.com/steinmpc/steinmpc/scenarios/internal/numbers"
@@ -13,7 +14,7 @@ import (
 	"github.com/steinmpc/steinmpc/scenarios/robots"
 )
 
-// space is where a robot moves: a [plane], an arm's [workspace], or [nowhere].
+// space is where a robot moves: a [plane], a [volume], an arm's [workspace], or [nowhere].
 type space interface {
 	// solid reports whether there is anything to hit, or may be later.
 	solid() bool
@@ -31,9 +32,8 @@ type space interface {
 	// sweeps reports whether the clearance along a step is exact, so that a step is free just if it is positive.
 	sweeps() bool
 
-	// overlaps are smooth values that are at most 0 for a step that is free, and the size of a large one, if that is known.
-	// The robot must be able to reach the ends.
-	overlaps(margin float64, ends [][]float64) (values func(graph.Step) graph.Vec, scale float64)
+	// overlaps is a smooth constraint that holds for steps that are free.
+	overlaps(plan standInPlan) planners.Constraint
 
 	// replace takes the obstacles of another world, and returns how to undo that.
 	replace(w World) (undo func() error, err error)
@@ -44,9 +44,13 @@ type space interface {
 }
 
 // newSpace also fills in the world's defaults.
-func newSpace(spec *Spec, r *robot, live bool) (space, error) {
-	w := &spec.World
+func newSpace(spec *Spec, s *stage, live bool) (space, error) {
+	w, r := &spec.World, s.robot
 	w.Collision, w.Crash = cmp.Or(w.Collision, "swept"), cmp.Or(w.Crash, "end")
+	parts, err := newParts(s)
+	if err != nil {
+		return nil, err
+	}
 	if model, ok := r.Model.(robots.Manipulator); ok {
 		return newWorkspace(*w, model, spec.Start)
 	}
@@ -58,16 +62,28 @@ func newSpace(spec *Spec, r *robot, live bool) (space, error) {
 	x := slices.Index(states, "x")
 	up := slices.IndexFunc(states, func(name string) bool { return name == "y" || name == "z" })
 	switch named := x >= 0 && up >= 0; {
+	case r.InSpace():
+		return newVolume(*w, s, parts, live)
 	case w.Solids != nil:
-		return nil, input.Errorf("world.obstacles", "only an arm has obstacles in space")
+		return nil, input.Errorf("world.obstacles", "obstacles in space are for an arm, or for robot.shapes that are spheres with three coordinates")
+	case r.Shapes != nil && r.Footprint == nil && r.Radius == 0: // They say where the robot is.
+		return newPlane(*w, s, parts, live)
 	case named && (x != 0 || up != 1) && (w.hasPlane() || position != nil):
 		return nil, input.Errorf("robot.state", "the first states are the position in a world or at a goal, so list x and %s first", states[up])
 	case len(states) < 2 && w.hasPlane():
 		return nil, input.Errorf("world", "a robot in a world needs two states or more; the first two are its position")
-	case len(states) >= 2 && (x == 0 && up == 1 || w.hasPlane() || len(position) > 1):
-		return newPlane(*w, r.Radius, live)
+	case len(states) >= 2 && (x == 0 && up == 1 || w.hasPlane() || len(position) > 1 || parts != nil):
+		return newPlane(*w, s, parts, live)
 	}
 	return nowhere{}, nil
+}
+
+// stepEnds returns the states between which a clearance is measured.
+func stepEnds(s graph.Step, swept bool) (from, to graph.Vec) {
+	if s.Next == nil || !swept {
+		return s.State, s.State
+	}
+	return s.State, s.Next
 }
 
 // lastClearance lets the terms of one step share a clearance, since a graph does not share equal loops.
@@ -96,7 +112,7 @@ func (nowhere) sweeps() bool                             { return true }
 func (nowhere) draw(*result.Scene, *goal)                {}
 func (nowhere) warnings() []string                       { return nil }
 
-func (nowhere) overlaps(float64, [][]float64) (func(graph.Step) graph.Vec, float64) { return nil, 0 }
+func (nowhere) overlaps(standInPlan) planners.Constraint { return planners.Constraint{} }
 
 func (nowhere) replace(World) (func() error, error) {
 	return nil, input.Errorf("obstacles", "the scenario's robot is neither an arm nor in the plane")

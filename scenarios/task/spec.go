@@ -41,6 +41,7 @@ type Spec struct {
 type Goal struct {
 	Position  []float64 `key:"position,flow"` // the first states, or an arm's tip
 	State     []float64 `key:"state,flow"`
+	Yaw       *float64  `key:"yaw"` // the heading, with a position
 	Tolerance float64   `key:"tolerance" is:"positive"`
 
 	Quaternion     *[4]float64 `key:"quat_xyzw,flow"` // of an arm's tip
@@ -54,7 +55,7 @@ type Goal struct {
 // World is what surrounds the robot. A task keeps the maps, and does not change them.
 type World struct {
 	Obstacles []costs.Shape // in the plane
-	Solids    []costs.Solid // round an arm
+	Solids    []costs.Solid // in space
 
 	Map       *costs.Map // whose occupied and unknown cells are solid
 	Costmap   *costs.Map // that can be crossed

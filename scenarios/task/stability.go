@@ -7,12 +7,12 @@ import (
 	"math/cmplx"
 	"slices"
 
-	"github.com/steinmpc/steinmpc/autodiff"
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
 	"github.com/steinmpc/steinmpc/graph"
 	"github.com/steinmpc/steinmpc/scenarios/internal/input"
 	"github.com/steinmpc/steinmpc/scenarios/internal/numbers"
-	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
 )
 
 // stability tells whether a robot's integrator can follow its equations.
@@ -34,7 +34,7 @@ func newStability(r *robot, s *stage) *stability {
 	step := graph.Step{Graph: g, State: g.Inputs("x", len(r.States)), Control: g.Inputs("u", len(r.Controls))}
 	step.Previous = step.Control
 	rows := g.Derivatives(step.State).Jacobian(r.ode.Derivative(step))
-	if f, err := newFunction(g, slices.Concat(step.State, step.Control), slices.Concat(rows...), autodiff.Options{Backend: autodiff.Portable, Workers: 1}); err == nil {
+	if f, err := newFunction(g, slices.Concat(step.State, step.Control), slices.Concat(rows...), portable); err == nil {
 		st.jacobian = f
 	}
 	return st

@@ -20,6 +20,7 @@ type stage struct {
 	start       []float64
 	goal        *goal      // nil if there is none
 	navigator   *navigator // nil unless the goal is a place in the plane
+	course      *course    // nil if there is no goal, or it is an arm's
 	definitions []formula
 	named       map[string]bool // all that the formulas of the robot and its plant name
 	options     autodiff.Options
@@ -32,7 +33,7 @@ func newStage(spec *Spec, live bool) (s *stage, err error) {
 	if s, err = newBareStage(spec); err != nil {
 		return nil, err
 	}
-	if s.space, err = newSpace(spec, s.robot, live); err != nil {
+	if s.space, err = newSpace(spec, s, live); err != nil {
 		return nil, err
 	}
 	if why := s.obstruction(s.start, 0); why != "" {
@@ -69,7 +70,10 @@ func (s *stage) aim(spec *Spec) (err error) {
 		return err
 	}
 	spec.Goal = &s.goal.Goal
-	if p, ok := s.space.(*plane); ok && s.goal.hasTarget() && len(s.goal.quantities) > 1 {
+	if _, isArm := s.space.(*workspace); !isArm {
+		s.course = newCourse(s)
+	}
+	if p, ok := s.space.(*plane); ok && s.goal.place(p.body) != nil && p.body.placed {
 		s.navigator = &navigator{plane: p, start: s.start, target: s.goal.target, limits: s.robot.StateLimits}
 	}
 	return nil
@@ -77,6 +81,69 @@ func (s *stage) aim(spec *Spec) (err error) {
 
 // navigates reports whether the task is to reach a place in the plane.
 func (s *stage) navigates() bool { return s.navigator != nil }
+
+// body is the robot's shape, or nil if it is an arm or is nowhere.
+func (s *stage) body() *body {
+	switch space := s.space.(type) {
+	case *plane:
+		return space.body
+	case *volume:
+		return space.body
+	}
+	return nil
+}
+
+// hasShapes reports whether the robot has a footprint or shapes.
+func (s *stage) hasShapes() bool { return s.robot.Footprint != nil || s.robot.Shapes != nil }
+
+// hasSolids reports whether there is anything to hit now.
+func (s *stage) hasSolids() bool {
+	switch space := s.space.(type) {
+	case *plane:
+		return space.cluttered() || space.solids.Bounds() != nil
+	case *volume:
+		return len(space.Solids()) > 0
+	}
+	return s.space.solid()
+}
+
+// positionDims is how many of the first states are the robot's position.
+func (s *stage) positionDims() int {
+	if b := s.body(); b != nil && b.placed {
+		return b.dims
+	}
+	return 0
+}
+
+// ends are the start and, unless it is an arm's, a state on the goal's target.
+func (s *stage) ends() [][]float64 {
+	if !s.goal.hasTarget() || s.goal.tip != nil {
+		return [][]float64{s.start}
+	}
+	return [][]float64{s.start, s.goal.stateAt(s, s.goal.target.Values(), 0)}
+}
+
+// way is how far a state must change to meet the goal's target.
+func (s *stage) way(state int) float64 {
+	k := slices.Index(s.goal.states, state)
+	if k < 0 {
+		return 0
+	}
+	way := s.goal.target.Values()[k] - s.start[state]
+	if s.goal.periodic[k] {
+		way = math.Remainder(way, 2*math.Pi)
+	}
+	return math.Abs(way)
+}
+
+// wayToGoal is how far a state's position is from the goal's, round any obstacles in the plane.
+func (s *stage) wayToGoal(g *graph.Graph, state graph.Vec) graph.Expr {
+	if s.navigates() {
+		return s.navigator.togo(g, state[:2])
+	}
+	dims := s.positionDims()
+	return state[:dims].Sub(g.Param(s.goal.target)[:dims]).Norm()
+}
 
 // routes are the ways to the goal that are known.
 func (s *stage) routes() []costs.Route {

@@ -8,15 +8,36 @@ import (
 	"github.com/steinmpc/steinmpc/scenarios/methods"
 )
 
+// standInPlan is what the stand-ins need to know of a plan.
+type standInPlan struct {
+	horizon int
+	margin  float64
+	cover   int         // the most discs for each part of a robot with shapes
+	share   float64     // of the goal's tolerances that the plan may use
+	ends    [][]float64 // states that it must be able to reach
+	detail  float64     // if set, the length by which a disc's overlaps count, so that a plan that starts clear stays so
+}
+
+// usualPlan is that of a planner's settings.
+func (o *objective) usualPlan(p methods.Settings) standInPlan {
+	plan := standInPlan{horizon: p.Horizon, margin: p.Margin, cover: usualCover, share: 1, ends: o.ends()}
+	if o.postures != nil { // An arm is expected at its goal, not at the edge of the tolerance.
+		plan.share = 0.02
+	}
+	if _, isArm := o.space.(*workspace); isArm {
+		plan.ends = append([][]float64{o.start}, o.postures...)
+	}
+	return plan
+}
+
 // standIns are smooth constraints for the limits, the obstacles and the goal, which the judge checks exactly.
-func (o *objective) standIns(p methods.Settings) []planners.Constraint {
+func (o *objective) standIns(plan standInPlan) []planners.Constraint {
 	all := []planners.Constraint{{Name: "robot.state_limits", Running: o.beyondLimits}}
-	if o.space.solid() {
-		overlaps, scale := o.space.overlaps(p.Margin, append([][]float64{o.start}, o.ends...))
-		all = append(all, planners.Constraint{Name: "world", Running: overlaps, Scale: scale})
+	if o.hasSolids() {
+		all = append(all, o.space.overlaps(plan))
 	}
 	if o.goal != nil {
-		all = append(all, o.goalConstraints(p.Horizon)...)
+		all = append(all, o.goalConstraints(plan.horizon, plan.share)...)
 	}
 	for i := range all {
 		all[i].Approximate = true
@@ -36,11 +57,7 @@ func (o *objective) beyondLimits(s graph.Step) (beyond graph.Vec) {
 	return beyond
 }
 
-func (o *objective) goalConstraints(horizon int) []planners.Constraint {
-	share := 1.0
-	if o.ends != nil { // An arm is expected at its goal, not at the edge of the tolerance.
-		share = 0.02
-	}
+func (o *objective) goalConstraints(horizon int, share float64) []planners.Constraint {
 	excesses := func(s graph.Step) graph.Vec { return o.goal.excesses(o.stage, s, share) }
 	all := []planners.Constraint{{Name: "goal", Terminal: excesses}}
 	if o.goal.Hold > 0 {

@@ -8,15 +8,17 @@ import (
 	"strings"
 	"sync"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/steinmpc/steinmpc/costs"
 	"github.com/steinmpc/steinmpc/graph"
 	"github.com/steinmpc/steinmpc/graph/arm"
+	"github.com/steinmpc/steinmpc/planners"
 	"github.com/steinmpc/steinmpc/scenarios/internal/expression"
 	"github.com/steinmpc/steinmpc/scenarios/internal/input"
 	"github.com/steinmpc/steinmpc/scenarios/internal/numbers"
 	"github.com/steinmpc/steinmpc/scenarios/result"
 	"github.com/steinmpc/steinmpc/scenarios/robots"
-	"gonum.org/v1/gonum/floats"
 )
 
 // workspace is the space of an arm.
@@ -93,15 +95,16 @@ func (w *workspace) clearance(s graph.Step, enough float64) graph.Expr {
 func (*workspace) sweeps() bool { return false }
 
 // overlaps measures two postures of each step. They keep a little room, since the exact check follows the whole motion.
-func (w *workspace) overlaps(margin float64, ends [][]float64) (func(graph.Step) graph.Vec, float64) {
-	room := w.room(margin/4, ends)
-	return func(s graph.Step) graph.Vec {
+func (w *workspace) overlaps(plan standInPlan) planners.Constraint {
+	margin := plan.margin
+	room := w.room(margin/4, plan.ends)
+	return planners.Constraint{Name: "world", Scale: 5 * margin, Running: func(s graph.Step) graph.Vec {
 		gaps := w.Gaps(s.Graph, s.Next, margin)
 		if w.swept {
 			gaps = append(gaps, w.Gaps(s.Graph, s.State.Add(s.Next).Scale(0.5), margin)[:len(gaps)-1]...)
 		}
 		return graph.Fill(len(gaps), room).Sub(gaps)
-	}, 5 * margin
+	}}
 }
 
 // room is the clearance that is wanted, or less if one of the postures has little.

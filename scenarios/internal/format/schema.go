@@ -58,7 +58,7 @@ func (w schemaWriter) structure(t reflect.Type) object {
 			} else {
 				property = object{"anyOf": []any{property, object{"type": "null"}}}
 			}
-			if description := w.describe(strings.ToLower(t.Name()), key.Name); description != "" {
+			if description := w.describe(sectionOf(t), key.Name); description != "" {
 				property["description"] = description
 			}
 			properties[key.Name] = property
@@ -84,7 +84,7 @@ func (w schemaWriter) of(t reflect.Type, rules input.Rules) object {
 	case reflect.Pointer:
 		return w.of(t.Elem(), rules)
 	case reflect.Struct:
-		name := strings.ToLower(t.Name())
+		name := sectionOf(t)
 		w.definitions[name] = w.structure(t)
 		return object{"$ref": "#/definitions/" + name}
 	case reflect.Map:
@@ -110,9 +110,21 @@ func (w schemaWriter) of(t reflect.Type, rules input.Rules) object {
 	}
 	switch t.Kind() {
 	case reflect.String:
+		if rules.Has("formula") {
+			scalar["type"] = []string{"string", "number"}
+		}
 		return scalar
 	case reflect.Bool:
 		return object{"anyOf": []any{scalar, object{"enum": []string{"yes", "no", "on", "off"}}}}
 	}
 	return object{"anyOf": []any{scalar, object{"type": "string", "pattern": `\d|pi`}}} // a formula of constants
+}
+
+// sectionOf names a type's definition. A robot's shapes have the names of the obstacles, but other values.
+func sectionOf(t reflect.Type) string {
+	name := strings.ToLower(t.Name())
+	if _, isShape := reflect.TypeFor[robots.Shape]().FieldByName(t.Name()); isShape || t == reflect.TypeFor[robots.Ball]() {
+		return "robot-" + name
+	}
+	return name
 }

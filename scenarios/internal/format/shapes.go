@@ -28,9 +28,9 @@ type planar interface{ shape() (costs.Shape, error) }
 // spatial is a shape that can be an obstacle in space.
 type spatial interface{ solid() (costs.Solid, error) }
 
-// Obstacles returns a world that has only these, in the plane or in space, as suits a model.
-func Obstacles(field string, obstacles []Obstacle, model robots.Model) (w task.World, err error) {
-	_, inSpace := model.(robots.Manipulator)
+// Obstacles returns a world that has only these, in the plane or in space, as suits a robot.
+func Obstacles(field string, obstacles []Obstacle, robot robots.Robot) (w task.World, err error) {
+	inSpace := robot.InSpace()
 	if obstacles != nil && !inSpace {
 		w.Obstacles = []costs.Shape{} // Even an empty list puts the robot in the plane.
 	}
@@ -69,7 +69,7 @@ func (o Obstacle) only() (name string, shape any) {
 func addShape(w *task.World, keys any) error {
 	p, ok := keys.(planar)
 	if !ok {
-		return errors.New("it is an obstacle in space, and the robot is in the plane")
+		return errors.New("it is an obstacle in space, and the robot is in the plane; for space, give robot.shapes a sphere with three coordinates")
 	}
 	shape, err := p.shape()
 	if err != nil {

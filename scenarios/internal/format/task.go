@@ -35,7 +35,7 @@ func (s *Scenario) choose(label string, options autodiff.Options) (c choice, spe
 	}
 	s.dropOthersKeys(&c.file.Planner, label)
 	c.file.Planners = nil
-	w, err := c.file.World.read(c.file.Robot.Model, &c.maps)
+	w, err := c.file.World.read(c.file.Robot, &c.maps)
 	return c, c.file.spec(w, options), c.Locate(err)
 }
 

@@ -35,9 +35,9 @@ type mapFiles struct {
 	warnings []string
 }
 
-// read loads a world's maps, and turns its obstacles into shapes for a model.
-func (keys world) read(model robots.Model, files *mapFiles) (w task.World, err error) {
-	if w, err = Obstacles("world.obstacles", keys.Obstacles, model); err != nil {
+// read loads a world's maps, and turns its obstacles into shapes for a robot.
+func (keys world) read(robot robots.Robot, files *mapFiles) (w task.World, err error) {
+	if w, err = Obstacles("world.obstacles", keys.Obstacles, robot); err != nil {
 		return w, err
 	}
 	w.Bounds, w.Collision, w.Crash = keys.Bounds, keys.Collision, keys.Crash

@@ -16,7 +16,7 @@ import (
 //	positive   above 0           min=X, max=X   limits
 //	infinite   may be infinite   a|b|c          one of these
 //	required   must be given     each           in a list, one number stands for all
-//	path       names a file
+//	path       names a file      formula        text that may be a number
 type Key struct {
 	Name  string
 	Rules Rules

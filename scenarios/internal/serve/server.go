@@ -72,7 +72,7 @@ func Serve(controller *task.Controller, in io.Reader, out io.Writer) error {
 
 func respond(controller *task.Controller, line []byte) (reply, error) {
 	spec := controller.Spec()
-	r, err := parse(line, spec.Robot.Model)
+	r, err := parse(line, spec.Robot)
 	if err != nil {
 		return reply{}, err
 	}
@@ -87,7 +87,7 @@ func respond(controller *task.Controller, line []byte) (reply, error) {
 	return out, err
 }
 
-func parse(line []byte, model robots.Model) (r task.Request, err error) {
+func parse(line []byte, robot robots.Robot) (r task.Request, err error) {
 	if err := json.Unmarshal(line, new(json.RawMessage)); err != nil {
 		return r, fmt.Errorf("the line is not JSON: %w", err)
 	}
@@ -102,7 +102,7 @@ func parse(line []byte, model robots.Model) (r task.Request, err error) {
 	r = task.Request{State: keys.State, Goal: keys.Goal, Parameters: keys.Parameters, Reset: keys.Reset, Plan: keys.Plan}
 	if keys.Obstacles != nil {
 		r.World = new(task.World)
-		*r.World, err = format.Obstacles("obstacles", keys.Obstacles, model)
+		*r.World, err = format.Obstacles("obstacles", keys.Obstacles, robot)
 	}
 	return r, err
 }

@@ -1,0 +1,83 @@
+package task
+
+import (
+	"slices"
+
+	"github.com/steinmpc/steinmpc/graph"
+)
+
+// course is a quick trajectory to the goal, as data that a controller's cost reads. Since it obeys the dynamics,
+// keeping up with it takes a vehicle through manoeuvres that are far longer than the controller's horizon.
+type course struct {
+	*stage
+	rows    *graph.Table // for each step: the state, how much it counts, and the margin that there is room for
+	frame   *graph.Param // the row for time 0, and the last row, which is −1 if there is no course
+	weights *graph.Param // the seconds that a unit of each state's miss stands for
+	asked   bool         // whether a graph has read it
+}
+
+func newCourse(s *stage) *course {
+	n := len(s.start)
+	return &course{
+		stage: s, rows: graph.NewTable("course", n+2, nil), frame: graph.NewParam("course frame", 0, -1),
+		weights: graph.NewParam("course weights", slices.Repeat([]float64{1}, n)...),
+	}
+}
+
+// followsCourse reports whether the way for a disc is too little to lead a robot to its goal.
+func followsCourse(spec *Spec, s *stage, sizes scales) bool {
+	_, isArm := s.space.(*workspace)
+	if spec.Planner.OpenLoop() || s.goal == nil || isArm {
+		return false
+	}
+	dims := s.positionDims()
+	simple := !s.hasShapes() && !s.robot.isPlain() && sizes.handling.TurningRadius == 0 && len(s.goal.states) == dims
+	return s.goal.formula != nil || canRace(spec, s) && (dims > 0 && s.goal.place(s.body()) != nil || s.hasShapes() && s.hasSolids()) && !simple
+}
+
+// row is that of a step's time, plus some steps. found is 0 if there is no course.
+func (c *course) row(s graph.Step, later int) (row graph.Vec, found graph.Expr) {
+	frame, width := s.Param(c.frame), c.rows.Columns()
+	first := graph.Clamp(graph.Round(s.Time.Mul(1/c.dt)).Add(frame[0]).Add(later), 0, frame[1]).Mul(width)
+	for i := range width {
+		row = append(row, s.Lookup(c.rows, first.Add(i)))
+	}
+	return row, frame[1].GreaterEq(0)
+}
+
+// off is about how many seconds a step's state is from where the course is at its time. With no course, it is from the goal.
+func (c *course) off(s graph.Step) graph.Expr {
+	c.asked = true
+	row, found := c.row(s, 0)
+	miss := s.State.Sub(row[:len(s.State)])
+	for i := range miss {
+		if c.robot.isPeriodic(i) {
+			miss[i] = graph.Wrap(miss[i])
+		}
+	}
+	return graph.Select(found, miss.Mul(s.Param(c.weights)).Norm().Mul(row[len(miss)]), c.fromGoal(s))
+}
+
+func (c *course) fromGoal(s graph.Step) (seconds graph.Expr) {
+	weights, dims := s.Param(c.weights), 0
+	if c.positionDims() > 0 && c.goal.place(c.body()) != nil {
+		dims, seconds = c.positionDims(), c.wayToGoal(s.Graph, s.State).Mul(weights[0])
+	}
+	for k := dims; k < len(c.goal.states); k++ {
+		seconds = seconds.Add(graph.Abs(c.goal.miss(s)[k]).Mul(weights[c.goal.states[k]]).Mul(0.2))
+	}
+	if c.goal.formula != nil {
+		plain := *c.stage
+		plain.course = nil // A condition cannot name what is made from it.
+		for _, excess := range c.goal.formula.tree.Excesses(plain.scope(c.robot, terminal(s))) {
+			seconds = seconds.Add(graph.Max(excess, 0).Mul(weights[0]))
+		}
+	}
+	return seconds
+}
+
+// margin is less than usual where the course has less room.
+func (c *course) margin(s graph.Step, usual float64) graph.Expr {
+	row, found := c.row(s, 1)
+	return graph.Select(found, row[len(row)-1], usual)
+}

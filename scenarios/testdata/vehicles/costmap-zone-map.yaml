@@ -1,0 +1,2 @@
+# The cost map of costmap-zone.yaml.
+{image: costmap-zone.pgm, resolution: 1, origin: [0, 0, 0], negate: 0, occupied_thresh: 0.65, free_thresh: 0.196}

@@ -9,12 +9,7 @@ import (
 // Clearance returns the distance from a shape to anything solid, or enough if that is less. It is 0 if they touch.
 // Like [World.Collides] it is exact, and shares no code with the costs.
 func (w *World) Clearance(shape Shape, enough float64) float64 {
-	core, rounding := Polygon(nil), 0.0
-	if circle, ok := shape.(Circle); ok {
-		core, rounding = Polygon{circle.Center}, circle.Radius
-	} else {
-		core = shape.Outline()
-	}
+	core, rounding := coreOf(shape)
 	nearest := enough + rounding
 	for _, corner := range core {
 		if !finite(corner[:]...) {
@@ -33,7 +28,18 @@ func (w *World) Clearance(shape Shape, enough float64) float64 {
 	if w.grid != nil && nearest > 0 {
 		nearest = w.grid.clearance(core, nearest)
 	}
+	if w.sightings != nil {
+		nearest = w.sightings.clearance(core, nearest)
+	}
 	return max(0, nearest-rounding)
+}
+
+// coreOf returns a polygon, and how far a shape reaches beyond it on all sides.
+func coreOf(shape Shape) (Polygon, float64) {
+	if circle, ok := shape.(Circle); ok {
+		return Polygon{circle.Center}, circle.Radius
+	}
+	return shape.Outline(), 0
 }
 
 func boxAround(points [][2]float64) r2.Box {

@@ -26,6 +26,9 @@ type Guide struct {
 	field          field
 	surveyor       *autodiff.Program
 	best           Route
+	goal           [2]float64 // of that
+	resurvey       resurvey
+	rows           [4][]float64 // of the surveyor: x and y, then the distance and the slowness
 }
 
 // Route is one way from a start to the goal.
@@ -33,8 +36,9 @@ type Route struct {
 	Points [][2]float64
 	Length float64
 
-	nodes lattice
-	toGo  []float64
+	nodes  lattice
+	toGo   []float64
+	closed []bool // whether the way does not reach each node
 }
 
 // ErrNoRoute means that solids separate the start from the goal, or leave no gap wide enough.
@@ -68,6 +72,12 @@ func (g *Guide) At(in *graph.Graph, point graph.Vec) graph.Expr {
 	return value.Add(beyond)
 }
 
+// Smooth is like At, with a slope that has no jump.
+func (g *Guide) Smooth(in *graph.Graph, point graph.Vec) graph.Expr {
+	_, beyond := g.field.interpolate(in, point)
+	return g.field.smooth(in, point, 0).Add(beyond)
+}
+
 // Aim surveys the world as it is now, and returns up to the given number of routes that pass its solids
 // on different sides, the best first. After an error it is as it was.
 func (g *Guide) Aim(start, goal [2]float64, most int) ([]Route, error) {
@@ -96,7 +106,7 @@ func (g *Guide) Aim(start, goal [2]float64, most int) ([]Route, error) {
 			t.discourage(route, g.radius)
 		}
 	}
-	g.best = routes[0]
+	g.best, g.goal, g.resurvey = routes[0], goal, resurvey{goal: goal}
 	if t.slowness = unslowed; len(routes) > 1 { // Where routes tie, the first needs a slope towards itself too.
 		for _, other := range routes[1:] {
 			t.discourage(other, g.radius)
@@ -143,19 +153,25 @@ func (g *Guide) near(t *terrain, point [2]float64) (nodes []int) {
 // The most nodes of a survey, for shapes and for a map.
 const shapeNodes, mapNodes = 500_000, 1_800_000
 
-func (g *Guide) cover(points ...[2]float64) lattice {
+func (g *Guide) cover(start, goal [2]float64) lattice {
 	if l := g.world.nodes; g.world.grid != nil {
 		stride := int(math.Ceil(math.Sqrt(float64(l.columns*l.rows) / mapNodes)))
 		stride = max(stride, min(int(g.radius/l.spacing/12), l.columns/64, l.rows/64))
 		l.spacing, l.columns, l.rows = l.spacing*float64(stride), (l.columns+stride-2)/stride+1, (l.rows+stride-2)/stride+1
 		return l
 	}
-	for _, shape := range g.world.shapes {
-		points = append(points, shape.Outline()...)
-	}
-	low, high := points[0], points[0]
-	for _, p := range points {
+	low, high := start, start
+	hold := func(p [2]float64) {
 		low, high = [2]float64{min(low[0], p[0]), min(low[1], p[1])}, [2]float64{max(high[0], p[0]), max(high[1], p[1])}
+	}
+	hold(goal)
+	for _, box := range g.world.extents {
+		hold([2]float64{box.Min.X, box.Min.Y})
+		hold([2]float64{box.Max.X, box.Max.Y})
+	}
+	if s := g.world.sightings; s != nil && !s.marked.Empty() {
+		hold([2]float64{float64(s.marked.Min.X) * s.cell, float64(s.marked.Min.Y) * s.cell})
+		hold([2]float64{float64(s.marked.Max.X) * s.cell, float64(s.marked.Max.Y) * s.cell})
 	}
 	border := 2*(g.radius+g.margin) + max(high[0]-low[0], high[1]-low[1])/10
 	for axis := range 2 {
@@ -170,34 +186,41 @@ func (g *Guide) cover(points ...[2]float64) lattice {
 
 // survey measures how hard it is to pass each node.
 func (g *Guide) survey(start, goal [2]float64) (*terrain, error) {
-	if g.surveyor == nil {
-		if err := g.compileSurveyor(); err != nil {
+	t := new(terrain)
+	t.resize(g.cover(start, goal))
+	for y := range t.rows {
+		if err := g.surveyRow(t, y); err != nil {
 			return nil, err
-		}
-	}
-	l := g.cover(start, goal)
-	t := &terrain{lattice: l, slowness: make([]float32, l.columns*l.rows), distances: make([]float32, l.columns*l.rows)}
-	xs, ys, distances := make([]float64, l.columns), make([]float64, l.columns), make([]float64, l.columns)
-	slowness := make([]float64, l.columns)
-	for y := range l.rows {
-		first, second := l.world(0, float64(y)), l.world(1, float64(y))
-		for x := range xs {
-			xs[x], ys[x] = first[0]+float64(x)*(second[0]-first[0]), first[1]+float64(x)*(second[1]-first[1])
-		}
-		if err := g.surveyor.Eval([][]float64{distances, slowness}, [][]float64{xs, ys}); err != nil {
-			return nil, err
-		}
-		for x, distance := range distances {
-			if box := g.Limits; box != nil {
-				distance = min(distance, g.radius+min(xs[x]-box[0][0], box[0][1]-xs[x], ys[x]-box[1][0], box[1][1]-ys[x]))
-			}
-			// Two neighbours that are each over half a spacing from any solid have none between them.
-			if t.distances[y*l.columns+x] = float32(distance); distance > max(g.radius, 0.501*l.spacing) {
-				const slowest = 6
-				intrusion := max(0, 1-(distance-g.radius)/g.margin)
-				t.slowness[y*l.columns+x] = float32(slowness[x] + (slowest-1)*intrusion*intrusion)
-			}
 		}
 	}
 	return t, nil
+}
+
+func (g *Guide) surveyRow(t *terrain, y int) error {
+	if g.surveyor == nil {
+		if err := g.compileSurveyor(); err != nil {
+			return err
+		}
+	}
+	for i, row := range g.rows {
+		g.rows[i] = slices.Grow(row[:0], t.columns)[:t.columns]
+	}
+	xs, ys, first, second := g.rows[0], g.rows[1], t.world(0, float64(y)), t.world(1, float64(y))
+	for x := range xs {
+		xs[x], ys[x] = first[0]+float64(x)*(second[0]-first[0]), first[1]+float64(x)*(second[1]-first[1])
+	}
+	err := g.surveyor.Eval(g.rows[2:], g.rows[:2])
+	for x, distance := range g.rows[2] {
+		if box := g.Limits; box != nil {
+			distance = min(distance, g.radius+min(xs[x]-box[0][0], box[0][1]-xs[x], ys[x]-box[1][0], box[1][1]-ys[x]))
+		}
+		i := y*t.columns + x
+		// Two neighbours that are each over half a spacing from any solid have none between them.
+		if t.distances[i], t.slowness[i] = float32(distance), 0; distance > max(g.radius, 0.501*t.spacing) {
+			const slowest = 6
+			intrusion := max(0, 1-(distance-g.radius)/g.margin)
+			t.slowness[i] = float32(g.rows[3][x] + (slowest-1)*intrusion*intrusion)
+		}
+	}
+	return err
 }

@@ -23,7 +23,7 @@ func (w *World) Overlaps(g *graph.Graph, from, to graph.Vec, radius float64) (ov
 	if len(w.circles.Data()) > 0 {
 		overlaps = append(overlaps, graph.Const(radius).Sub(g.MinRows(w.circles, way.circleGap)))
 	}
-	if w.grid == nil && len(w.boxes.Data())+len(w.upright.Data())+len(w.edges.Data()) == 0 {
+	if w.grid == nil && w.sightings == nil && len(w.boxes.Data())+len(w.upright.Data())+len(w.edges.Data()) == 0 {
 		return overlaps
 	}
 	probes, room := 1.0, graph.Const(radius*radius+w.nodes.spacing*w.nodes.spacing/2) // A map's field errs by up to that.
@@ -79,6 +79,9 @@ func (w *World) Crowding(g *graph.Graph, centre graph.Vec, radius float64, margi
 	if w.grid != nil {
 		sum = sum.Add(intrusion(w.distances.smooth(g, centre, 0)))
 	}
+	if w.sightings != nil {
+		sum = sum.Add(intrusion(w.sightings.distance(g, centre)))
+	}
 	return sum
 }
 
@@ -105,11 +108,7 @@ func (w *World) corneredDistances(g *graph.Graph, point graph.Vec) (distances gr
 	if len(w.edges.Data()) > 0 {
 		distances = append(distances, s.edgesGap(g, w.edges))
 	}
-	if w.grid != nil {
-		distance, beyond := w.distances.interpolate(g, point)
-		distances = append(distances, distance.Sub(beyond))
-	}
-	return distances
+	return append(distances, w.fieldDistances(g, point)...)
 }
 
 func least(first graph.Expr, others graph.Vec) graph.Expr {

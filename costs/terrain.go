@@ -13,6 +13,12 @@ type terrain struct {
 	distances []float32 // to the nearest solid
 }
 
+// resize reuses the terrain's memory.
+func (t *terrain) resize(l lattice) {
+	n := l.columns * l.rows
+	t.lattice, t.slowness, t.distances = l, slices.Grow(t.slowness[:0], n)[:n], slices.Grow(t.distances[:0], n)[:n]
+}
+
 func (t *terrain) position(i int) [2]float64 {
 	return t.world(float64(i%t.columns), float64(i/t.columns))
 }
@@ -56,7 +62,10 @@ func (t *terrain) neighbours(i int) [4]int {
 
 // route finds the best way from some nodes at the start to some at the goal.
 func (t *terrain) route(starts, goals []int, start, goal [2]float64) (Route, bool) {
-	r := Route{nodes: t.lattice, toGo: t.march(goals, goal), Points: [][2]float64{start}}
+	var m marcher
+	m.begin(t, nil, goals, goal)
+	m.march(math.MaxInt)
+	r := Route{nodes: t.lattice, toGo: m.cost, closed: m.queued, Points: [][2]float64{start}}
 	if starts = slices.DeleteFunc(starts, func(i int) bool { return math.IsInf(r.toGo[i], 1) }); len(starts) == 0 {
 		return r, false
 	}
@@ -78,74 +87,8 @@ func (t *terrain) route(starts, goals []int, start, goal [2]float64) (Route, boo
 	for i, p := range r.Points[1:] {
 		r.Length += apart(r.Points[i], p)
 	}
-	t.extend(r.toGo)
+	m.extend(math.MaxInt)
 	return r, true
-}
-
-// march solves |∇cost| = slowness outwards from the goal, by Sethian's fast marching.
-func (t *terrain) march(sources []int, goal [2]float64) []float64 {
-	cost := slices.Repeat([]float64{math.Inf(1)}, len(t.slowness))
-	var front queue
-	for _, i := range sources {
-		front.push(arrival{apart(t.position(i), goal), i})
-	}
-	for len(front) > 0 {
-		reached := front.pop()
-		if cost[reached.node] <= reached.cost {
-			continue
-		}
-		cost[reached.node] = reached.cost
-		for _, i := range t.neighbours(reached.node) {
-			if t.slowness[i] == 0 || !math.IsInf(cost[i], 1) {
-				continue
-			}
-			around, step := t.neighbours(i), t.spacing*float64(t.slowness[i])
-			a, b := min(cost[around[0]], cost[around[1]]), min(cost[around[2]], cost[around[3]])
-			if gap := math.Abs(a - b); gap < step {
-				front.push(arrival{(a + b + math.Sqrt(2*step*step-gap*gap)) / 2, i})
-			} else {
-				front.push(arrival{min(a, b) + step, i})
-			}
-		}
-	}
-	return cost
-}
-
-// extend gives the nodes that were not reached a cost that rises into the solids, layer by layer.
-// Each takes its dearest neighbour, so that the far side of a thin wall does not show through.
-func (t *terrain) extend(cost []float64) {
-	const steepness, unseen, queued = 6, 0, 1
-	state := make([]uint8, len(cost))
-	var layer, next []int
-	enqueue := func(from int) {
-		for _, i := range t.neighbours(from) {
-			if math.IsInf(cost[i], 1) && state[i] == unseen {
-				state[i], next = queued, append(next, i)
-			}
-		}
-	}
-	for i, c := range cost {
-		if !math.IsInf(c, 1) {
-			enqueue(i)
-		}
-	}
-	var costs []float64
-	for len(next) > 0 {
-		layer, next, costs = next, layer[:0], costs[:0]
-		for _, node := range layer {
-			dearest := 0.0
-			for _, i := range t.neighbours(node) {
-				if !math.IsInf(cost[i], 1) {
-					dearest = max(dearest, cost[i])
-				}
-			}
-			costs = append(costs, dearest+steepness*t.spacing)
-		}
-		for k, node := range layer {
-			cost[node] = costs[k]
-			enqueue(node)
-		}
-	}
 }
 
 // discourage slows the whole width of the corridor that a route runs in, so that the next takes another.
@@ -162,37 +105,4 @@ func (t *terrain) discourage(r Route, radius float64) {
 		}
 		k += int(reach / 2)
 	}
-}
-
-type arrival struct {
-	cost float64
-	node int
-}
-
-// queue is a binary heap. container/heap would allocate for each of millions of entries.
-type queue []arrival
-
-func (q *queue) push(a arrival) {
-	heap := append(*q, a)
-	i := len(heap) - 1
-	for ; i > 0 && heap[(i-1)/2].cost > a.cost; i = (i - 1) / 2 {
-		heap[i] = heap[(i-1)/2]
-	}
-	heap[i], *q = a, heap
-}
-
-func (q *queue) pop() arrival {
-	heap := *q
-	first, last, i := heap[0], heap[len(heap)-1], 0
-	for child := 1; child < len(heap)-1; i, child = child, 2*child+1 {
-		if heap[child+1].cost < heap[child].cost {
-			child++
-		}
-		if heap[child].cost >= last.cost {
-			break
-		}
-		heap[i] = heap[child]
-	}
-	heap[i], *q = last, heap[:len(heap)-1]
-	return first
 }

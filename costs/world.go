@@ -26,6 +26,8 @@ type World struct {
 	grid      *Map
 	distances field
 	nodes     lattice // of the distances
+
+	sightings *sightings // nil unless it is watching
 }
 
 // NewWorld returns a world with the given obstacles. Bounds, if not nil, are walls at the lowest and highest x, then y.
@@ -110,7 +112,7 @@ func (w *World) Collides(from, to [2]float64, radius float64) bool {
 			}
 		}
 	}
-	return w.grid != nil && w.grid.collides(from, to, radius) ||
+	return w.grid != nil && w.grid.collides(from, to, radius) || w.sightings != nil && w.sightings.clearance(Polygon{from, to}, radius+w.sightings.cell) <= radius ||
 		slices.ContainsFunc(w.shapes, func(s Shape) bool { return s.distance(vec(from), vec(to)) <= radius })
 }
 
@@ -143,15 +145,26 @@ func (w *World) gap(g *graph.Graph, s segment, boxGap func(segment, graph.Vec) g
 		}
 	}
 	probes := max(1, w.Probes)
-	for i := probes; w.grid != nil && i > 0 && (i == probes || !s.isPoint()); i-- { // The first end is the last of the step before.
+	for i := probes; (w.grid != nil || w.sightings != nil) && i > 0 && (i == probes || !s.isPoint()); i-- { // The first end is the last of the step before.
 		point := s.to
 		if i < probes {
 			point = s.from.Add(s.to.Sub(s.from).Scale(float64(i) / float64(probes)))
 		}
-		distance, beyond := w.distances.interpolate(g, point)
-		gap = graph.Min(gap, distance.Sub(beyond))
+		gap = least(gap, w.fieldDistances(g, point))
 	}
 	return gap
+}
+
+// fieldDistances are from a point to the map and to what scans have shown, if the world has those.
+func (w *World) fieldDistances(g *graph.Graph, point graph.Vec) (distances graph.Vec) {
+	if w.grid != nil {
+		distance, beyond := w.distances.interpolate(g, point)
+		distances = append(distances, distance.Sub(beyond))
+	}
+	if w.sightings != nil {
+		distances = append(distances, w.sightings.distance(g, point))
+	}
+	return distances
 }
 
 // Freezing returns dynamics in which a crash stops the whole state. If swept is false, a state that touches

@@ -34,6 +34,7 @@ type Belief struct {
 	Scatter bool         // starts the particles apart, by the sampling noise
 	Weigh   func() error // sets the weights, after a step's last iteration
 
+	stated  Problem // with its constraints, where Problem has their penalty
 	sampler *Sampler
 	stats   Stats
 }

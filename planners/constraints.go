@@ -107,31 +107,35 @@ func reading(f *graph.Function, first, end int) []bool {
 }
 
 // penalised returns the problem with a last cost term in place of its constraints.
-func (p Problem) penalised() (Problem, error) {
+func (p Problem) penalised() (Problem, error) { return p.penalisedWithin(0.3) }
+
+// penalisedWithin starts the penalty of an inequality some tenths of its scale inside its bound.
+func (p Problem) penalisedWithin(margin float64) (Problem, error) {
 	if len(p.Constraints) == 0 {
 		return p, nil
 	}
 	rows, err := p.constraintRows()
-	p.Cost, p.Constraints = penalisedCost{p.Cost, rows}, nil
+	p.Cost, p.Constraints = penalisedCost{p.Cost, rows, margin}, nil
 	return p, err
 }
 
 type penalisedCost struct {
 	autodiff.Cost
-	rows constraintRows
+	rows   constraintRows
+	margin float64
 }
 
 func (c penalisedCost) Running(s graph.Step) graph.Vec {
-	return append(c.Cost.Running(private(s)), penalty(s.Apply(c.rows.running, stepInputs(s)), c.rows.of))
+	return append(c.Cost.Running(private(s)), c.penalty(s.Apply(c.rows.running, stepInputs(s)), c.rows.of))
 }
 
 func (c penalisedCost) Terminal(s graph.Step) graph.Vec {
-	return append(c.Cost.Terminal(private(s)), penalty(s.Apply(c.rows.terminal, stepInputs(s)), c.rows.of[len(c.rows.steered):]))
+	return append(c.Cost.Terminal(private(s)), c.penalty(s.Apply(c.rows.terminal, stepInputs(s)), c.rows.of[len(c.rows.steered):]))
 }
 
 // penalty starts a little inside an inequality's bound, since a planner that samples cannot keep exactly to it.
-func penalty(values graph.Vec, of []Constraint) (sum graph.Expr) {
-	const margin = 0.3 // tenths of the scale
+func (c penalisedCost) penalty(values graph.Vec, of []Constraint) (sum graph.Expr) {
+	margin := c.margin
 	for i, value := range values {
 		tenths := value.Mul(10 / cmp.Or(of[i].Scale, 1))
 		cost := tenths.Square().Add(graph.Abs(tenths)).Mul(0.5)
@@ -149,4 +153,19 @@ func (c Constraint) validate() error {
 		return fmt.Errorf("constraint %q: the scale and the penalty must be finite, and not negative", c.Name)
 	}
 	return nil
+}
+
+// tightened returns the constraint with an inequality's bound moved in by a share of its scale.
+func (c Constraint) tightened(share float64) Constraint {
+	tighten := func(values func(graph.Step) graph.Vec) func(graph.Step) graph.Vec {
+		if values == nil || c.Equal {
+			return values
+		}
+		return func(s graph.Step) graph.Vec {
+			v := values(s)
+			return v.Add(graph.Fill(len(v), share*cmp.Or(c.Scale, 1)))
+		}
+	}
+	c.Running, c.Terminal = tighten(c.Running), tighten(c.Terminal)
+	return c
 }

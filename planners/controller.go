@@ -6,8 +6,9 @@ import (
 	"slices"
 	"time"
 
-	"github.com/steinmpc/steinmpc/autodiff"
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/steinmpc/steinmpc/autodiff"
 )
 
 // Controller is model-predictive control: a state in, a control out. Between steps, the parameters and tables
@@ -46,12 +47,16 @@ func NewController(problem Problem, algorithm Algorithm, settings ControllerSett
 	if err != nil {
 		return nil, err
 	}
+	if settings.LiveLimits {
+		problem = problem.withLiveLimits()
+	}
+	stated := problem
 	if problem, err = problem.penalised(); err != nil {
 		return nil, err
 	}
 	c := &Controller{first: make([]float64, settings.Policy.Width), control: make([]float64, problem.Dynamics.Controls)}
 	c.returned = slices.Clone(c.control)
-	c.belief = &Belief{Problem: problem, Settings: settings, State: make([]float64, problem.Dynamics.States), Rand: rand.New(&c.source), Previous: problem.rest()}
+	c.belief = &Belief{Problem: problem, stated: stated, Settings: settings, State: make([]float64, problem.Dynamics.States), Rand: rand.New(&c.source), Previous: problem.rest()}
 	if c.improve, err = algorithm.Build(c.belief); err != nil {
 		return nil, err
 	}

@@ -30,6 +30,8 @@ type ControllerSettings struct {
 	DrawParticle bool      // act on a particle drawn by weight, not the heaviest
 	DrawControl  bool      // act on a sample about it, not on itself
 
+	LiveLimits bool // lets [Controller.SetLimits] change the limits
+
 	Seed    uint64
 	Options autodiff.Options
 }

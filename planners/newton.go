@@ -6,9 +6,11 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/steinmpc/steinmpc/autodiff"
-	"github.com/steinmpc/steinmpc/planners/internal/shooting"
 	"gorgonia.org/gorgonia"
+
+	"github.com/steinmpc/steinmpc/autodiff"
+	"github.com/steinmpc/steinmpc/graph"
+	"github.com/steinmpc/steinmpc/planners/internal/shooting"
 )
 
 // NewtonSettings configure [Newton]. The horizon and the particles are required.
@@ -38,6 +40,7 @@ type Newton struct {
 	shape   []int
 	units   shooting.Units
 	drawer  *drawer
+	clock   *graph.Param // the time of the first step, in a controller
 }
 
 // ErrTooLarge means that the code of a Newton step would take too long to generate.
@@ -58,7 +61,7 @@ func NewNewton(problem Problem, s NewtonSettings) (n *Newton, err error) {
 	if n.checker, err = NewChecker(problem.withLimitConstraints(), s.Options); err != nil {
 		return nil, err
 	}
-	if n.model, err = problem.transcribe(n.checker.rows, s.Horizon, s.Duration); err != nil {
+	if n.model, err = problem.transcribe(n.checker.rows, s.Horizon, s.Duration, nil); err != nil {
 		return nil, err
 	}
 	n.model.RestAtEnds = s.RestAtEnds

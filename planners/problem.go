@@ -1,6 +1,6 @@
 // Package planners finds controls by Stein variational inference, and by the sampling methods it generalises.
 //
-// [TrajOpt] plans a whole trajectory. A [Controller] replans at every step, with [SVMPC], [Nonparametric],
+// [TrajOpt] plans a whole trajectory. A [Controller] replans at every step, with [NewtonMPC], [SVMPC], [Nonparametric],
 // [MPPI] or [CEM]. The pieces that they are made of, [SVGD], [SGD] and [Adam], are Gorgonia operations that
 // also work in a graph of your own.
 //
@@ -27,10 +27,14 @@ type Problem struct {
 	// RateLimits are the most that each control may change in a second; nil for none.
 	// The control before the first is 0, or the limit nearest to it.
 	RateLimits []float64
+	// FallLimits, if set, are the most that each may fall in a second. RateLimits are then only for rising.
+	FallLimits []float64
 
 	Ensemble Ensemble // if it is zero, the model is certain
 
 	Constraints []Constraint
+
+	liveLimits *graph.Param // the same as Limits, if those may change
 }
 
 // ErrNoFiniteCost means that every rollout's cost was NaN or infinite. The planner can still be used.
@@ -49,6 +53,9 @@ func (p Problem) validate() error {
 	if p.RateLimits != nil && (len(p.RateLimits) != p.Dynamics.Controls || !(slices.Min(p.RateLimits) > 0)) {
 		return fmt.Errorf("the rate limits %v must be positive, one for each of %d controls", p.RateLimits, p.Dynamics.Controls)
 	}
+	if p.FallLimits != nil && (len(p.FallLimits) != len(p.RateLimits) || len(p.FallLimits) == 0 || !(slices.Min(p.FallLimits) > 0)) {
+		return fmt.Errorf("the fall limits %v must be positive, one for each rate limit", p.FallLimits)
+	}
 	for _, c := range p.Constraints {
 		if err := c.validate(); err != nil {
 			return err
@@ -60,6 +67,16 @@ func (p Problem) validate() error {
 		}
 	}
 	return nil
+}
+
+// noiseless returns the problem with its noise at zero.
+func (p Problem) noiseless() Problem {
+	next, noise := p.Dynamics.Next, p.Dynamics.Noise
+	p.Dynamics.Noise, p.Dynamics.Next = 0, func(s graph.Step) graph.Vec {
+		s.Noise = make(graph.Vec, noise)
+		return next(s)
+	}
+	return p
 }
 
 func (p Problem) checkState(state []float64) error {

@@ -28,20 +28,25 @@ func (p Problem) withLimitConstraints() Problem {
 			return beyond
 		}})
 	}
-	for k, rate := range p.RateLimits {
-		if math.IsInf(rate, 1) {
-			continue
-		}
-		p.Constraints = append(p.Constraints, Constraint{Name: "rate limit", Approximate: true, Running: func(s graph.Step) graph.Vec {
-			change, most := s.Control[k].Sub(s.Previous[k]), s.Seconds(rate*p.Dynamics.Dt)
-			return graph.Vec{change.Sub(most), change.Neg().Sub(most)}
+	for k := range p.RateLimits {
+		fall, rise := p.rates(k)
+		p.Constraints = append(p.Constraints, Constraint{Name: "rate limit", Approximate: true, Running: func(s graph.Step) (beyond graph.Vec) {
+			change := s.Control[k].Sub(s.Previous[k])
+			if !math.IsInf(rise, 1) {
+				beyond = append(beyond, change.Sub(s.Seconds(rise*p.Dynamics.Dt)))
+			}
+			if !math.IsInf(fall, 1) {
+				beyond = append(beyond, change.Neg().Sub(s.Seconds(fall*p.Dynamics.Dt)))
+			}
+			return beyond
 		}})
 	}
 	return p
 }
 
 // transcribe states the problem for the solver. A free duration becomes a last state, the stretch of the steps.
-func (p Problem) transcribe(rows constraintRows, horizon int, duration [2]float64) (m *shooting.Model, err error) {
+// The clock, unless it is nil, is the time of the first step.
+func (p Problem) transcribe(rows constraintRows, horizon int, duration [2]float64, clock *graph.Param) (m *shooting.Model, err error) {
 	defer p.catch(&err)
 	d := p.Dynamics
 	m = &shooting.Model{States: d.States, Controls: d.Controls, Horizon: horizon, Limits: p.Limits, Rest: p.rest()}
@@ -61,6 +66,9 @@ func (p Problem) transcribe(rows constraintRows, horizon int, duration [2]float6
 	}
 	step := end
 	step.Time, end.Time = index.Mul(end.Seconds(d.Dt)), end.Seconds(d.Dt).Mul(horizon)
+	if clock != nil {
+		step.Time, end.Time = step.Time.Add(g.Param(clock)[0]), end.Time.Add(g.Param(clock)[0])
+	}
 	step.Control, step.Noise = g.Inputs("u", d.Controls), make(graph.Vec, d.Noise)
 	if step.Next = d.Next(private(step)); len(step.Next) != d.States {
 		return nil, fmt.Errorf("the dynamics give %d values for %d states", len(step.Next), d.States)

@@ -40,7 +40,7 @@ func All(scene scenarios.Scene, r *scenarios.Result) ([]*Figure, error) {
 }
 
 // Write puts every figure of a result in a folder, in each of some formats, and returns the names of the files.
-// An episode, or the plan of an arm or of a robot with shapes, also gets an animation.
+// An episode, or a plan with an arm, shapes or moving obstacles, also gets an animation.
 func Write(folder *scenarios.Folder, scene scenarios.Scene, r *scenarios.Result, formats ...string) (files []string, err error) {
 	figures, err := All(scene, r)
 	write := func(name string, content func(io.Writer) error) {
@@ -51,7 +51,7 @@ func Write(folder *scenarios.Folder, scene scenarios.Scene, r *scenarios.Result,
 			write(figure.Name+"."+format, func(w io.Writer) error { return figure.Write(w, format) })
 		}
 	}
-	if len(figures) > 0 && (len(r.Particles) == 0 || inSpace(scene) || scene.Outlines != nil) {
+	if len(figures) > 0 && (len(r.Particles) == 0 || inSpace(scene) || scene.Outlines != nil || scene.Moving != nil) {
 		write("animation.gif", func(w io.Writer) error { return WriteAnimation(w, scene, r) })
 	}
 	return files, err

@@ -40,10 +40,16 @@ func newEpisode(scene scenarios.Scene, r *scenarios.Result) (*episode, error) {
 var errNoHistory = errors.New("the result has no history: set Task.Record before solving")
 
 // last is the frame of the final state, which has no rollouts.
-func (e *episode) last() scenarios.Frame { return scenarios.Frame{Number: len(e.result.Controls)} }
+func (e *episode) last() scenarios.Frame {
+	last := scenarios.Frame{Number: len(e.result.Controls)}
+	if frames := e.result.History.Frames; len(frames) > 0 {
+		last.Seen = frames[len(frames)-1].Seen
+	}
+	return last
+}
 
 func (e *episode) panel(frame scenarios.Frame) *plot.Plot {
-	var marks []plot.Plotter
+	marks := append(e.movers(float64(frame.Number)*e.dt, 0.7), specks{frame.Seen, orange})
 	now := e.result.States[min(frame.Number, len(e.result.Controls))]
 	if e.scene.Arm != nil {
 		marks = e.posture(now, 1)
@@ -72,6 +78,9 @@ func (e *episode) keys() []key {
 		rollouts = key{"rollouts", curve{style: particlePen}}
 	}
 	keys := []key{rollouts, {"plan", curve{style: chosenPen}}, {"driven", curve{style: drivenPen}}, {"now", marker{shape: draw.CircleGlyph{}, color: vermillion}}}
+	if e.last().Seen != nil {
+		keys = append(keys, key{"seen by the lidar", patch{fill: orange}})
+	}
 	if len(e.result.Particles) > 0 || len(e.result.History.Frames) == 0 {
 		return keys[1:]
 	}

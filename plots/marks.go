@@ -79,6 +79,24 @@ func (m marker) Plot(c draw.Canvas, p *plot.Plot) {
 
 func (m marker) Thumbnail(c *draw.Canvas) { m.draw(c, c.Center()) }
 
+// specks are many small dots.
+type specks struct {
+	points []point
+	color  color.Color
+}
+
+func (s specks) Plot(c draw.Canvas, p *plot.Plot) {
+	var all vg.Path
+	for _, at := range onCanvas(c, p, s.points) {
+		if dot := (vg.Point{X: 0.6, Y: 0.6}); c.Contains(at) {
+			all = append(all, vg.Rectangle{Min: at.Sub(dot), Max: at.Add(dot)}.Path()...)
+		}
+	}
+	if c.SetColor(s.color); all != nil {
+		c.Fill(all)
+	}
+}
+
 // extent is a box that grows to hold points.
 type extent struct {
 	low, high point
@@ -100,6 +118,8 @@ func (e *extent) add(points ...point) {
 }
 
 func (e extent) size(axis int) float64 { return e.high[axis] - e.low[axis] }
+
+func (e extent) centre() point { return point{(e.low[0] + e.high[0]) / 2, (e.low[1] + e.high[1]) / 2} }
 
 // padded widens an axis on both sides, and gives it some width if it has none.
 func (e extent) padded(axis int, by float64) extent {

@@ -39,7 +39,7 @@ func Particles(scene scenarios.Scene, r *scenarios.Result) (*Figure, error) {
 			s.view.add(s.path(p.Trajectory)...)
 		}
 	}
-	if scene.Arm != nil {
+	if s.below = append(s.below, s.tracks(float64(len(r.Controls))*r.Dt)...); scene.Arm != nil {
 		s.below = append(s.below, s.posture(r.States[0], 0.6)...)
 	}
 	var panels []*plot.Plot

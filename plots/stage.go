@@ -54,8 +54,35 @@ func newStage(scene scenarios.Scene, dt float64, shown ...[][]float64) (*stage, 
 		}
 	}
 	s.addSolids()
+	if scene.Path != nil {
+		s.below, s.legend = append(s.below, curve{scene.Path, pathPen}), append(s.legend, key{"path to follow", curve{style: pathPen}})
+	}
+	if len(scene.Moving) > 0 {
+		s.legend = append(s.legend, key{"moving obstacle", patch{fill: faded(purple, 0.7)}})
+	}
 	s.addEnds(point(s.place(shown[0][0])))
 	return s, nil
+}
+
+var pathPen = pen(faded(green, 0.45), 3)
+
+// movers draws the moving obstacles as they are at a time.
+func (s *stage) movers(time, opacity float64) (marks []plot.Plotter) {
+	for _, m := range s.scene.Moving {
+		marks = append(marks, patch{m.After(time).Shape.Outline(), faded(purple, opacity)})
+	}
+	return marks
+}
+
+// tracks draws the moving obstacles at the start and the end of some seconds, and the way between.
+func (s *stage) tracks(seconds float64) (marks []plot.Plotter) {
+	for _, m := range s.scene.Moving {
+		var from, to extent
+		from.add(m.Shape.Outline()...)
+		to.add(m.After(seconds).Shape.Outline()...)
+		marks = append(marks, curve{[]point{from.centre(), to.centre()}, pen(faded(purple, 0.6), 0.6, dashes...)})
+	}
+	return slices.Concat(marks, s.movers(0, 0.7), s.movers(seconds, 0.2))
 }
 
 func disc(centre point, radius float64) []point {
@@ -95,6 +122,7 @@ func (s *stage) frameWorld() {
 	for _, shape := range world.Obstacles() {
 		s.view.add(shape.Outline()...)
 	}
+	s.view.add(s.scene.Path...)
 	border := 0.07
 	if m := world.Map(); m != nil {
 		s.view, border = knownPart(m), 0.015

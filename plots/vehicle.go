@@ -108,7 +108,7 @@ func Motion(scene scenarios.Scene, r *scenarios.Result) (*Figure, error) {
 	if err != nil {
 		return nil, err
 	}
-	panel := s.panel("", append(s.trail(r.States), curve{s.points(r.States, 0), drivenPen})...)
+	panel := s.panel("", slices.Concat(s.tracks(float64(len(r.Controls))*r.Dt), s.trail(r.States), []plot.Plotter{curve{s.points(r.States, 0), drivenPen}})...)
 	return sheet{panels: []*plot.Plot{panel}, columns: 1, width: pageWidth, legend: append(trailKeys(), s.legend...)}.figure("motion"), nil
 }
 

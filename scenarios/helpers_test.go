@@ -66,7 +66,7 @@ func saved(t testing.TB, name, text string) string {
 
 func controllerOf(task *Task) *planners.Controller {
 	spec := task.Spec()
-	return must(spec.Planner.Controller(task.Problem(), spec.Options))
+	return must(spec.Planner.Controller(task.Problem(), false, spec.Options))
 }
 
 func column(trials []Trial, value func(Trial) float64) (values []float64) {

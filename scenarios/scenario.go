@@ -32,6 +32,7 @@ const (
 	SVTrajOpt     = methods.SVTrajOpt
 	SVMPC         = methods.SVMPC
 	Nonparametric = methods.Nonparametric
+	NewtonMPC     = methods.NewtonMPC
 	MPPI          = methods.MPPI
 	CEM           = methods.CEM
 )
@@ -101,7 +102,7 @@ func (s *Scenario) Name() string { return s.parsed.Name() }
 // Description returns the scenario's description key.
 func (s *Scenario) Description() string { return s.parsed.Description() }
 
-// Controller returns the planner for closed-loop runs: planner.name, or else SV-MPC. A scenario with a duration can
+// Controller returns the planner for closed-loop runs: planner.name, or else the default for its robot. A scenario with a duration can
 // only be planned, so that has SV-TrajOpt.
 func (s *Scenario) Controller() string { return s.parsed.Controller() }
 

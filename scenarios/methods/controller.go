@@ -11,8 +11,8 @@ import (
 	"github.com/steinmpc/steinmpc/scenarios/internal/numbers"
 )
 
-// Controller compiles the controller of settings that are resolved.
-func (s Settings) Controller(problem planners.Problem, options autodiff.Options) (*planners.Controller, error) {
+// Controller compiles the controller of settings that are resolved. With liveLimits, the limits of its controls can change.
+func (s Settings) Controller(problem planners.Problem, liveLimits bool, options autodiff.Options) (*planners.Controller, error) {
 	if s.OpenLoop() || s.Iterations == nil || s.Warmup == nil || s.Correlation == nil {
 		return nil, fmt.Errorf("the settings of %q are not the resolved ones of a controller", s.Name)
 	}
@@ -22,7 +22,7 @@ func (s Settings) Controller(problem planners.Problem, options autodiff.Options)
 		Noise: s.Noise, NoiseRange: s.NoiseRange, Correlation: *s.Correlation,
 		AverageClamped: s.Average == "clamped", KeepMean: s.KeepMean != nil && *s.KeepMean,
 		Initial: s.Initial, Shift: shifts[s.Shift], DrawParticle: s.Choose == "draw", DrawControl: s.Execute == "sample",
-		Options: options,
+		LiveLimits: liveLimits, Options: options,
 	})
 }
 

@@ -17,6 +17,7 @@ const (
 	SVTrajOpt     = "svtrajopt"
 	SVMPC         = "svmpc"
 	Nonparametric = "svmpc-nonparametric"
+	NewtonMPC     = "svmpc-newton"
 	MPPI          = "mppi"
 	CEM           = "cem"
 )
@@ -26,6 +27,7 @@ func all() []method {
 		trajOpt(),
 		svmpc(),
 		nonparametric(),
+		newtonMPC(),
 		mppi(),
 		cem(),
 	}

@@ -40,8 +40,9 @@ type Settings struct {
 	RefineStepSize float64   `key:"refine_step_size" is:"positive"`
 	Tolerance      float64   `key:"tolerance" is:"min=0"`
 
-	Draws     int      `key:"draws" is:"min=1 max=1000000"`
-	Repulsion *float64 `key:"repulsion" is:"min=0"`
+	NewtonSteps *int     `key:"newton_steps" is:"min=0 max=1000"`
+	Draws       int      `key:"draws" is:"min=1 max=1000000"`
+	Repulsion   *float64 `key:"repulsion" is:"min=0"`
 
 	Penalty   float64  `key:"penalty" is:"positive"`
 	Avoidance *float64 `key:"avoidance" is:"min=0"`

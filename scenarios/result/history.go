@@ -25,6 +25,7 @@ type Frame struct {
 	Paths  []planners.Trajectory
 	Scores []float64           // of each particle, which owns an equal share of the paths; higher is better
 	Chosen planners.Trajectory // the plan that the control came from
+	Seen   [][2]float64        // where the beams of a lidar have ended, so far
 }
 
 // Series is a named value over time.

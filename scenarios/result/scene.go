@@ -30,7 +30,9 @@ type Scene struct {
 	Outlines func(state []float64) []costs.Shape
 	Balls    func(state []float64) []costs.Solid
 	Place    func(state []float64) []float64
-	GoalYaw  *float64 // the heading to end with
+	Path     [][2]float64  // to follow
+	Moving   []costs.Mover // at time 0
+	GoalYaw  *float64      // the heading to end with
 
 	Arm    *arm.Arm
 	Solids []costs.Solid // around the arm or the balls

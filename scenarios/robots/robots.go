@@ -46,11 +46,22 @@ type Robot struct {
 	Units      map[string]string  `key:"units,flow"`      // of states and controls, for pictures
 	Parameters map[string]float64 `key:"parameters,flow"` // that formulas can name
 
+	Delay float64 `key:"delay" is:"min=0"` // the seconds before a command acts
+	Lag   float64 `key:"lag" is:"min=0"`   // the time constant with which the actuators then follow it
+	Lidar *Lidar  `key:"lidar,flow"`
+
 	ControlLimits [][2]float64 `key:"control_limits,flow" is:"infinite"`
 	StateLimits   [][2]float64 `key:"state_limits,flow" is:"infinite"`
-	RateLimits    []float64    `key:"rate_limits,flow" is:"each positive infinite"` // of each control, in a second
+	RateLimits    [][]float64  `key:"rate_limits,flow" is:"each infinite"` // of each control, in a second: one number, or a low and a high
 	ControlNoise  []float64    `key:"control_noise,flow" is:"each min=0"`
 	StateNoise    []float64    `key:"state_noise,flow" is:"each min=0"`
+}
+
+// Lidar is a simulated laser at the robot's position. In an episode, the controller knows only what it has seen.
+type Lidar struct {
+	Range float64 `key:"range" is:"required positive"`
+	Beams int     `key:"beams" is:"min=2 max=20000"`
+	Field float64 `key:"field" is:"positive"` // the angle that they span, about the heading
 }
 
 // Model is a kind of robot.

@@ -12,6 +12,8 @@ func advise(r *result.Result, spec Spec, sizes scales) string {
 	switch {
 	case len(r.Breaches) == 0 || !spec.Planner.OpenLoop() && r.Outcome != result.Violated:
 		return ""
+	case r.Breaches[0].Field == "goal.path_tolerance":
+		return "a wider goal.path_tolerance, or a path with gentler bends and more room"
 	case !spec.Planner.OpenLoop():
 		return "a higher planner.penalty, more room in an inequality, or trajopt plan: a controller only penalises constraints, and meets no equality exactly"
 	}

@@ -114,6 +114,14 @@ func (b *body) width() (radius float64) {
 	return radius
 }
 
+// extent is the radius of a disc that holds the largest part.
+func (b *body) extent() (radius float64) {
+	for _, p := range b.parts {
+		radius = max(radius, p.reach)
+	}
+	return max(radius, b.width()) + b.slack()
+}
+
 // slack is the most by which the usual discs fall short of the shapes.
 func (b *body) slack() (most float64) {
 	for _, c := range b.cover(usualCover) {
@@ -164,6 +172,10 @@ func (b *body) carry(pose, point graph.Vec) graph.Vec {
 
 // clearance is that of a [space], to within half the slack of the usual cover.
 func (b *body) clearance(g *graph.Graph, from, to graph.Vec, enough float64) graph.Expr {
+	return b.clearanceBy(b.world.gap, g, from, to, enough)
+}
+
+func (b *body) clearanceBy(gap func(g *graph.Graph, from, to graph.Vec) graph.Expr, g *graph.Graph, from, to graph.Vec, enough float64) graph.Expr {
 	least := graph.Const(math.Inf(1))
 	for i, c := range b.cover(usualCover) {
 		before, after := g.Apply(b.parts[i].pose, from), g.Apply(b.parts[i].pose, to)
@@ -175,10 +187,10 @@ func (b *body) clearance(g *graph.Graph, from, to graph.Vec, enough float64) gra
 		}
 		near := graph.Const(1)
 		if len(c.discs) > 1 && !math.IsInf(enough, 1) {
-			near = b.world.gap(g, before[:b.dims], after[:b.dims]).Less(extent + enough)
+			near = gap(g, before[:b.dims], after[:b.dims]).Less(extent + enough)
 		}
 		least = graph.Min(least, g.MinRowsIf(near, graph.NewTable("discs", 3, rows), func(row graph.Vec) graph.Expr {
-			return b.world.gap(g, b.carry(before, row[:2]), b.carry(after, row[:2])).Sub(row[2])
+			return gap(g, b.carry(before, row[:2]), b.carry(after, row[:2])).Sub(row[2])
 		}))
 	}
 	return least

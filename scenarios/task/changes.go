@@ -4,8 +4,10 @@ import (
 	"cmp"
 	"fmt"
 	"maps"
+	"reflect"
 	"slices"
 
+	"github.com/steinmpc/steinmpc/costs"
 	"github.com/steinmpc/steinmpc/graph"
 	"github.com/steinmpc/steinmpc/scenarios/internal/input"
 	"github.com/steinmpc/steinmpc/scenarios/internal/numbers"
@@ -29,43 +31,100 @@ func (u *undoList) set(p *graph.Param, values ...float64) error {
 	return p.Set(values...)
 }
 
-// change applies a request's parameters, obstacles and goal, and then finds the way afresh.
+// change applies a request's parameters, limits, obstacles and goal. The guidance catches up over the next steps.
 func (c *Controller) change(r Request, undo *undoList) error {
-	s := c.task.stage
+	h := c.helm
 	if r.Parameters != nil {
-		if err := s.robot.setParameters(r.Parameters, undo); err != nil {
+		if err := h.robot.setParameters(r.Parameters, undo); err != nil {
 			return err
 		}
 	}
-	if r.World != nil {
-		restore, err := s.space.replace(*r.World)
-		if err != nil {
-			return err
-		}
-		undo.add(restore)
-	}
-	if r.Goal != nil {
-		if err := s.goal.move(*r.Goal, s, undo); err != nil {
+	if r.ControlLimits != nil {
+		if err := c.setLimits(r.ControlLimits, undo); err != nil {
 			return err
 		}
 	}
-	if r.Goal == nil && r.World == nil || s.routes() == nil {
-		return nil
+	moved, err := c.replaceObstacles(r.World, undo)
+	if err == nil && r.Goal != nil {
+		err = c.moveGoal(*r.Goal, numbers.Or(r.State, c.state), undo)
 	}
-	return c.aim(slices.Clone(numbers.Or(r.State, c.state)), undo)
+	if err == nil && moved {
+		h.worldChanged()
+	}
+	return err
 }
 
-func (c *Controller) aim(from []float64, undo *undoList) error {
-	navigator, before := c.task.stage.navigator, c.aimedFrom
-	if _, err := navigator.aimFrom(from, 1); err != nil {
+func (c *Controller) setLimits(limits [][2]float64, undo *undoList) error {
+	h, old := c.helm, c.limits
+	if err := checkLimits("control_limits", limits, h.robot.Controls); err != nil {
 		return err
 	}
-	c.aimedFrom = from
-	*undo = slices.Insert(*undo, 0, func() error { // This must come last, once the goal and the obstacles are back.
-		c.aimedFrom = before
-		_, err := navigator.aimFrom(before, 1)
+	if err := h.controller.SetLimits(limits); err != nil {
+		return input.Errorf("control_limits", "they must be finite, and the scenario's robot must have some")
+	}
+	c.limits = slices.Clone(limits)
+	undo.add(func() error { c.limits = old; return h.controller.SetLimits(numbers.Or(old, h.robot.ControlLimits)) })
+	return nil
+}
+
+// replaceObstacles reports whether those that stand still are not as they were. With no world, it takes an obstacle
+// that was guessed to move, and has not been heard of since, to have stopped where it was last given.
+func (c *Controller) replaceObstacles(w *World, undo *undoList) (moved bool, err error) {
+	const patience = 5 // steps
+	h, before := c.helm, c.spotter
+	if w == nil && (!before.guessed || h.now() < before.time+patience*h.dt) {
+		return false, nil
+	}
+	if w == nil {
+		w = &World{Obstacles: before.shapes}
+		for _, m := range before.stated {
+			w.Moving = append(w.Moving, m.After(h.now()-before.time))
+		}
+	}
+	given, same := *w, false
+	if p, ok := h.space.(*plane); ok {
+		c.spotter, given.Obstacles, given.Moving = before.sort(given, h.now())
+		same = slices.EqualFunc(given.Obstacles, p.solids.Obstacles(), func(a, b costs.Shape) bool { return reflect.DeepEqual(a, b) })
+		movers := p.traffic.At(0)
+		undo.add(func() error { c.spotter = before; return p.traffic.Set(0, movers...) })
+		if err := p.traffic.Set(h.now(), given.Moving...); err != nil {
+			return false, input.Errorf("obstacles", "%w", err)
+		}
+	} else if w.Moving != nil {
+		return false, input.Errorf("obstacles", movesInPlane)
+	}
+	restore, err := h.space.replace(given)
+	if err == nil {
+		undo.add(restore)
+	}
+	return !same, err
+}
+
+// moveGoal leaves the course alone if the goal is as it was, since a caller may well send it with every state.
+func (c *Controller) moveGoal(to Goal, state []float64, undo *undoList) error {
+	h := c.helm
+	if !h.goal.hasTarget() || to.Condition != "" {
+		return input.Errorf("goal", "only a position or a state that the scenario gives can be changed")
+	}
+	if to.Path != nil && h.tracker == nil {
+		return input.Errorf("goal.path", "the scenario's goal must be a position in the plane, and a cost of your own needs the term off_course")
+	}
+	before, target := h.goal.Goal, slices.Clone(h.goal.target.Values())
+	if err := h.goal.move(to, state, h.stage, undo); err != nil {
 		return err
-	})
+	}
+	if reflect.DeepEqual(before, h.goal.Goal) && slices.Equal(target, h.goal.target.Values()) {
+		return nil
+	}
+	if h.navigates() && h.goal.path == nil {
+		if err := h.navigator.moveGoal(state, undo); err != nil {
+			return err
+		}
+	}
+	h.leaveCourse()
+	if h.guard != nil {
+		h.guard.away = -1
+	}
 	return nil
 }
 
@@ -83,18 +142,30 @@ func (r *robot) setParameters(values map[string]float64, undo *undoList) error {
 }
 
 // move gives the goal another target, of the same kind.
-func (g *goal) move(to Goal, s *stage, undo *undoList) error {
-	if !g.hasTarget() || to.Condition != "" {
-		return input.Errorf("goal", "only a position or a state that the scenario gives can be changed")
-	}
+func (g *goal) move(to Goal, state []float64, s *stage, undo *undoList) error {
 	if err := input.Validate(Spec{Goal: &to}); err != nil {
 		return err
 	}
 	if to.Yaw != nil && g.Yaw == nil {
 		return input.Errorf("goal.yaw", "it cannot be given unless the scenario's goal has one")
 	}
-	old := g.Goal
-	undo.add(func() error { g.Goal = old; return nil })
+	old := *g
+	undo.add(func() error { *g = old; return nil })
+	if g.PathTolerance = cmp.Or(to.PathTolerance, g.PathTolerance); to.Path == nil || !reflect.DeepEqual(to.Path, g.Path) {
+		g.Path, g.path, g.follower = to.Path, nil, follower{}
+	}
+	if to.Path != nil {
+		if g.Position == nil {
+			return input.Errorf("goal.path", "the scenario's goal must be a position")
+		}
+		whole, err := to.endOfPath(g.Yaw != nil)
+		if err != nil {
+			return err
+		}
+		if g.path == nil {
+			g.path = whole.from([2]float64(state), g.PathTolerance, true)
+		}
+	}
 	to.Tolerance = cmp.Or(to.Tolerance, g.Tolerance)
 	g.Yaw = cmp.Or(to.Yaw, g.Yaw)
 	g.Tolerance, g.AngleTolerance = to.Tolerance, cmp.Or(to.AngleTolerance, g.AngleTolerance)

@@ -27,7 +27,7 @@ func compile(spec Spec, stage *stage) (_ *Task, err error) {
 	if !ownCost {
 		s.Formulas.Cost = defaultCost(s, stage, t.scales, seeding.reaching)
 	}
-	if t.objective, err = newObjective(s, stage); err != nil {
+	if t.objective, err = newObjective(s, stage, t.scales); err != nil {
 		return nil, err
 	}
 	reported := t.objective.cost
@@ -64,7 +64,7 @@ func compile(spec Spec, stage *stage) (_ *Task, err error) {
 
 // checkAim refuses a problem that gives the planner nothing to follow.
 func (s *Spec) checkAim(stage *stage) error {
-	if !s.hasCost() && !s.hasTerminalConstraints() && !stage.goal.hasTarget() && !canRace(s, stage) {
+	if !s.hasCost() && !s.hasTerminalConstraints() && !stage.goal.hasTarget() && !stage.canRace {
 		return input.Errorf("goal", "with no cost to lead the way, the goal needs a position or a state, or a condition and limits on every control; give one of those, or a cost")
 	}
 	p, controls := &s.Planner, stage.robot.Controls
@@ -87,7 +87,7 @@ func (t *Task) resolvePlanner(ownCost, ownMargin bool) (err error) {
 		if ownCost && !ownMargin {
 			p.Avoidance = cmp.Or(p.Avoidance, new(0.0))
 		}
-		if t.seeds.quickest && (ownMargin || t.spec.World.Collision == "swept") && t.stage.hasSolids() {
+		if t.seeds.quickest && (ownMargin || t.spec.World.Collision == "swept") && (t.stage.hasSolids() || t.stage.hasTraffic()) {
 			p.Avoidance = cmp.Or(p.Avoidance, new(numbers.Tidy(avoidancePrice*t.spec.Dt)))
 		} else if t.seeds.quickest {
 			p.Avoidance = cmp.Or(p.Avoidance, new(0.0))

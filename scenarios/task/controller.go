@@ -3,47 +3,49 @@ package task
 import (
 	"cmp"
 	"context"
-	"errors"
 	"slices"
 	"strings"
 	"time"
 
 	"github.com/steinmpc/steinmpc/costs"
-	"github.com/steinmpc/steinmpc/planners"
 	"github.com/steinmpc/steinmpc/scenarios/internal/input"
 	"github.com/steinmpc/steinmpc/scenarios/internal/numbers"
 )
 
-// Controller is a problem's controller, for a loop of your own. Its goal, obstacles and parameters can change between
-// steps, with no recompiling. Its defaults stay those of the problem as it was stated.
+// Controller is a problem's controller, for a loop of your own. Its goal, obstacles, limits and parameters can change
+// between steps, with no recompiling. Its defaults stay those of the problem as it was stated.
 type Controller struct {
-	task       *Task
-	controller *planners.Controller
-	pilot      *pilot
-	seed       uint64
-	steps      int
+	task *Task
+	helm *helm
 
-	state     []float64 // the last that was given
-	aimedFrom []float64 // the state from which the way to the goal was last found
+	state   []float64    // the last that was given
+	limits  [][2]float64 // likewise; nil if none were
+	spotter spotter
+	warned  bool // that the way is barred
 }
 
 // Request is what a controller is told. It may have a state, changes, or both.
 type Request struct {
-	State []float64 // asks for a control
+	State    []float64   // asks for a control
+	Measured []float64   // the controls that the robot really has
+	Scan     *costs.Scan // taken at the state
 
-	Goal       *Goal  // a new position or state, of the kind that the problem has, and perhaps new tolerances
-	World      *World // whose obstacles replace the problem's. Its map and bounds stay
-	Parameters map[string]float64
-	Reset      bool // forgets the plan, and restarts the time and the seed
-	Plan       bool // asks for the planned states
+	Goal          *Goal  // a new position, state or path, of the kind that the problem has, and perhaps new tolerances
+	World         *World // whose obstacles replace the problem's, moving ones too. Its map and bounds stay
+	Parameters    map[string]float64
+	ControlLimits [][2]float64
+
+	Reset bool // forgets the plan and the scans, and restarts the time and the seed
+	Plan  bool // asks for the planned states
 }
 
 // Answer is empty unless the request has a state.
 type Answer struct {
 	Control []float64 // which the next step overwrites
-	Reached bool      // whether the state is at the goal
+	Status  Status
+	Reached bool // whether the state is at the goal
 	Plan    [][]float64
-	Time    time.Duration // that the planner took
+	Time    time.Duration // that it took to find the control, once the changes were made
 	Warning string
 }
 
@@ -52,13 +54,13 @@ func NewController(spec Spec, seed uint64) (*Controller, error) {
 	if err := spec.chooseController(); err != nil {
 		return nil, err
 	}
-	t, err := build(spec, true)
+	t, err := buildOrSimplify(spec, true)
 	if err != nil {
 		return nil, err
 	}
-	loop := t.solver.(*closedLoop)
-	c := &Controller{task: t, controller: loop.controller, pilot: loop.pilot, seed: seed, state: slices.Clone(t.spec.Start), aimedFrom: t.spec.Start}
-	c.controller.Reset(seed)
+	c := &Controller{task: t, helm: t.solver.(*closedLoop).helm, state: slices.Clone(t.spec.Start)}
+	c.spotter.shapes, c.spotter.velocities = spec.World.Obstacles, make([][2]float64, len(spec.World.Obstacles))
+	c.helm.reset(seed)
 	return c, nil
 }
 
@@ -69,72 +71,106 @@ func (c *Controller) Spec() Spec { return c.task.Spec() }
 func (c *Controller) Warnings() []string { return c.task.Warnings() }
 
 // Step makes a request's changes, and plans from its state. Send a state every Dt seconds of your system's time.
-// With only a state it allocates nothing, unless it must plan a new course. After an error nothing has changed.
+// With only a state it allocates nothing, unless it is still catching up with a change or must plan a new course.
+// After an error nothing has changed.
 func (c *Controller) Step(r Request) (answer Answer, err error) {
-	if r.State != nil || r.Goal == nil && r.World == nil && r.Parameters == nil && !r.Reset {
-		if err := checkLength("state", len(r.State), c.task.stage.robot.States); err != nil {
-			return answer, err
-		}
+	if err := c.check(r); err != nil {
+		return answer, err
 	}
 	var undo undoList
-	err = c.change(r, &undo)
-	barred := errors.Is(err, costs.ErrNoRoute) && r.Goal == nil // What a sensor saw must be avoided, even if it bars the way.
-	if err == nil || barred {
+	if err = c.change(r, &undo); err == nil {
 		answer, err = c.control(r)
 	}
 	if err != nil {
 		return Answer{}, cmp.Or(undo.run(), err)
 	}
 	answer.Warning = c.ignoredKeys(r)
-	if barred {
+	barred := c.helm.navigates() && c.helm.navigator.barred
+	if barred && (!c.warned || r.World != nil) {
 		answer.Warning = "the obstacles touch the robot, cover the goal, or leave no way between them; following the last route"
 	}
+	c.warned = barred
 	return answer, nil
+}
+
+// check finds the mistakes in those parts of a request that cannot be undone.
+func (c *Controller) check(r Request) error {
+	robot := c.helm.robot
+	changes := r.Goal != nil || r.World != nil || r.Parameters != nil || r.ControlLimits != nil || r.Reset
+	if r.State != nil || !changes || r.Scan != nil || r.Measured != nil {
+		if err := checkLength("state", len(r.State), robot.States); err != nil {
+			return err
+		}
+	}
+	if !numbers.Finite(r.State...) || !numbers.Finite(r.Measured...) {
+		return input.Errorf("state", "it and the measured controls must be finite")
+	}
+	if r.Measured != nil {
+		if err := checkLength("measured", len(r.Measured), robot.Controls); err != nil {
+			return err
+		}
+	}
+	if r.Scan == nil {
+		return nil
+	}
+	if p, ok := c.helm.space.(*plane); !ok || !p.body.placed {
+		return input.Errorf("scan", "it is for a robot in the plane, whose first two states are its position")
+	}
+	if err := r.Scan.Validate(); err != nil {
+		return input.Errorf("scan", "%w", err)
+	}
+	return nil
 }
 
 // ignoredKeys names the parts of a request that was taken which have no effect.
 func (c *Controller) ignoredKeys(r Request) string {
 	var all ignored
-	if to := r.Goal; to != nil {
+	if to, goal := r.Goal, c.helm.goal; to != nil {
 		all.add(to.Hold != 0, "goal.hold", "since the caller decides when to stop")
 		all.add(to.Stop != nil, "goal.stop", "since the caller decides when to stop")
-		all.add(to.AngleTolerance != 0 && !c.task.stage.goal.judgesAngle(), "goal.angle_tolerance", noAngle)
+		all.add(to.AngleTolerance != 0 && !goal.judgesAngle(), "goal.angle_tolerance", noAngle)
+		all.add(to.PathTolerance != 0 && goal.path == nil, "goal.path_tolerance", noPath)
 	}
 	all.add(r.Plan && r.State == nil, "plan", "without a state")
 	return strings.Join(all.warnings(), "; ")
 }
 
 func (c *Controller) control(r Request) (answer Answer, err error) {
+	h := c.helm
 	if r.Reset {
-		c.controller.Reset(c.seed)
-		c.steps = 0
-	}
-	if r.Reset || r.Goal != nil || r.World != nil && c.pilot.isBlocked() {
-		c.pilot.forget()
+		if err := c.restart(); err != nil {
+			return answer, err
+		}
 	}
 	if r.State == nil {
 		return answer, nil
 	}
-	began, s := time.Now(), c.task.stage
-	if !numbers.Finite(r.State...) {
-		return answer, input.Errorf("state", "its values must be finite")
+	if r.Scan != nil {
+		if err := h.see(r.State, *r.Scan); err != nil {
+			return answer, input.Errorf("scan", "%w", err)
+		}
 	}
-	if err := c.pilot.lead(context.Background(), c.controller, r.State, c.steps, c.seed); err != nil {
+	if r.Measured != nil {
+		h.measure(r.Measured)
+	}
+	began, now := time.Now(), h.now()
+	if answer.Control, answer.Status, err = h.steer(context.Background(), r.State); err != nil {
 		return answer, err
 	}
-	if answer.Control, err = c.controller.Step(r.State); err != nil {
-		return answer, err
-	}
-	answer.Time = time.Since(began)
-	answer.Reached = s.goal != nil && s.goal.holds(r.State, float64(c.steps)*s.dt, 0)
-	copy(c.state, r.State)
-	c.steps++
-	if !r.Plan {
-		return answer, nil
-	}
-	plans, err := c.controller.Plans()
-	if err == nil {
-		answer.Plan = slices.DeleteFunc(plans[c.controller.Stats().Chosen].States, func(state []float64) bool { return !numbers.Finite(state...) })
+	answer.Time, answer.Reached = time.Since(began), h.goal != nil && h.goal.passes(r.State, now)
+	if copy(c.state, r.State); r.Plan {
+		answer.Plan, err = h.plan()
 	}
 	return answer, err
+}
+
+// restart keeps the movers where they are now, as the time goes back to 0.
+func (c *Controller) restart() (err error) {
+	h := c.helm
+	if traffic := h.traffic(); traffic != nil {
+		err = traffic.Set(0, traffic.At(h.now())...)
+	}
+	c.spotter.time -= h.now()
+	h.reset(h.seed)
+	return cmp.Or(err, h.forgetScans(c.state))
 }

@@ -10,7 +10,7 @@ import (
 // keeping up with it takes a vehicle through manoeuvres that are far longer than the controller's horizon.
 type course struct {
 	*stage
-	rows    *graph.Table // for each step: the state, how much it counts, and the margin that there is room for
+	rows    *graph.Table // for each step: the state; a direction in the plane in which a miss counts for more; how much the step counts; and the margin that there is room for
 	frame   *graph.Param // the row for time 0, and the last row, which is −1 if there is no course
 	weights *graph.Param // the seconds that a unit of each state's miss stands for
 	asked   bool         // whether a graph has read it
@@ -19,31 +19,57 @@ type course struct {
 func newCourse(s *stage) *course {
 	n := len(s.start)
 	return &course{
-		stage: s, rows: graph.NewTable("course", n+2, nil), frame: graph.NewParam("course frame", 0, -1),
+		stage: s, rows: graph.NewTable("course", n+4, nil), frame: graph.NewParam("course frame", 0, -1),
 		weights: graph.NewParam("course weights", slices.Repeat([]float64{1}, n)...),
 	}
 }
 
-// followsCourse reports whether the way for a disc is too little to lead a robot to its goal.
-func followsCourse(spec *Spec, s *stage, sizes scales) bool {
-	_, isArm := s.space.(*workspace)
-	if spec.Planner.OpenLoop() || s.goal == nil || isArm {
-		return false
+// guidance is how a controller's default cost leads it.
+type guidance int
+
+const (
+	direct  guidance = iota // by the way for a disc, or by the miss of the goal
+	mixed                   // so too, but by a course while it has one: along a path, for the last few lengths, or out of a fix
+	coursed                 // by a course all the way
+)
+
+func chooseGuidance(spec *Spec, s *stage, sizes scales) guidance {
+	if _, isArm := s.space.(*workspace); s.goal == nil || isArm {
+		return direct
 	}
 	dims := s.positionDims()
-	simple := !s.hasShapes() && !s.robot.isPlain() && sizes.handling.TurningRadius == 0 && len(s.goal.states) == dims
-	return s.goal.formula != nil || canRace(spec, s) && (dims > 0 && s.goal.place(s.body()) != nil || s.hasShapes() && s.hasSolids()) && !simple
+	nimble := s.navigates() && !s.robot.isPlain() && sizes.handling.TurningRadius == 0
+	stops := nimble && sizes.handling.Braking == 0 && (s.robot.ControlLimits == nil || s.robot.rest()[0] == 0)
+	asksMore := s.goal.formula != nil || len(s.goal.states) > dims
+	switch {
+	case s.goal.path != nil && !s.live:
+		return coursed
+	case spec.Planner.OpenLoop():
+		return direct
+	case nimble && !asksMore && !s.hasShapes() && (stops || sizes.handling.Braking > 0) && !s.live:
+		return direct
+	case stops || nimble && !asksMore && sizes.handling.Braking > 0:
+		return mixed
+	case s.goal.formula != nil || s.canRace && (dims > 0 && s.goal.place(s.body()) != nil || s.hasShapes() && s.hasSolids()):
+		return coursed
+	}
+	return direct
 }
 
 // row is that of a step's time, plus some steps. found is 0 if there is no course.
 func (c *course) row(s graph.Step, later int) (row graph.Vec, found graph.Expr) {
 	frame, width := s.Param(c.frame), c.rows.Columns()
-	first := graph.Clamp(graph.Round(s.Time.Mul(1/c.dt)).Add(frame[0]).Add(later), 0, frame[1]).Mul(width)
+	first := graph.Clamp(graph.Round(s.Time.Mul(1/c.dt).Add(frame[0])).Add(later), 0, frame[1]).Mul(width)
 	for i := range width {
 		row = append(row, s.Lookup(c.rows, first.Add(i)))
 	}
-	return row, frame[1].GreaterEq(0)
+	return row, c.found(s)
 }
+
+// found is 1 while there is a course.
+func (c *course) found(s graph.Step) graph.Expr { return s.Param(c.frame)[1].GreaterEq(0) }
+
+func (c *course) clear() { _ = c.frame.Set(0, -1) } // Those fit.
 
 // off is about how many seconds a step's state is from where the course is at its time. With no course, it is from the goal.
 func (c *course) off(s graph.Step) graph.Expr {
@@ -55,7 +81,12 @@ func (c *course) off(s graph.Step) graph.Expr {
 			miss[i] = graph.Wrap(miss[i])
 		}
 	}
-	return graph.Select(found, miss.Mul(s.Param(c.weights)).Norm().Mul(row[len(miss)]), c.fromGoal(s))
+	seconds := miss.Mul(s.Param(c.weights))
+	if c.navigates() {
+		seconds = append(seconds, miss[:2].Dot(row[len(miss):][:2]))
+	}
+	rounded := append(seconds, graph.Const(c.dt)).Norm().Sub(c.dt) // A sharp tip would stall the Newton step.
+	return graph.Select(found, rounded.Mul(row[len(miss)+2]), c.fromGoal(s))
 }
 
 func (c *course) fromGoal(s graph.Step) (seconds graph.Expr) {

@@ -19,13 +19,13 @@ type costWriter struct {
 // It is only the effort if the plan is sure to arrive, by its constraints or because it is reaching.
 func defaultCost(spec *Spec, s *stage, sizes scales, reaching bool) Terms {
 	w, dt := costWriter{s, sizes}, s.dt
-	onCourse := followsCourse(spec, s, sizes)
-	if reaching || !s.goal.hasTarget() && !onCourse {
+	how := chooseGuidance(spec, s, sizes)
+	if reaching || !s.goal.hasTarget() && how != coursed {
 		return Terms{Running: []robots.Formula{w.overControls("effort", "(%s/%v)^2", dt)}}
 	}
 	var cost []robots.Formula
 	switch {
-	case onCourse:
+	case how == coursed:
 		cost = append(cost, term("course", dt, "off_course"))
 	case s.navigates():
 		cost = append(cost, term("progress", dt/w.handling.Speed, "togo(%s)", w.place()))
@@ -38,6 +38,12 @@ func defaultCost(spec *Spec, s *stage, sizes scales, reaching bool) Terms {
 		fallthrough
 	default:
 		cost = append(cost, w.state()...)
+	}
+	if how == mixed {
+		for i := range cost {
+			cost[i].Text += "*(1 - on_course)"
+		}
+		cost = append(cost, term("course", dt, "on_course*off_course"))
 	}
 	cost = append(cost, w.overControls("effort", "(%s/%v)^2", 0.02*dt), w.overControls("smoothness", "((%[1]s - previous_%[1]s)/%v)^2", 0.3*dt))
 	if p, ok := s.space.(*plane); ok && p.costmap != nil && p.body.placed {
@@ -118,20 +124,22 @@ func (w costWriter) speeding() robots.Formula {
 // turning is the time that a base needs to face downhill, or if that is less, to face uphill and what it then loses
 // by backing all the way. Near the goal it fades.
 func (w costWriter) turning() robots.Formula {
-	uphill := fmt.Sprintf("clamp((togo(x + %[1]v*cos(yaw), y + %[1]v*sin(yaw)) - togo(x, y))/%[1]v, -0.999, 0.999)", numbers.Tidy(w.length/4))
+	ahead := fmt.Sprintf("togo(x + %[1]v*cos(yaw), y + %[1]v*sin(yaw)) - togo(x, y)", numbers.Tidy(w.length/4))
+	aside := fmt.Sprintf("togo(x - %[1]v*sin(yaw), y + %[1]v*cos(yaw)) - togo(x, y)", numbers.Tidy(w.length/4))
+	uphill := fmt.Sprintf("(%s)/hypot(%[1]s, %s, %v)", ahead, aside, numbers.Tidy(w.length/40))
 	speeds, rate := w.robot.ControlLimits[0], w.handling.TurnRate
 	facing := func(sign string, speed float64) string {
-		angle := fmt.Sprintf("acos(%s%s)", sign, uphill)
+		angle := fmt.Sprintf("2.2*sqrt(1.1 %s %s) - 0.7", sign, uphill) // about the angle, with no kink where that is 0
 		if lost := rate * (1/speed - 1/w.handling.Speed); lost > 0 {
 			angle += fmt.Sprintf(" + %v*togo(x, y)", numbers.Tidy(lost))
 		}
 		return angle
 	}
-	angle := fmt.Sprintf("min(%s, %s)", facing("-", speeds[1]), facing("", -speeds[0]))
+	angle := fmt.Sprintf("min(%s, %s)", facing("+", speeds[1]), facing("-", -speeds[0]))
 	if speeds[0] >= 0 {
-		angle = facing("-", w.handling.Speed)
+		angle = facing("+", w.handling.Speed)
 	} else if speeds[1] <= 0 {
-		angle = facing("", w.handling.Speed)
+		angle = facing("-", w.handling.Speed)
 	}
-	return term("turning", w.dt/rate, "%s*min(1, togo(x, y)/%v)", angle, numbers.Tidy(w.goal.Tolerance*2))
+	return term("turning", w.dt/rate, "(%s)*min(1, togo(x, y)/%v)", angle, numbers.Tidy(w.goal.Tolerance*2))
 }

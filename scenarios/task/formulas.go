@@ -84,6 +84,9 @@ func (s *stage) scope(r *robot, step graph.Step) expression.Scope {
 	letEach("previous_", r.Controls, step.Previous)
 	letEach("next_", r.States, step.Next)
 	s.space.provide(scope, step, s.dt)
+	if standing := scope.Values["clearance"]; s.traffic() != nil {
+		scope.Values["clearance"] = func() graph.Expr { return graph.Min(standing(), s.movingClearance(step, math.Inf(1))) }
+	}
 	if s.goal.hasTarget() {
 		letEach("goal_", s.goal.quantities, step.Param(s.goal.target))
 		if s.goal.tip != nil && s.goal.tip.orientation != nil {
@@ -95,6 +98,7 @@ func (s *stage) scope(r *robot, step graph.Step) expression.Scope {
 	}
 	if s.course != nil {
 		scope.Values["off_course"] = func() graph.Expr { return s.course.off(step) }
+		scope.Values["on_course"] = func() graph.Expr { return s.course.found(step) }
 	}
 	letEach("", r.States, step.State)
 	letEach("", r.Controls, step.Control)

@@ -33,10 +33,10 @@ func (sizes scales) manoeuvreTime(s *stage) (seconds float64) {
 	if s.navigates() {
 		seconds = sizes.handling.Manoeuvre
 	}
-	for k, rate := range s.robot.RateLimits {
+	for k, rate := range s.robot.slowerRates() {
 		seconds = max(seconds, 2*sizes.controls[k]/rate)
 	}
-	return seconds
+	return seconds + 2*s.robot.Lag
 }
 
 // lookAhead is the horizon of a controller: long enough for a manoeuvre, or for a pendulum to swing.

@@ -41,6 +41,7 @@ func (all ignored) warnings() (warnings []string) {
 
 const (
 	noAngle   = "unless the goal has a heading or an orientation"
+	noPath    = "unless the goal has a path"
 	noHazards = "with no obstacles or state limits"
 	inPlan    = "on a plan"
 )
@@ -55,6 +56,9 @@ func (t *Task) ignoredKeys() []string {
 	open := spec.Planner.OpenLoop()
 	all.add(open && spec.Steps != 0 && spec.Steps != spec.Planner.Horizon, "steps", "on a plan that has a planner.horizon")
 	all.add(open && spec.Plant != nil, "plant", inPlan)
+	all.add(open && spec.Robot.Delay > 0, "robot.delay", inPlan)
+	all.add(open && spec.Robot.Lag > 0, "robot.lag", inPlan)
+	all.add(open && spec.Robot.Lidar != nil, "robot.lidar", inPlan)
 	all.add(open && floats.Sum(spec.Robot.ControlNoise) > 0, "robot.control_noise", inPlan)
 	all.add(open && floats.Sum(spec.Robot.StateNoise) > 0, "robot.state_noise", inPlan)
 	all.add(open && spec.World.Crash != "end", "world.crash", inPlan)
@@ -66,6 +70,7 @@ func (t *Task) ignoredKeys() []string {
 	if g := s.goal; g != nil {
 		all.add(open && *g.Stop != (g.Hold == 0), "goal.stop", inPlan)
 		all.add(g.Tolerance != 0 && g.target == nil, "goal.tolerance", "unless the goal has a position or a state")
+		all.add(g.PathTolerance != 0 && g.path == nil && !s.live, "goal.path_tolerance", noPath)
 		all.add(g.AngleTolerance != 0 && !g.judgesAngle(), "goal.angle_tolerance", noAngle)
 	}
 	return all.warnings()
@@ -86,7 +91,7 @@ func (all *ignored) addSettings(t *Task) {
 	all.add(weighs(p.Avoidance) && !t.objective.hasHazards(), "planner.avoidance", noHazards)
 	all.add(weighs(p.CrashCost) && !t.objective.hasHazards(), "planner.crash_cost", noHazards)
 	all.add(p.Margin != t.scales.margin && !s.space.solid(), "planner.margin", "with no obstacles")
-	all.add(t.objective.onCourse && !slices.Equal(p.Initial, s.robot.firstGuess()), "planner.initial", "on a controller that follows a course")
+	all.add(t.objective.onCourse && t.objective.guidance == coursed && s.goal.path == nil && !slices.Equal(p.Initial, s.robot.firstGuess()), "planner.initial", "on a controller that follows a course")
 	all.add(weighs(p.Guidance) && !s.navigates(), "planner.guidance", "unless the goal is a place in the plane")
 	all.add(p.OpenLoop() && p.Routes != 0 && s.routes() == nil, "planner.routes", "unless a plan starts along ways round obstacles")
 }

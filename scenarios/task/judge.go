@@ -40,14 +40,16 @@ func newJudge(spec *Spec, o *objective, cost costs.Sum) (j *judge, err error) {
 	return j, err
 }
 
-// outcomeOf is the referee's outcome of a whole path.
-func (j *judge) outcomeOf(path planners.Trajectory) result.Outcome {
+// watch shows a referee a whole path, up to any collision.
+func (j *judge) watch(path planners.Trajectory) *referee {
 	r := j.newReferee(path.States[0], cmp.Or(path.Dt, j.dt))
 	for i := 1; i < len(path.States) && !r.collided; i++ {
 		r.see(path.States[i])
 	}
-	return r.outcome()
+	return r
 }
+
+func (j *judge) outcomeOf(path planners.Trajectory) result.Outcome { return j.watch(path).outcome() }
 
 func (j *judge) brokenConstraints(path planners.Trajectory) ([]planners.Violation, error) {
 	if j.checker == nil {
@@ -76,6 +78,9 @@ func (j *judge) conclude(r *result.Result) error {
 		if b.Amount > planners.ConstraintTolerance {
 			r.Breaches = append(r.Breaches, b)
 		}
+	}
+	if r.Outcome == result.Violated {
+		r.Breaches = append(r.Breaches, j.watch(path).strayed)
 	}
 	violated := len(r.Breaches) > 0 && r.Outcome != result.Collided
 	if !r.Outcome.Succeeded() {
@@ -119,7 +124,7 @@ func (j *judge) limitBreaches(path planners.Trajectory) (all []result.Breach) {
 // collision finds where a path is deepest in anything solid, or else where it first touches.
 func (j *judge) collision(path planners.Trajectory, outcome result.Outcome) ([]result.Breach, error) {
 	first := 0
-	for first < len(path.Controls) && !j.space.collides(path.States[first], path.States[first+1]) {
+	for first < len(path.Controls) && !j.hits(path.States[first], path.States[first+1], float64(first)*path.Dt, float64(first+1)*path.Dt) {
 		first++
 	}
 	if outcome != result.Collided || first == len(path.Controls) {
@@ -129,7 +134,7 @@ func (j *judge) collision(path planners.Trajectory, outcome result.Outcome) ([]r
 		if _, isArm := j.space.(*workspace); isArm {
 			s.State = s.Next
 		}
-		return graph.Vec{j.space.clearance(s, math.Inf(1)).Neg()}
+		return graph.Vec{graph.Min(j.space.clearance(s, math.Inf(1)), j.movingClearance(s, math.Inf(1))).Neg()}
 	}
 	checker, err := j.newChecker([]planners.Constraint{{Running: depth}})
 	if err != nil {

@@ -91,7 +91,7 @@ func lineAlong(way [][]float64, start []float64, r *robot, horizon int) planners
 		distance := along[len(along)-1] * min(max(share, 0), 1)
 		i, _ := slices.BinarySearch(along, distance)
 		i = min(max(i, 1), len(along)-1)
-		return mixed(way[i-1], way[i], (distance-along[i-1])/cmp.Or(along[i]-along[i-1], 1))
+		return blend(way[i-1], way[i], (distance-along[i-1])/cmp.Or(along[i]-along[i-1], 1))
 	}
 	_, isVehicle := r.Model.(robots.Vehicle)
 	states := [][]float64{start}
@@ -107,8 +107,8 @@ func lineAlong(way [][]float64, start []float64, r *robot, horizon int) planners
 	return planners.Trajectory{States: states}
 }
 
-// mixed is a share of the way from a to b.
-func mixed(a, b []float64, share float64) []float64 {
+// blend is a share of the way from a to b.
+func blend(a, b []float64, share float64) []float64 {
 	between := floats.SubTo(make([]float64, len(a)), b, a)
 	return floats.AddScaledTo(between, a, share, between)
 }
@@ -119,7 +119,7 @@ func durationOf(t planners.Trajectory) float64 { return t.Dt * float64(len(t.Sta
 func resampled(t planners.Trajectory, steps int, dt float64) planners.Trajectory {
 	at := func(rows [][]float64, index float64) []float64 {
 		index = min(max(index, 0), float64(len(rows)-1))
-		return mixed(rows[int(index)], rows[min(int(index)+1, len(rows)-1)], index-math.Floor(index))
+		return blend(rows[int(index)], rows[min(int(index)+1, len(rows)-1)], index-math.Floor(index))
 	}
 	other, ratio := planners.Trajectory{Dt: dt}, dt/t.Dt
 	for step := range steps + 1 {

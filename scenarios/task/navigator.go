@@ -2,6 +2,8 @@ package task
 
 import (
 	"errors"
+	"math"
+	"slices"
 
 	"github.com/steinmpc/steinmpc/costs"
 	"github.com/steinmpc/steinmpc/graph"
@@ -18,7 +20,13 @@ type navigator struct {
 
 	guide  *costs.Guide // nil until it is needed
 	routes []costs.Route
-	asked  int // how many times togo has been built
+	smooth bool // whether the slope of togo must have no jump
+
+	// While a live guide catches up.
+	stale  *graph.Param // 1 while it still leads to an old goal
+	barred bool         // whether it has found no way
+
+	asked int // how many times togo has been built
 }
 
 // findRoutes surveys the plane, unless that is done.
@@ -26,7 +34,7 @@ func (n *navigator) findRoutes(most int) (err error) {
 	if n.routes != nil {
 		return nil
 	}
-	if n.guide, err = costs.NewGuide(n.plane.solids, n.plane.radius, n.margin); err != nil {
+	if n.guide, err = costs.NewGuide(n.plane.solids, n.plane.radius, n.margin+n.plane.swing()); err != nil {
 		return err
 	}
 	if costmap := n.plane.costmap; costmap != nil {
@@ -37,28 +45,89 @@ func (n *navigator) findRoutes(most int) (err error) {
 	if n.limits != nil {
 		n.guide.Limits = (*[2][2]float64)(n.limits)
 	}
-	n.routes, err = n.aimFrom(n.start, most)
+	n.routes, err = n.guide.Aim([2]float64(n.start), n.goal(), most)
 	if errors.Is(err, costs.ErrNoRoute) {
 		return input.Errorf("goal", "the goal is enclosed, or the start is: %w", err)
 	}
 	return err
 }
 
-// aimFrom surveys the plane as it is now.
-func (n *navigator) aimFrom(state []float64, most int) ([]costs.Route, error) {
-	return n.guide.Aim([2]float64(state), [2]float64(n.target.Values()), most)
+func (n *navigator) goal() [2]float64 { return [2]float64(n.target.Values()) }
+
+// reaim makes the guide catch up with the world, over the next steps. A goal that is covered needs no survey to tell.
+func (n *navigator) reaim() {
+	if n.guide != nil {
+		n.guide.Reaim(n.goal())
+		n.barred = n.barred || n.plane.solids.Collides(n.goal(), n.goal(), 0)
+	}
+}
+
+// moveGoal does likewise for a new goal. If the last survey found no way between the two goals, it surveys at once,
+// so that it can refuse one that cannot be reached.
+func (n *navigator) moveGoal(state []float64, undo *undoList) error {
+	if n.guide == nil {
+		return nil
+	}
+	barred := n.barred
+	*undo = slices.Insert(*undo, 0, func() error { // This must come last, once the goal is back.
+		n.reaim()
+		n.barred = barred
+		return nil
+	})
+	n.barred = false
+	if n.reaim(); n.guide.Leads(n.goal()) {
+		return nil
+	}
+	if err := n.catchUp(state, math.MaxInt); err != nil || !n.barred {
+		return err
+	}
+	return input.Errorf("goal", "%w", costs.ErrNoRoute)
+}
+
+// work is a control step's share of catching up: about as long as the step itself, or a few times that for a new goal.
+func (n *navigator) work(state []float64) error {
+	const budget, hurry = 6000, 5
+	if n.guide == nil {
+		return nil
+	}
+	if n.guide.Goal() != n.goal() {
+		return n.catchUp(state, hurry*budget)
+	}
+	return n.catchUp(state, budget)
+}
+
+func (n *navigator) catchUp(state []float64, budget int) error {
+	ended, err := n.guide.Work([2]float64(state), budget)
+	if err != nil && !errors.Is(err, costs.ErrNoRoute) {
+		return err
+	}
+	if ended {
+		n.barred = err != nil
+	}
+	if n.guide.Goal() != n.goal() {
+		return n.stale.Set(1)
+	}
+	return n.stale.Set(0)
 }
 
 // togo is the length of the way from a point to the goal.
 func (n *navigator) togo(g *graph.Graph, point graph.Vec) graph.Expr {
 	n.asked++
+	straight := point.Sub(g.Param(n.target)[:2]).Norm()
 	if !n.plane.surveyed() {
-		return point.Sub(g.Param(n.target)[:2]).Norm()
+		return straight
 	}
 	if err := n.findRoutes(1); err != nil {
 		return graph.Errorf("%w", err)
 	}
-	return n.guide.At(g, point)
+	way := n.guide.At
+	if n.smooth {
+		way = n.guide.Smooth
+	}
+	if n.plane.live {
+		return graph.Select(g.Param(n.stale)[0], straight, way(g, point))
+	}
+	return way(g, point)
 }
 
 // goalMayBeTight reports whether the goal is within the margin of something solid, or may be later.

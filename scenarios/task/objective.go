@@ -19,20 +19,21 @@ type objective struct {
 	cost        costs.Sum             // as stated
 	constraints []planners.Constraint // as stated; each has a name
 	crash       string
-	onCourse    bool // whether it is a controller's, whose cost reads the course
+	guidance    guidance
+	onCourse    bool // whether its cost reads a course that a controller or a path provides
 
 	// Where a plan for an arm may end: the postures that meet its goal. It is nil for other tasks.
 	postures [][]float64
 }
 
-func newObjective(spec *Spec, s *stage) (o *objective, err error) {
-	o = &objective{stage: s, crash: spec.World.Crash}
+func newObjective(spec *Spec, s *stage, sizes scales) (o *objective, err error) {
+	o = &objective{stage: s, crash: spec.World.Crash, guidance: chooseGuidance(spec, s, sizes)}
 	if o.cost, err = statedCost(spec, s); err != nil {
 		return nil, err
 	}
-	if s.course != nil && !spec.Planner.OpenLoop() {
+	if s.course != nil && (!spec.Planner.OpenLoop() || s.goal.path != nil) {
 		s.inspect(allTerms(o.cost))
-		o.onCourse = s.course.asked && canRace(spec, s)
+		o.onCourse = s.course.asked || s.goal.path != nil
 	}
 	if o.constraints, err = statedConstraints(spec, s); err != nil || o.constraints == nil {
 		return o, err
@@ -115,13 +116,16 @@ func (o *objective) checkStart(freeDuration bool) error {
 // problem adds to what was stated all that a planner with some settings needs.
 func (o *objective) problem(p methods.Settings) planners.Problem {
 	r := o.robot
-	problem := planners.Problem{Dynamics: o.dynamics(p), Limits: r.ControlLimits, RateLimits: r.RateLimits, Constraints: o.constraints}
+	problem := planners.Problem{Dynamics: o.dynamics(p), Limits: r.ControlLimits, RateLimits: r.rises, FallLimits: r.falls, Constraints: o.constraints}
 	cost := append(slices.Clone(o.cost), o.penalties(p)...)
 	if p.TakesNewtonSteps() {
 		problem.Constraints = slices.Concat(o.constraints, o.standIns(o.usualPlan(p)))
 		if p.WantsPrior() {
 			cost = append(cost, priorTerm(p))
 		}
+	}
+	if p.Name == methods.NewtonMPC && r.StateLimits != nil {
+		problem.Constraints = append(slices.Clip(o.constraints), o.limitsAhead())
 	}
 	problem.Cost = cost
 	return problem

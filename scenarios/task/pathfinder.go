@@ -7,13 +7,14 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/steinmpc/steinmpc/graph"
 	"github.com/steinmpc/steinmpc/planners"
 	"github.com/steinmpc/steinmpc/planners/search"
 	"github.com/steinmpc/steinmpc/scenarios/internal/input"
 	"github.com/steinmpc/steinmpc/scenarios/internal/numbers"
 	"github.com/steinmpc/steinmpc/scenarios/methods"
-	"gonum.org/v1/gonum/floats"
 )
 
 // pathfinder gives an arm's plan its first particles: paths in joint space, timed to start and end at rest.
@@ -33,7 +34,7 @@ const firstBudget, laterBudget = 60_000, 1500
 
 func newPathfinder(s *stage, settings methods.Settings) (p *pathfinder, err error) {
 	p = &pathfinder{stage: s, workspace: s.space.(*workspace), margin: settings.Margin, ranges: jointRanges(s)}
-	p.pace = search.Pace{Limits: s.robot.ControlLimits, RateLimits: s.robot.RateLimits, Dt: s.dt}
+	p.pace = search.Pace{Limits: s.robot.ControlLimits, RateLimits: s.robot.slowerRates(), Dt: s.dt}
 	rng := rand.New(rand.NewPCG(0, 7))
 	if p.goals, err = p.goalPostures(rng); err != nil {
 		return nil, err

@@ -6,6 +6,7 @@ import (
 
 	"github.com/steinmpc/steinmpc/costs"
 	"github.com/steinmpc/steinmpc/graph"
+	"github.com/steinmpc/steinmpc/planners"
 	"github.com/steinmpc/steinmpc/scenarios/internal/numbers"
 	"github.com/steinmpc/steinmpc/scenarios/methods"
 )
@@ -60,6 +61,18 @@ func (o *objective) resolvePenalties(p *methods.Settings, cost costScale, speed 
 	}
 }
 
+// pullsToGoal reports whether a controller is led to the goal's target by togo or a course, whose tips a noisy pose would chase.
+func (o *objective) pullsToGoal(p methods.Settings) bool {
+	if !o.goal.hasTarget() {
+		return false
+	}
+	guided := o.onCourse || p.Guidance != nil && *p.Guidance > 0
+	if !guided && o.navigates() {
+		_, guided = o.readsGoal(o.cost)
+	}
+	return guided
+}
+
 // dominance is how far a controller's guidance must outweigh the user's cost: more if that may pull towards a trap
 // than if it is blind to the goal. It is 0 if the cost leads the way itself.
 func (o *objective) dominance(p methods.Settings, cost costScale) float64 {
@@ -69,7 +82,7 @@ func (o *objective) dominance(p methods.Settings, cost costScale) float64 {
 	switch target, way := o.readsGoal(o.cost); {
 	case way:
 		return 0
-	case len(o.routes()) > 0:
+	case len(o.routes()) > 0 || o.goal.path != nil:
 		return 6
 	case target || cost.pulled:
 		return 0
@@ -88,7 +101,12 @@ func (o *objective) penalties(p methods.Settings) (terms costs.Sum) {
 	add("avoidance", p.Avoidance, func(s graph.Step) graph.Expr { return o.trespass(s, p) })
 	add("crash", p.CrashCost, func(s graph.Step) graph.Expr { return o.nearer(s, p.Margin, nearMiss) })
 	if o.navigates() {
-		add("guidance", p.Guidance, func(s graph.Step) graph.Expr { return o.navigator.togo(s.Graph, s.Next[:2]) })
+		add("guidance", p.Guidance, func(s graph.Step) graph.Expr {
+			if o.goal.path != nil && !o.live {
+				return o.course.off(s).Div(s.Param(o.course.weights)[0])
+			}
+			return o.navigator.togo(s.Graph, s.Next[:2])
+		})
 	}
 	return terms
 }
@@ -96,6 +114,13 @@ func (o *objective) penalties(p methods.Settings) (terms costs.Sum) {
 // trespass is 0 well clear of obstacles and state limits, and 1 on reaching either.
 func (o *objective) trespass(s graph.Step, p methods.Settings) (sum graph.Expr) {
 	rooms := o.limitRooms(s)
+	if p.Name == methods.NewtonMPC { // Its constraints keep it off the limits, so a narrower margin will do.
+		rooms = rooms.Scale(3)
+	}
+	if o.traffic() != nil { // Where a mover will be is less sure than where a wall is, and it will not wait.
+		const wider, dearer = 3, 5
+		sum = costs.Intrusion(o.movingClearance(s, wider*p.Margin), wider*p.Margin).Mul(wider * dearer)
+	}
 	switch w, isArm := o.space.(*workspace); {
 	case isArm && p.TakesNewtonSteps():
 		gaps := w.Gaps(s.Graph, s.Next, p.Margin) // The last, within the arm, is dear, and has its constraint.
@@ -113,7 +138,7 @@ func (o *objective) trespass(s graph.Step, p methods.Settings) (sum graph.Expr) 
 
 // nearer counts the obstacles and limits that a step comes within a share of a margin of.
 func (o *objective) nearer(s graph.Step, margin, share float64) (count graph.Expr) {
-	for _, room := range append(o.limitRooms(s), o.obstacleRoom(s, margin)) {
+	for _, room := range append(o.limitRooms(s), graph.Min(o.obstacleRoom(s, margin), o.movingClearance(s, margin).Mul(1/margin))) {
 		count = count.Add(room.LessEq(share))
 	}
 	return count
@@ -122,15 +147,16 @@ func (o *objective) nearer(s graph.Step, margin, share float64) (count graph.Exp
 // obstacleRoom is how far a step is from the obstacles, in margins. It is exact up to 1. The margin shrinks where
 // the course has less room, or else near a goal that has.
 func (o *objective) obstacleRoom(s graph.Step, margin float64) graph.Expr {
-	clearance := o.safeClearance(s, margin)
+	clearance, narrowed := o.safeClearance(s, margin), graph.Const(margin)
 	switch {
 	case !o.space.solid():
-	case o.onCourse:
-		return clearance.Div(o.course.margin(s, margin))
 	case o.navigates() && !o.hasShapes() && o.navigator.goalMayBeTight():
-		return clearance.Div(o.navigator.marginAt(s.Graph, s.Next[:2]))
+		narrowed = o.navigator.marginAt(s.Graph, s.Next[:2])
 	}
-	return clearance.Mul(1 / margin)
+	if o.onCourse {
+		narrowed = graph.Min(narrowed, o.course.margin(s, margin))
+	}
+	return clearance.Mul(graph.Const(1).Div(narrowed))
 }
 
 // safeClearance is never more than the true one.
@@ -140,6 +166,15 @@ func (s *stage) safeClearance(step graph.Step, enough float64) graph.Expr {
 	}
 	doubt := s.body().slack() / 2
 	return s.space.clearance(step, enough+doubt).Sub(doubt)
+}
+
+// limitsAhead keeps Newton steps off the state limits, a little before the crash cost, which they cannot feel coming.
+func (o *objective) limitsAhead() planners.Constraint {
+	const room = 0.2 // of a margin
+	return planners.Constraint{Name: "robot.state_limits", Approximate: true, Scale: 5, Penalty: math.SmallestNonzeroFloat64, Running: func(s graph.Step) graph.Vec {
+		rooms := o.limitRooms(s)
+		return graph.Fill(len(rooms), room).Sub(rooms)
+	}}
 }
 
 // limitRooms is how far a step ends from each state's limits, in margins of a tenth of its range.

@@ -19,6 +19,8 @@ type pilot struct {
 	*course
 	racer     *racer
 	room      *function // of a state, as the controller sees it
+	togo      *function // of a state; nil if the robot always needs a course
+	scales    []float64 // the course's weights
 	stays     bool      // whether the robot is to stay at the end
 	idle      []float64 // the control after that
 	particles int       // of the controller
@@ -32,6 +34,7 @@ type progress struct {
 	at       int                 // the step of that which the robot is nearest to
 	stalled  int                 // steps since that last changed
 	patience int                 // the most of those before it plans again
+	nearest  float64             // the least togo so far, while there is no course; 0 at first
 }
 
 func newPilot(o *objective, sizes scales, settings methods.Settings, stays bool) (p *pilot, err error) {
@@ -42,8 +45,12 @@ func newPilot(o *objective, sizes scales, settings methods.Settings, stays bool)
 		return nil, err
 	}
 	p.racer.share, p.racer.limits = 0.3, nil
-	if p.racer.rates != nil {
-		p.racer.rates = numbers.Scaled(p.racer.rates, 1-2*reserve)
+	if p.racer.rises != nil {
+		p.racer.rises, p.racer.falls = numbers.Scaled(p.racer.rises, 1-2*reserve), numbers.Scaled(p.racer.falls, 1-2*reserve)
+	}
+	if plane, ok := o.space.(*plane); ok && plane.traffic != nil { // A course keeps no timetable, so the controller dodges the movers.
+		still, stage, objective := *plane, *o.stage, *o
+		still.traffic, stage.space, objective.stage, p.racer.objective = nil, &still, &stage, &objective
 	}
 	for k, rest := range o.robot.firstGuess() {
 		limits := o.robot.ControlLimits[k]
@@ -53,31 +60,36 @@ func newPilot(o *objective, sizes scales, settings methods.Settings, stays bool)
 	if o.positionDims() > 0 {
 		crossing = p.racer.cells[0] / p.racer.speed
 	}
-	weights := slices.Repeat([]float64{crossing}, len(o.start))
+	p.scales = slices.Repeat([]float64{crossing}, len(o.start))
 	for i, cell := range p.racer.cells {
-		weights[i] /= cell
+		p.scales[i] /= cell
 	}
 	g := graph.New()
 	state := g.Inputs("x", len(o.start))
-	p.room, err = newFunction(g, state, graph.Vec{o.safeClearance(graph.Step{Graph: g, State: state}, margin)}, portable)
-	return p, cmp.Or(err, p.weights.Set(weights...))
+	p.room, err = newFunction(g, state, graph.Vec{o.safeClearance(graph.Step{Graph: g, State: state}, margin)}, o.helperOptions())
+	if err == nil && o.guidance == mixed {
+		p.togo, err = newFunction(g, state, graph.Vec{o.wayToGoal(g, state)}, o.helperOptions())
+	}
+	return p, cmp.Or(err, p.weights.Set(p.scales...))
 }
 
 // forget makes the next step plan a new course.
 func (p *pilot) forget() {
 	if p != nil {
 		p.progress = progress{}
-		_ = p.frame.Set(0, -1) // These fit.
 	}
 }
 
+// isIdle reports whether there is no course.
+func (p *pilot) isIdle() bool { return p == nil || p.path.States == nil }
+
 // isBlocked reports whether the rest of the course, if there is one, now comes too near an obstacle.
 func (p *pilot) isBlocked() bool {
-	if p == nil || p.path.States == nil {
+	if p.isIdle() {
 		return false
 	}
 	for step, state := range p.path.States[p.at:] {
-		if had := p.rows.Data()[(p.at+step+1)*p.rows.Columns()-1]; p.room.at(state)[0] < had/2-p.racer.margin/10 || p.space.collides(state, state) {
+		if had := p.rows.Data()[(p.at+step+1)*p.rows.Columns()-1]; p.room.at(state)[0] < had/2-p.racer.margin/20 {
 			return true
 		}
 	}
@@ -85,21 +97,38 @@ func (p *pilot) isBlocked() bool {
 }
 
 // lead prepares a controller's step, which is the given one of its episode. It allocates only to plan a new course.
-func (p *pilot) lead(ctx context.Context, c *planners.Controller, state []float64, step int, seed uint64) error {
+func (p *pilot) lead(ctx context.Context, c *planners.Controller, at forecast, step int, seed uint64) error {
 	if p == nil {
 		return nil
 	}
-	fresh := p.isLost(state) && !p.goal.holds(state, float64(step)*p.dt, 0)
+	fresh := p.needsCourse(at.state) && !p.goal.holds(at.state, at.time, 0)
 	if fresh {
-		if err := p.plan(ctx, state, seed+uint64(step)); err != nil {
+		if err := p.plan(ctx, at.state, seed+uint64(step)); err != nil {
 			return err
 		}
 	}
-	if p.path.States == nil {
-		return p.frame.Set(0, -1)
+	if p.isIdle() {
+		p.clear()
+		return nil
 	}
 	p.suggest(c, step, fresh)
-	return p.frame.Set(float64(p.at-step), float64(len(p.path.States)))
+	return cmp.Or(p.weights.Set(p.scales...), p.frame.Set(float64(p.at)-at.time/p.dt, float64(len(p.path.States))))
+}
+
+// needsCourse is isLost, unless the robot can do with togo until it makes no headway, or nears a goal that asks for more than a place.
+func (p *pilot) needsCourse(state []float64) bool {
+	const near, stuck = 12, 2.0 // lengths; seconds
+	if p.togo == nil || !p.isIdle() {
+		return p.isLost(state)
+	}
+	togo, length := p.togo.at(state)[0], p.body().extent()
+	if p.stalled++; p.nearest == 0 || togo < p.nearest-length/2 || togo > p.nearest+near*length { // The last is a new way.
+		p.nearest, p.stalled = togo, min(p.stalled, p.patience)
+	}
+	if asksMore := p.goal.formula != nil || len(p.goal.states) > 2; asksMore && togo < max(near*length, 2*p.goal.Tolerance) {
+		return p.stalled > p.patience || p.patience == 0
+	}
+	return p.hasShapes() && p.stalled > p.patience+int(stuck/p.dt)
 }
 
 // isLost moves on to the nearest step of the course, and reports whether the robot is far from it or makes no headway.
@@ -147,7 +176,7 @@ func (p *pilot) plan(ctx context.Context, state []float64, seed uint64) error {
 	}
 	for step, state := range p.path.States {
 		const around = 3
-		rows = append(append(rows, state...), 1, slices.Min(rooms[max(0, step-around):min(len(rooms), step+around+1)]))
+		rows = append(append(rows, state...), 0, 0, 1, slices.Min(rooms[max(0, step-around):min(len(rooms), step+around+1)]))
 	}
 	rows = append(rows, rows[len(rows)-p.rows.Columns():]...) // for all later times
 	if !p.stays && !p.canStayAt(best.States[len(best.Controls)]) {
@@ -161,7 +190,7 @@ func (p *pilot) plan(ctx context.Context, state []float64, seed uint64) error {
 func (p *pilot) canStayAt(state []float64) bool {
 	const hardly = 0.2 // seconds off course, in a second
 	drift := floats.SubTo(make([]float64, len(state)), p.racer.model.step(0, 0, state, p.idle, p.idle), state)
-	return floats.Norm(floats.MulTo(drift, drift, p.weights.Values()), 2) < hardly*p.dt
+	return floats.Norm(floats.MulTo(drift, drift, p.scales), 2) < hardly*p.dt
 }
 
 // suggest gives the controls of the course to the worst of several particles, or to all if the course is fresh.

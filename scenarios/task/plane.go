@@ -24,8 +24,10 @@ type plane struct {
 	shaped    bool    // whether that is more than a disc
 	radius    float64 // of the disc, or of one inside the shapes
 	swept     bool
-	live      bool // whether obstacles may come later
-	last      lastClearance
+	live      bool           // whether obstacles may come later
+	traffic   *costs.Traffic // nil if nothing moves, or ever will
+
+	last, lastMoving lastClearance
 }
 
 func newPlane(w World, s *stage, parts []part, live bool) (p *plane, err error) {
@@ -58,6 +60,12 @@ func newPlane(w World, s *stage, parts []part, live bool) (p *plane, err error) 
 	if p.shaped && p.body.placed {
 		p.radius = p.body.core(s.start)
 	}
+	if w.Moving != nil || live {
+		p.traffic = costs.NewTraffic()
+		if err := p.traffic.Set(0, w.Moving...); err != nil {
+			return nil, input.Errorf("world.obstacles", "%w", err)
+		}
+	}
 	if w.Map != nil {
 		if err := p.solids.SetMap(w.Map, p.body.width()); err != nil {
 			return nil, input.Errorf("world.map", "%w", err)
@@ -75,7 +83,7 @@ func (f flat) room(p part, pose []float64, enough float64) float64 {
 	return f.Clearance(p.placed(pose), enough)
 }
 
-func (p *plane) solid() bool { return p.live || p.cluttered() || p.solids.Bounds() != nil }
+func (p *plane) solid() bool { return p.traffic != nil || p.cluttered() || p.solids.Bounds() != nil }
 
 // surveyed reports whether the best way to a goal may not be straight.
 func (p *plane) surveyed() bool { return p.solid() || p.costmap != nil }
@@ -95,6 +103,14 @@ func (p *plane) size(way float64) float64 {
 	return way
 }
 
+// swing is the room beyond its radius that a robot with shapes would like, to turn in.
+func (p *plane) swing() float64 {
+	if !p.shaped {
+		return 0
+	}
+	return min(p.body.extent()-p.radius, p.body.width())
+}
+
 // affordableRoutes is fewer on a large map, since each takes two surveys of the whole.
 func (p *plane) affordableRoutes() int {
 	const largeMap = 300_000 // cells
@@ -104,11 +120,22 @@ func (p *plane) affordableRoutes() int {
 	return 4
 }
 
-// expectSteps makes sure that a step of some length cannot pass a cell of the map unnoticed.
-func (p *plane) expectSteps(length float64) {
+// watch prepares a live plane for scans, in cells of a quarter of a length, which are felt for as far as the margin matters.
+func (p *plane) watch(length, margin float64) error {
+	if !p.live || !p.body.placed {
+		return nil
+	}
+	cell := length / 4
+	return p.solids.Watch(cell, min(p.body.extent()+1.5*margin+2*cell, 100*cell))
+}
+
+// expectSteps makes sure that a step of some length cannot pass a cell of a map unnoticed.
+func (p *plane) expectSteps(step, length float64) {
 	const mostProbes = 12
 	if m := p.solids.Map(); m != nil {
-		p.solids.Probes = int(min(math.Ceil(length/cmp.Or(p.body.width()/2, m.Resolution)), mostProbes))
+		p.solids.Probes = int(min(math.Ceil(step/cmp.Or(p.body.width()/2, m.Resolution)), mostProbes))
+	} else if p.live {
+		p.solids.Probes = int(min(math.Ceil(step/cmp.Or(p.body.width(), length/4)), mostProbes))
 	}
 }
 
@@ -172,6 +199,9 @@ func (p *plane) provide(scope expression.Scope, s graph.Step, _ float64) {
 
 func (p *plane) draw(scene *result.Scene, g *goal) {
 	scene.World, scene.Radius = p.solids, p.radius
+	if p.traffic != nil {
+		scene.Moving = p.traffic.At(0)
+	}
 	if p.shaped {
 		scene.Radius, scene.Place = 0, p.body.place
 		scene.Outlines = func(state []float64) (shapes []costs.Shape) {

@@ -29,7 +29,7 @@ const mostRacedStates = 24
 func wantsLeastTime(spec *Spec, s *stage) bool {
 	p := spec.Planner
 	open := !spec.hasCost() && p.Horizon == 0 && spec.Steps == 0 && spec.Duration == nil && p.Guess != "controller"
-	return open && p.TakesNewtonSteps() && !p.WantsPrior() && (p.CrashCost == nil || *p.CrashCost == 0) && canRace(spec, s) && s.goal.Hold == 0
+	return open && p.TakesNewtonSteps() && !p.WantsPrior() && (p.CrashCost == nil || *p.CrashCost == 0) && s.canRace && s.goal.Hold == 0 && s.goal.path == nil
 }
 
 // leastTimeCost is what such a plan reports.

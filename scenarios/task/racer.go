@@ -20,7 +20,7 @@ type racer struct {
 	cells    []float64 // of the search
 
 	limits            [][2]float64 // of the controls
-	rates             []float64    // likewise
+	rises, falls      []float64    // likewise
 	share             float64      // of the goal's tolerances that it may use
 	margin, avoidance float64      // what a second of touching something costs, in seconds
 	cover             int          // the most discs for each part of the robot
@@ -34,7 +34,7 @@ const avoidancePrice, terrainPrice = 4, 2
 
 func newRacer(o *objective, sizes scales, margin float64) (r *racer, err error) {
 	r = &racer{
-		objective: o, controls: numbers.Positive(sizes.controls), limits: o.robot.ControlLimits, rates: o.robot.RateLimits,
+		objective: o, controls: numbers.Positive(sizes.controls), limits: o.robot.ControlLimits, rises: o.robot.rises, falls: o.robot.falls,
 		guess: "search", share: 0.98, margin: margin, avoidance: avoidancePrice,
 	}
 	if r.agility, err = measureAgility(o.stage, sizes); err != nil {
@@ -103,7 +103,7 @@ func (r *racer) run(ctx context.Context, start []float64, h heat, guesses []plan
 // allows is the exact check of a trajectory, but for the stated constraints.
 func (r *racer) allows(path planners.Trajectory) bool {
 	for i, state := range path.States[1:] {
-		if !r.robot.allows(state) || r.space.collides(path.States[i], state) {
+		if !r.robot.allows(state) || r.hits(path.States[i], state, float64(i)*path.Dt, float64(i+1)*path.Dt) {
 			return false
 		}
 	}
@@ -128,15 +128,18 @@ func (r *racer) problem(start []float64, h heat) planners.Problem {
 		if r.hasSolids() && r.avoidance > 0 {
 			price = price.Add(r.body().crowding(s.Graph, s.State, r.body().funnel(r.margin, ends, s.State)).Mul(r.avoidance))
 		}
+		if r.hasTraffic() && r.avoidance > 0 {
+			price = price.Add(costs.Intrusion(r.movingClearance(s, r.margin), r.margin).Mul(2 * r.avoidance))
+		}
 		jump := graph.Select(s.Time.Greater(0), scaled(s.Control.Sub(s.Previous)).Mul(ease*ease).Div(seconds), 0)
 		strain := scaled(s.Control.Sub(graph.Consts(r.robot.firstGuess()...))).Mul(effort).Mul(seconds)
 		return price.Mul(seconds.Mul(h.haste).Add(jump)).Add(strain).Add(r.tunnels(s).Mul(h.seconds * h.haste))
 	}
 	centring := func(s graph.Step) graph.Expr { return r.goal.offCentre(s).Mul(ease) }
 	return planners.Problem{
-		Dynamics: r.robot.stretchable(r.dt), Limits: r.limits, RateLimits: r.rates,
+		Dynamics: r.robot.stretchable(r.dt), Limits: r.limits, RateLimits: r.rises, FallLimits: r.falls,
 		Cost:        costs.Sum{{Name: "time", Running: running, Terminal: centring}},
-		Constraints: slices.Concat(r.constraints, r.standIns(standInPlan{horizon: h.steps, cover: r.cover, share: r.share, ends: ends, detail: 3 * r.cells[0]})),
+		Constraints: slices.Concat(r.constraints, r.standIns(standInPlan{horizon: h.steps, margin: r.margin, cover: r.cover, share: r.share, ends: ends, detail: 3 * r.cells[0]})),
 	}
 }
 

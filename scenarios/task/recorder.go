@@ -19,11 +19,11 @@ const (
 	mostPaths  = 96 // in a frame, unless there are more particles
 )
 
-func (r *recorder) record(step int, controller *planners.Controller) error {
+func (r *recorder) record(step int, h *helm) error {
 	if r.History == nil {
 		return nil
 	}
-	stats := controller.Stats()
+	stats := h.controller.Stats()
 	weights := slices.Clone(stats.Weights)
 	r.Scores, r.EffectiveSamples = append(r.Scores, weights), append(r.EffectiveSamples, stats.EffectiveSamples)
 	if len(r.Frames) == mostFrames {
@@ -33,15 +33,18 @@ func (r *recorder) record(step int, controller *planners.Controller) error {
 	if step%r.stride != 0 {
 		return nil
 	}
-	samples, err := controller.Samples()
+	samples, err := h.trimmed(h.controller.Samples())
 	if err != nil {
 		return err
 	}
-	plans, err := controller.Plans()
+	plans, err := h.plans()
 	if err != nil {
 		return err
 	}
 	frame := result.Frame{Number: step, Scores: weights, Chosen: plans[stats.Chosen]}
+	if p, ok := h.space.(*plane); ok {
+		frame.Seen = p.solids.Sightings()
+	}
 	for own := range slices.Chunk(samples, len(samples)/len(weights)) {
 		for _, path := range own[:min(len(own), max(1, mostPaths/len(weights)))] {
 			frame.Paths = append(frame.Paths, planners.Trajectory{States: numbers.Transpose(numbers.Transpose(path.States))}) // A copy frees the rest.

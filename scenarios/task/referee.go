@@ -16,6 +16,8 @@ type referee struct {
 	streak   int // of states at the goal, up to the last
 	visited  bool
 	collided bool
+	follower follower      // along the goal's path
+	strayed  result.Breach // where it was furthest beyond that path's tolerance, if it ever was
 }
 
 func (j *judge) newReferee(start []float64, dt float64) *referee {
@@ -27,7 +29,12 @@ func (j *judge) newReferee(start []float64, dt float64) *referee {
 func (r *referee) see(state []float64) {
 	r.collided = r.collided || r.forbids(state)
 	r.last, r.steps = state, r.steps+1
-	if r.goal != nil && r.goal.holds(state, float64(r.steps)*r.dt, r.stretch(r.dt)) {
+	if r.goal != nil && r.goal.path != nil {
+		if beyond := r.follower.advance(r.goal.path, [2]float64(state)) - r.goal.PathTolerance; beyond > r.strayed.Amount {
+			r.strayed = breach("goal.path_tolerance", r.steps, beyond)
+		}
+	}
+	if r.goal != nil && r.goal.isNearTheEnd(r.follower) && r.goal.holds(state, float64(r.steps)*r.dt, r.stretch(r.dt)) {
 		r.streak, r.visited = r.streak+1, true
 	} else {
 		r.streak = 0
@@ -36,7 +43,7 @@ func (r *referee) see(state []float64) {
 
 // forbids reports whether the step to a state would touch something, or leave the limits.
 func (r *referee) forbids(state []float64) bool {
-	return !r.plant.allows(state) || r.space.collides(r.last, state)
+	return !r.plant.allows(state) || r.hits(r.last, state, float64(max(0, r.steps))*r.dt, float64(r.steps+1)*r.dt)
 }
 
 // atGoal reports whether the goal holds now, and has for as long as it must.
@@ -61,6 +68,8 @@ func (r *referee) outcome() result.Outcome {
 	switch {
 	case r.collided:
 		return result.Collided
+	case r.strayed.Amount > 0:
+		return result.Violated
 	case r.goal == nil:
 		return result.Completed
 	case r.atGoal() || r.visited && r.goal.Hold == 0 && !r.openLoop:

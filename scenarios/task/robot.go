@@ -6,6 +6,7 @@ import (
 	"maps"
 	"math"
 	"slices"
+	"strings"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -22,6 +23,7 @@ type robot struct {
 	robots.Robot
 	field            string // under which its settings stand
 	States, Controls []robots.Quantity
+	rises, falls     []float64 // its rate limits; nil for none
 	parameters       map[string]*graph.Param
 
 	// From its model's description.
@@ -74,7 +76,7 @@ func (r *robot) check(definitions []robots.Formula) error {
 	}
 	return cmp.Or(r.checkNames(definitions), r.applyUnits(), r.checkAngles(),
 		checkLimits(r.field+".control_limits", r.ControlLimits, r.Controls), checkLimits(r.field+".state_limits", r.StateLimits, r.States),
-		spread(r.field+".rate_limits", &r.RateLimits, r.Controls),
+		r.readRates(),
 		spread(r.field+".control_noise", &r.ControlNoise, r.Controls), spread(r.field+".state_noise", &r.StateNoise, r.States))
 }
 
@@ -127,6 +129,39 @@ func (r *robot) checkAngles() error {
 	return nil
 }
 
+// readRates gives each control the most that it may rise and fall in a second.
+func (r *robot) readRates() error {
+	field, rates := r.field+".rate_limits", r.RateLimits
+	if len(rates) == 2 && len(rates[0]) == 1 && len(rates[1]) == 1 && rates[0][0] < 0 { // One pair stands for all.
+		rates = [][]float64{{rates[0][0], rates[1][0]}}
+	}
+	if len(rates) == 1 {
+		rates = slices.Repeat(rates, len(r.Controls))
+	}
+	if rates != nil && len(rates) != len(r.Controls) {
+		return input.Errorf(field, "expected one number, or %d (%s), not %d", len(r.Controls), strings.Join(names(r.Controls), ", "), len(rates))
+	}
+	r.RateLimits, r.rises, r.falls = rates, nil, nil
+	for k, rate := range rates {
+		if len(rate) == 1 {
+			rate = []float64{-rate[0], rate[0]}
+		}
+		if len(rate) != 2 || !(rate[0] < 0 && rate[1] > 0) {
+			return input.Errorf(fmt.Sprintf("%s[%d]", field, k), "it must be above 0, or a [low, high] with 0 between them, not %v", rates[k])
+		}
+		r.falls, r.rises = append(r.falls, -rate[0]), append(r.rises, rate[1])
+	}
+	return nil
+}
+
+// slowerRates are the lesser of each control's two rate limits.
+func (r *robot) slowerRates() (rates []float64) {
+	for k, rise := range r.rises {
+		rates = append(rates, min(rise, r.falls[k]))
+	}
+	return rates
+}
+
 // heading is the index of the state yaw, or −1.
 func (r *robot) heading() int { return slices.IndexFunc(r.States, isHeading) }
 
@@ -139,6 +174,9 @@ func (r *robot) isPeriodic(state int) bool {
 func (r *robot) checkStep(dt float64) error {
 	if _, err := r.Model.Dynamics(dt, graph.ODE.Euler); err != nil {
 		return input.Errorf("dt", "for the %s, %w", r.field, err)
+	}
+	if r.Delay > mostPending*dt {
+		return input.Errorf(r.field+".delay", "%v s is past the limit of %d steps", r.Delay, mostPending)
 	}
 	return nil
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/steinmpc/steinmpc/graph/arm"
 	"github.com/steinmpc/steinmpc/scenarios/internal/input"
 	"github.com/steinmpc/steinmpc/scenarios/internal/numbers"
+	"github.com/steinmpc/steinmpc/scenarios/methods"
 	"github.com/steinmpc/steinmpc/scenarios/robots"
 )
 
@@ -30,8 +31,14 @@ func measure(spec *Spec, s *stage, seeding seeding) (sizes scales, err error) {
 	if s.goal.hasTarget() {
 		s.goal.Tolerance = cmp.Or(s.goal.Tolerance, sizes.defaultTolerance(s))
 	}
+	if p, ok := s.space.(*plane); ok {
+		if err := p.watch(sizes.length, spec.Planner.Margin); err != nil {
+			return sizes, input.Errorf("planner.margin", "%w", err)
+		}
+	}
 	if s.navigates() {
-		s.navigator.margin = spec.Planner.Margin
+		sizes.measurePath(s)
+		s.navigator.margin, s.navigator.smooth = spec.Planner.Margin, spec.Planner.Name == methods.NewtonMPC
 		if err := sizes.measureRoutes(spec, s, seeding); err != nil {
 			return sizes, err
 		}
@@ -45,7 +52,7 @@ func measure(spec *Spec, s *stage, seeding seeding) (sizes scales, err error) {
 	}
 	s.dt = spec.Dt
 	if p, ok := s.space.(*plane); ok {
-		p.expectSteps(sizes.handling.Speed * s.dt)
+		p.expectSteps(sizes.handling.Speed*s.dt, sizes.length)
 	}
 	if err := s.robot.checkStep(s.dt); err != nil {
 		return sizes, err
@@ -55,7 +62,9 @@ func measure(spec *Spec, s *stage, seeding seeding) (sizes scales, err error) {
 
 func (sizes *scales) measureLengths(spec *Spec, s *stage) {
 	if s.navigates() {
-		sizes.distance = floats.Distance(s.start[:2], s.goal.target.Values()[:2], 2)
+		if sizes.distance = floats.Distance(s.start[:2], s.goal.target.Values()[:2], 2); s.goal.path != nil {
+			sizes.distance = max(sizes.distance, s.goal.path.length()/2)
+		}
 	} else if s.goal.hasTarget() {
 		sizes.distance = s.goal.distance(s.start)
 	}
@@ -73,6 +82,18 @@ func (sizes *scales) measureLengths(spec *Spec, s *stage) {
 		sizes.length = cmp.Or(s.robot.Radius, sizes.distance/40, 1)
 	}
 	sizes.distance, spec.Planner.Margin = cmp.Or(sizes.distance, sizes.length), cmp.Or(spec.Planner.Margin, sizes.margin)
+}
+
+// measurePath gives a path its tolerance, and begins it where the robot is.
+func (sizes *scales) measurePath(s *stage) {
+	const lengths = 5
+	if g := s.goal; g.path != nil || s.live {
+		g.PathTolerance = cmp.Or(g.PathTolerance, numbers.Tidy(lengths*sizes.length))
+	}
+	if g := s.goal; g.path != nil {
+		g.path = g.path.from([2]float64(s.start), g.PathTolerance, false)
+		sizes.distance = cmp.Or(g.path.length(), sizes.length)
+	}
 }
 
 // defaultTolerance is a length, unless the goal is an arm's angles.
@@ -101,7 +122,9 @@ func (sizes *scales) measureRoutes(spec *Spec, s *stage, seeding seeding) error 
 	if err := s.navigator.findRoutes(most); err != nil {
 		return err
 	}
-	sizes.distance = cmp.Or(s.routes()[0].Length, sizes.distance)
+	if s.goal.path == nil {
+		sizes.distance = cmp.Or(s.routes()[0].Length, sizes.distance)
+	}
 	return nil
 }
 

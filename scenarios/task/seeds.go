@@ -37,7 +37,7 @@ func chooseSeeding(spec *Spec, s *stage) seeding {
 		p.Guess = defaultGuess(spec, s)
 	}
 	chosen := seeding{reaching: armHasTarget && p.Guess != "controller", driven: p.Guess == "controller"}
-	chosen.raced, chosen.quickest = quickest || p.Guess == "search" && p.TakesNewtonSteps() && canRace(spec, s), quickest
+	chosen.raced, chosen.quickest = quickest || p.Guess == "search" && p.TakesNewtonSteps() && s.canRace, quickest
 	chosen.routed = p.Guess == "routes" && s.navigates() && s.navigator.plane.cluttered()
 	dear := s.robot.timestep > 0 || s.navigates() && s.navigator.plane.solids.Map() != nil
 	chosen.only = chosen.reaching || (chosen.driven || chosen.raced) && dear
@@ -49,8 +49,10 @@ func chooseSeeding(spec *Spec, s *stage) seeding {
 func defaultGuess(spec *Spec, s *stage) string {
 	p := spec.Planner
 	stepsKnown := p.Horizon != 0 || spec.Steps != 0
-	searchable := p.TakesNewtonSteps() && canRace(spec, s)
+	searchable := p.TakesNewtonSteps() && s.canRace
 	switch {
+	case s.goal != nil && s.goal.path != nil && p.TakesNewtonSteps():
+		return "routes"
 	case searchable && (s.hasShapes() && s.hasSolids() || s.navigates() && !spec.hasCost()):
 		return "search"
 	case p.TakesNewtonSteps() && (spec.Duration != nil || stepsKnown && !hasKinks(spec, s) && (spec.hasCost() || !s.navigates())):
@@ -87,6 +89,11 @@ func newSeeds(spec *Spec, o *objective, sizes scales, chosen seeding, stated []p
 		return s, nil
 	}
 	p.Horizon = cmp.Or(p.Horizon, spec.Steps)
+	if stage.goal != nil && stage.goal.path != nil {
+		if err := s.layPath(sizes); err != nil {
+			return nil, err
+		}
+	}
 	switch {
 	case s.reaching:
 		began := time.Now()
@@ -103,6 +110,40 @@ func newSeeds(spec *Spec, o *objective, sizes scales, chosen seeding, stated []p
 		p.Horizon = cmp.Or(p.Horizon, sizes.lookAhead(stage))
 	}
 	return s, err
+}
+
+// layPath makes a course of the goal's whole path, and a guess that keeps to it. An unknown horizon is a little longer than that.
+func (s *seeds) layPath(sizes scales) error {
+	p := &s.spec.Planner
+	t, err := newTracker(s.stage, sizes, *p)
+	if err == nil {
+		_, err = t.lay(s.stage.start, 0)
+	}
+	if err != nil {
+		return err
+	}
+	var line planners.Trajectory
+	for row := range slices.Chunk(t.table, t.rows.Columns()) {
+		state := slices.Repeat([]float64{math.NaN()}, len(t.scales))
+		for i, scale := range t.scales {
+			if scale > 0 {
+				state[i] = row[i]
+			}
+		}
+		if yaw, before := s.stage.robot.heading(), s.stage.start; yaw >= 0 {
+			if line.States != nil {
+				before = line.States[len(line.States)-1]
+			}
+			state[yaw] = before[yaw] + math.Remainder(state[yaw]-before[yaw], 2*math.Pi)
+		}
+		line.States = append(line.States, state)
+	}
+	p.Horizon, line.Dt = cmp.Or(p.Horizon, min(len(line.States)+sizes.lookAhead(s.stage)/2, mostPlanSteps)), 1
+	if p.TakesNewtonSteps() {
+		line = resampled(line, p.Horizon, max(1, float64(len(line.States))/float64(p.Horizon)))
+		s.stated, s.only = append(s.stated, planners.Trajectory{States: line.States}), true
+	}
+	return nil
 }
 
 // raceForHorizon makes an unknown horizon a quarter more than the quickest way needs.

@@ -51,12 +51,17 @@ func newSpace(spec *Spec, s *stage, live bool) (space, error) {
 	if err != nil {
 		return nil, err
 	}
+	if w.Moving != nil && r.InSpace() {
+		return nil, input.Errorf("world.obstacles", movesInPlane)
+	}
 	if model, ok := r.Model.(robots.Manipulator); ok {
 		return newWorkspace(*w, model, spec.Start)
 	}
 	var position []float64
 	if spec.Goal != nil {
-		position = spec.Goal.Position
+		if position = spec.Goal.Position; spec.Goal.Path != nil {
+			position = []float64{0, 0}
+		}
 	}
 	states := names(r.States)
 	x := slices.Index(states, "x")
@@ -77,6 +82,8 @@ func newSpace(spec *Spec, s *stage, live bool) (space, error) {
 	}
 	return nowhere{}, nil
 }
+
+const movesInPlane = "only obstacles in the plane can have a velocity"
 
 // stepEnds returns the states between which a clearance is measured.
 func stepEnds(s graph.Step, swept bool) (from, to graph.Vec) {

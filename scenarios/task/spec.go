@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strings"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/steinmpc/steinmpc/autodiff"
 	"github.com/steinmpc/steinmpc/costs"
 	"github.com/steinmpc/steinmpc/planners"
@@ -37,12 +39,15 @@ type Spec struct {
 	Options autodiff.Options
 }
 
-// Goal is what counts as success. It needs a position, a state or a condition.
+// Goal is what counts as success. It needs a position, a state, a path or a condition.
 type Goal struct {
 	Position  []float64 `key:"position,flow"` // the first states, or an arm's tip
 	State     []float64 `key:"state,flow"`
 	Yaw       *float64  `key:"yaw"` // the heading, with a position
 	Tolerance float64   `key:"tolerance" is:"positive"`
+
+	Path          [][]float64 `key:"path,flow" is:"points"` // of x and y, and perhaps yaw, to follow in order. The last is the position
+	PathTolerance float64     `key:"path_tolerance" is:"positive"`
 
 	Quaternion     *[4]float64 `key:"quat_xyzw,flow"` // of an arm's tip
 	AngleTolerance float64     `key:"angle_tolerance" is:"positive"`
@@ -55,6 +60,7 @@ type Goal struct {
 // World is what surrounds the robot. A task keeps the maps, and does not change them.
 type World struct {
 	Obstacles []costs.Shape // in the plane
+	Moving    []costs.Mover // likewise, at their places at time 0
 	Solids    []costs.Solid // in space
 
 	Map       *costs.Map // whose occupied and unknown cells are solid
@@ -68,7 +74,7 @@ type World struct {
 
 // hasPlane reports whether anything is given that is in the plane.
 func (w World) hasPlane() bool {
-	return w.Obstacles != nil || w.Gaussians != nil || w.Bounds != nil || w.Map != nil || w.Costmap != nil
+	return w.Obstacles != nil || w.Moving != nil || w.Gaussians != nil || w.Bounds != nil || w.Map != nil || w.Costmap != nil
 }
 
 // Formulas are the parts of a problem that are text, in the language of docs/scenarios.md#expressions.
@@ -100,7 +106,7 @@ func (s *Spec) choosePlanner() {
 	if p.Name == "" && s.Duration != nil {
 		p.Name = methods.SVTrajOpt
 	}
-	p.Name = cmp.Or(p.Name, methods.SVMPC)
+	p.Name = cmp.Or(p.Name, s.DefaultController())
 	_, arm := s.Robot.Model.(robots.Manipulator)
 	asksMore := s.hasCost() || s.hasConstraints() || s.Duration != nil || s.Guesses != nil || p.GuessFile != "" || p.Draws != 0 || p.Repulsion != nil
 	if p.Name == methods.SVTrajOpt && p.Optimizer == "" && !p.StatesFirstOrder() && (!arm || asksMore) {
@@ -108,9 +114,21 @@ func (s *Spec) choosePlanner() {
 	}
 }
 
+// DefaultController names the controller for a problem whose planner has no name. It takes Newton steps, unless the
+// problem has contacts, noise or crashes that only sampling models, or settings that are for a sampler.
+func (s *Spec) DefaultController() string {
+	_, simulated := s.Robot.Model.(robots.MuJoCo)
+	_, articulated := s.Robot.Model.(robots.Articulated)
+	noisy := floats.Sum(s.Robot.ControlNoise)+floats.Sum(s.Robot.StateNoise) > 0
+	if simulated || articulated || noisy || s.World.Crash != "" && s.World.Crash != "end" || s.Planner.DescribeSampler() {
+		return methods.SVMPC
+	}
+	return methods.NewtonMPC
+}
+
 // chooseController is like choosePlanner, where a plan will not do.
 func (s *Spec) chooseController() error {
-	s.Planner.Name = cmp.Or(s.Planner.Name, methods.SVMPC)
+	s.Planner.Name = cmp.Or(s.Planner.Name, s.DefaultController())
 	if err := s.Planner.Check(); err != nil || !s.Planner.OpenLoop() {
 		return err
 	}

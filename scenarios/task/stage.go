@@ -24,6 +24,8 @@ type stage struct {
 	definitions []formula
 	named       map[string]bool // all that the formulas of the robot and its plant name
 	options     autodiff.Options
+	live        bool // whether obstacles and goals may come later
+	canRace     bool // whether a racer can find a way to the goal
 
 	dt float64 // if it is not stated, 0 until the scales are measured
 }
@@ -33,8 +35,15 @@ func newStage(spec *Spec, live bool) (s *stage, err error) {
 	if s, err = newBareStage(spec); err != nil {
 		return nil, err
 	}
+	s.live = live
 	if s.space, err = newSpace(spec, s, live); err != nil {
 		return nil, err
+	}
+	if err := s.checkLidar(spec); err != nil {
+		return nil, err
+	}
+	if s.hasTraffic() && s.obstruction(s.start, 0) == "" && s.hits(s.start, s.start, 0, 0) {
+		return nil, input.Errorf("start", "the start touches a moving obstacle")
 	}
 	if why := s.obstruction(s.start, 0); why != "" {
 		return nil, input.Errorf("start", "the start is %s", why)
@@ -70,11 +79,12 @@ func (s *stage) aim(spec *Spec) (err error) {
 		return err
 	}
 	spec.Goal = &s.goal.Goal
+	s.canRace = canRace(spec, s)
 	if _, isArm := s.space.(*workspace); !isArm {
 		s.course = newCourse(s)
 	}
 	if p, ok := s.space.(*plane); ok && s.goal.place(p.body) != nil && p.body.placed {
-		s.navigator = &navigator{plane: p, start: s.start, target: s.goal.target, limits: s.robot.StateLimits}
+		s.navigator = &navigator{plane: p, start: s.start, target: s.goal.target, limits: s.robot.StateLimits, stale: graph.NewParam("stale guide", 0)}
 	}
 	return nil
 }
@@ -100,7 +110,7 @@ func (s *stage) hasShapes() bool { return s.robot.Footprint != nil || s.robot.Sh
 func (s *stage) hasSolids() bool {
 	switch space := s.space.(type) {
 	case *plane:
-		return space.cluttered() || space.solids.Bounds() != nil
+		return space.cluttered() || space.solids.Bounds() != nil || space.solids.Sightings() != nil
 	case *volume:
 		return len(space.Solids()) > 0
 	}

@@ -36,6 +36,11 @@ func (o *objective) standIns(plan standInPlan) []planners.Constraint {
 	if o.hasSolids() {
 		all = append(all, o.space.overlaps(plan))
 	}
+	if o.hasTraffic() {
+		all = append(all, planners.Constraint{Name: "world", Scale: 5 * plan.margin, Running: func(s graph.Step) graph.Vec {
+			return graph.Vec{o.movingClearance(s, math.Inf(1)).Neg()}
+		}})
+	}
 	if o.goal != nil {
 		all = append(all, o.goalConstraints(plan.horizon, plan.share)...)
 	}

@@ -21,13 +21,19 @@ func (b *body) touches(state []float64) (field string) {
 
 // collides is the exact check of a step. The state goes in a straight line, and the shapes follow it.
 func (b *body) collides(from, to []float64) bool {
-	const longestTurn, mostPieces = 0.25, 1000
 	if !numbers.Finite(to...) || b.touches(to) != "" {
 		return true
 	}
-	if !b.swept {
-		return false
-	}
+	room := func(p part, pose []float64, _, enough float64) float64 { return b.world.room(p, pose, enough) }
+	return b.swept && !b.sweepsFreely(from, to, room, 0)
+}
+
+// roomAt is the exact distance from a part at a pose, at a share of a step, or enough if that is less.
+type roomAt func(p part, pose []float64, share, enough float64) float64
+
+// sweepsFreely checks a step among obstacles that move by at most drift during it.
+func (b *body) sweepsFreely(from, to []float64, room roomAt, drift float64) bool {
+	const longestTurn, mostPieces = 0.25, 1000
 	change, pieces := floats.SubTo(make([]float64, len(to)), to, from), 1.0
 	for _, i := range b.turns {
 		if b.wraps[i] {
@@ -36,14 +42,14 @@ func (b *body) collides(from, to []float64) bool {
 		pieces = min(max(pieces, math.Ceil(math.Abs(change[i])/longestTurn)), mostPieces)
 	}
 	for i := range b.parts {
-		s := sweep{b, i, from, change}
+		s := sweep{b, i, from, change, room, drift}
 		for k := range int(pieces) {
 			if first, last := float64(k)/pieces, float64(k+1)/pieces; !s.isFree(first, last, s.pose(first), s.pose(last), 0) {
-				return true
+				return false
 			}
 		}
 	}
-	return false
+	return true
 }
 
 // sweep is the motion of one part over one step.
@@ -51,6 +57,8 @@ type sweep struct {
 	*body
 	part         int
 	from, change []float64
+	room         roomAt
+	drift        float64
 }
 
 func (s sweep) pose(share float64) []float64 {
@@ -68,11 +76,8 @@ func (s sweep) isFree(first, last float64, a, b []float64, depth int) bool {
 	const deepest, forCurves = 14, 1.1
 	middle := (first + last) / 2
 	m, p := s.pose(middle), s.parts[s.part]
-	travel := forCurves * (s.travel(a, m) + s.travel(m, b))
-	if travel == 0 {
-		return true
-	}
-	before, after := s.world.room(p, a, travel), s.world.room(p, b, travel)
+	travel := forCurves*(s.travel(a, m)+s.travel(m, b)) + s.drift*(last-first)
+	before, after := s.room(p, a, first, travel+1e-9), s.room(p, b, last, travel+1e-9)
 	if !(before > 0 && after > 0) || depth == deepest {
 		return false
 	}

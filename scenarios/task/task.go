@@ -16,6 +16,7 @@ import (
 	"time"
 
 	"github.com/steinmpc/steinmpc/autodiff"
+	"github.com/steinmpc/steinmpc/graph"
 	"github.com/steinmpc/steinmpc/planners"
 	"github.com/steinmpc/steinmpc/scenarios/internal/input"
 	"github.com/steinmpc/steinmpc/scenarios/methods"
@@ -81,8 +82,19 @@ func solveOnce(ctx context.Context, spec Spec) (*result.Result, error) {
 }
 
 // New checks a problem, fills in its defaults, and compiles it. Every error is an [*InputError].
-func New(spec Spec) (*Task, error) {
-	t, err := build(spec, false)
+func New(spec Spec) (*Task, error) { return buildOrSimplify(spec, false) }
+
+// buildOrSimplify does without the Newton step for a model that is too large for it, or has no gradients.
+func buildOrSimplify(spec Spec, live bool) (*Task, error) {
+	t, err := build(spec, live)
+	if cmp.Or(spec.Planner.Name, spec.DefaultController()) == methods.NewtonMPC && (errors.Is(err, planners.ErrTooLarge) || errors.Is(err, graph.ErrNoGradient)) {
+		why := errors.Unwrap(err)
+		spec.Planner.Name = methods.SVMPC
+		if t, err = build(spec, live); err == nil {
+			t.warnings = append(t.warnings, "using "+methods.SVMPC+": "+why.Error())
+		}
+		return t, err
+	}
 	if !errors.Is(err, planners.ErrTooLarge) || spec.Duration != nil || spec.Planner.Optimizer != "" {
 		return t, err
 	}
@@ -147,6 +159,9 @@ func (t *Task) Scene() result.Scene {
 	r := t.stage.robot
 	scene := result.Scene{States: r.States, Controls: r.Controls, Limits: r.ControlLimits, StateLimits: r.StateLimits, Body: r.Body, Ground: r.Ground}
 	t.stage.space.draw(&scene, t.stage.goal)
+	if g := t.stage.goal; g != nil && g.path != nil {
+		scene.Path = g.path.points
+	}
 	return scene
 }
 

@@ -68,6 +68,9 @@ func (w *writer) expand(e evaluation, d *graph.Derivatives, costate graph.Vec, c
 	weighted := func(weight, x graph.Expr) graph.Expr { return graph.StopGradient(weight).Mul(x) }
 	lagrangian, slope := e.rounded, d.Jacobian(graph.Vec{e.rounded.Sub(e.work)})[0]
 	for i, next := range e.next {
+		if w.Receding {
+			break
+		}
 		lagrangian = lagrangian.Add(weighted(costate[i].Mul(curved), next))
 	}
 	var normals, springs graph.Mat
@@ -76,7 +79,7 @@ func (w *writer) expand(e evaluation, d *graph.Derivatives, costate graph.Vec, c
 		slope, normals, springs = slope.Add(normal.Scale(r.force)), append(normals, normal), append(springs, normal.Scale(r.curvature))
 		if e.next == nil && !r.equal { // A goal is usually convex, and a step would slide off it without this.
 			lagrangian = lagrangian.Add(weighted(r.force, r.value))
-		} else {
+		} else if !w.Receding {
 			lagrangian = lagrangian.Add(weighted(r.force.Mul(curved), r.value))
 		}
 	}

@@ -136,6 +136,10 @@ func (l *lane) conclude() {
 	if l.Finished() {
 		return
 	}
+	if l.model.Receding {
+		l.concludeReceding()
+		return
+	}
 	report := &l.before
 	if l.Steps++; l.accepted {
 		report = &l.after

@@ -33,6 +33,11 @@ type Model struct {
 
 	RestAtEnds bool // whether the first and last controls must be that too
 
+	// Receding makes the lanes those of a controller. They take Gauss–Newton steps, and never finish.
+	Receding bool
+	// LiveLimits, if set, holds the limits as data: the lower and the upper of each control. An infinite one stays so.
+	LiveLimits *graph.Param
+
 	// Free, if set, is the range of the last state. The dynamics keep that state constant, and the solver chooses it.
 	Free *[2]float64
 }
@@ -53,6 +58,15 @@ func (m *Model) runningRows() int { return len(m.Step.Outputs) - m.States - 1 }
 
 // allRows is the number of constraints over a whole trajectory.
 func (m *Model) allRows() int { return len(m.Equal) + (m.Horizon-1)*m.runningRows() }
+
+// rowOf tells which constraint one of all the rows belongs to.
+func (m *Model) rowOf(i int) int {
+	running := m.runningRows()
+	if row := i - (m.Horizon-1)*running; row >= running {
+		return row
+	}
+	return i % running
+}
 
 // Remembered lists the controls whose previous values matter. The recursion treats those values as states.
 func (m *Model) Remembered() (controls []int) {

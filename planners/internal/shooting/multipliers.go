@@ -53,10 +53,7 @@ func (l *lane) updateMultipliers(settled bool) {
 	running := m.runningRows()
 	bounded := slices.Contains(m.Equal[running:], false)
 	for i, value := range l.scratch {
-		row := i - (m.Horizon-1)*running
-		if row < running {
-			row = i % running
-		}
+		row := m.rowOf(i)
 		if bounded && m.Equal[row] && row >= running && math.Abs(value) <= 2*backOff*l.met[row] { // It must give way to a bound that it lies on.
 			continue
 		}

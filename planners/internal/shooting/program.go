@@ -128,6 +128,11 @@ func (i interval) bounded(side int) bool { return !math.IsInf(graph.Vec{i[side]}
 func (w *writer) limitsAt(index graph.Expr) (intervals []interval) {
 	for k, limits := range w.Limits {
 		own := intervalOf(limits)
+		for side := range own {
+			if w.LiveLimits != nil && own.bounded(side) {
+				own[side] = w.g.Param(w.LiveLimits)[2*k+side]
+			}
+		}
 		if w.RestAtEnds {
 			own = interval(graph.SelectVec(index.Mul(index.Sub(w.Horizon-1)), own[:], graph.Fill(2, w.Rest[k])))
 		}

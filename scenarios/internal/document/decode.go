@@ -6,9 +6,10 @@ import (
 	"slices"
 	"strings"
 
+	"go.yaml.in/yaml/v3"
+
 	"github.com/steinmpc/steinmpc/scenarios/internal/expression"
 	"github.com/steinmpc/steinmpc/scenarios/internal/input"
-	"go.yaml.in/yaml/v3"
 )
 
 // formulas are written as a mapping that keeps its order.
@@ -36,6 +37,8 @@ func (d *Document) decode(n *yaml.Node, path string, v reflect.Value, rules inpu
 		}
 		v.Set(fresh)
 		return d.decode(n, path, v.Elem(), rules)
+	case rules.Has("points") && v.Type() == reflect.TypeFor[[][]float64]() && n.Kind == yaml.ScalarNode:
+		return d.readPoints(n, path, v)
 	case kind == reflect.Slice && rules.Has("each") && n.Kind == yaml.ScalarNode:
 		v.Set(reflect.MakeSlice(v.Type(), 1, 1))
 		return d.decode(n, path, v.Index(0), rules)

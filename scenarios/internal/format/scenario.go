@@ -9,10 +9,12 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/steinmpc/steinmpc/autodiff"
 	"github.com/steinmpc/steinmpc/scenarios/internal/document"
 	"github.com/steinmpc/steinmpc/scenarios/internal/input"
 	"github.com/steinmpc/steinmpc/scenarios/methods"
 	"github.com/steinmpc/steinmpc/scenarios/result"
+	"github.com/steinmpc/steinmpc/scenarios/task"
 )
 
 // Scenario is a file whose keys and values are well formed.
@@ -104,7 +106,11 @@ func (s *Scenario) Controller() string {
 	if s.file.Duration != nil {
 		return cmp.Or(s.file.Planner.Name, methods.SVTrajOpt)
 	}
-	return cmp.Or(s.file.Planner.Name, methods.SVMPC)
+	spec := s.file.spec(task.World{Crash: s.file.World.Crash}, autodiff.Options{})
+	if _, tuned := s.file.Planners[methods.SVMPC]; tuned {
+		return cmp.Or(s.file.Planner.Name, methods.SVMPC)
+	}
+	return cmp.Or(s.file.Planner.Name, spec.DefaultController())
 }
 
 // Planners lists the planners and variants that have settings of their own.

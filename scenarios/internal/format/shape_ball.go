@@ -3,8 +3,9 @@ package format
 import "github.com/steinmpc/steinmpc/costs"
 
 type ball struct {
-	Center []float64 `key:"center" is:"required"`
-	Radius float64   `key:"radius" is:"required positive"`
+	Center   []float64 `key:"center" is:"required"`
+	Radius   float64   `key:"radius" is:"required positive"`
+	Velocity []float64 `key:"velocity"`
 }
 
 func (b ball) shape() (costs.Shape, error) {
@@ -20,3 +21,5 @@ func (b ball) solid() (costs.Solid, error) {
 	}
 	return costs.Sphere([3]float64(b.Center), b.Radius), nil
 }
+
+func (b ball) velocity() []float64 { return b.Velocity }

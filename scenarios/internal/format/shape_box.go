@@ -13,6 +13,7 @@ type box struct {
 	Size       []float64   `key:"size" is:"required positive"`
 	Yaw        float64     `key:"yaw"`
 	Quaternion *[4]float64 `key:"quat_xyzw"`
+	Velocity   []float64   `key:"velocity"`
 }
 
 func (b box) shape() (costs.Shape, error) {
@@ -35,3 +36,5 @@ func (b box) solid() (costs.Solid, error) {
 	yaw := [4]float64{2: math.Sin(b.Yaw / 2), 3: math.Cos(b.Yaw / 2)}
 	return costs.Cuboid([3]float64(b.Center), [3]float64(b.Size), *cmp.Or(b.Quaternion, &yaw)), nil
 }
+
+func (b box) velocity() []float64 { return b.Velocity }

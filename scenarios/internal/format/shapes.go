@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"reflect"
+	"slices"
 	"strings"
 
 	"github.com/steinmpc/steinmpc/costs"
@@ -20,10 +21,15 @@ type Obstacle struct {
 	Box      *box      `key:"box,flow"`
 	Cylinder *cylinder `key:"cylinder,flow"`
 	Polygon  *polygon  `key:"polygon,flow"`
+
+	Velocity []float64 `key:"velocity,flow"` // which may also stand among the shape's own keys
 }
 
 // planar is a shape that can be an obstacle in the plane.
 type planar interface{ shape() (costs.Shape, error) }
+
+// mover is a shape that has a velocity among its own keys.
+type mover interface{ velocity() []float64 }
 
 // spatial is a shape that can be an obstacle in space.
 type spatial interface{ solid() (costs.Solid, error) }
@@ -37,13 +43,19 @@ func Obstacles(field string, obstacles []Obstacle, robot robots.Robot) (w task.W
 	for i, o := range obstacles {
 		path := fmt.Sprintf("%s[%d]", field, i)
 		name, shape := o.only()
+		velocity := o.Velocity
+		if m, ok := shape.(mover); ok && m.velocity() != nil {
+			velocity = m.velocity()
+		}
 		switch {
 		case shape == nil:
-			return w, input.Errorf(path, "an obstacle is one of: %s", strings.Join(input.Names(reflect.ValueOf(o)), ", "))
+			return w, input.Errorf(path, "an obstacle is one of: %s", strings.Join(slices.DeleteFunc(input.Names(reflect.ValueOf(o)), func(name string) bool { return name == "velocity" }), ", "))
+		case inSpace && slices.ContainsFunc(velocity, func(x float64) bool { return x != 0 }):
+			return w, input.Errorf(path, "only obstacles in the plane can have a velocity")
 		case inSpace:
 			err = addSolid(&w, shape)
 		default:
-			err = addShape(&w, shape)
+			err = addShape(&w, shape, velocity)
 		}
 		if err != nil {
 			return w, input.Errorf(path+"."+name, "%w", err)
@@ -55,7 +67,7 @@ func Obstacles(field string, obstacles []Obstacle, robot robots.Robot) (w task.W
 // only returns the shape, unless there is not just one.
 func (o Obstacle) only() (name string, shape any) {
 	for key, field := range input.Keys(reflect.ValueOf(o)) {
-		if field.IsNil() {
+		if field.IsNil() || field.Kind() != reflect.Pointer {
 			continue
 		}
 		if shape != nil {
@@ -66,7 +78,7 @@ func (o Obstacle) only() (name string, shape any) {
 	return name, shape
 }
 
-func addShape(w *task.World, keys any) error {
+func addShape(w *task.World, keys any, velocity []float64) error {
 	p, ok := keys.(planar)
 	if !ok {
 		return errors.New("it is an obstacle in space, and the robot is in the plane; for space, give robot.shapes a sphere with three coordinates")
@@ -75,7 +87,14 @@ func addShape(w *task.World, keys any) error {
 	if err != nil {
 		return err
 	}
-	w.Obstacles = append(w.Obstacles, shape)
+	switch {
+	case velocity != nil && len(velocity) != 2:
+		return fmt.Errorf("in the plane, a velocity has 2 values, not %d", len(velocity))
+	case velocity == nil || [2]float64(velocity) == [2]float64{}:
+		w.Obstacles = append(w.Obstacles, shape)
+	default:
+		w.Moving = append(w.Moving, costs.Mover{Shape: shape, Velocity: [2]float64(velocity)})
+	}
 	_, err = costs.NewWorld(nil, shape)
 	return errors.Unwrap(err)
 }

@@ -21,22 +21,27 @@ import (
 const maxLine = 1 << 20
 
 type request struct {
-	State      []float64          `key:"state"`
-	Goal       *task.Goal         `key:"goal"`
-	Obstacles  []format.Obstacle  `key:"obstacles"`
-	Parameters map[string]float64 `key:"parameters"`
-	Reset      bool               `key:"reset"`
-	Plan       bool               `key:"plan"`
+	State         []float64          `key:"state"`
+	Goal          *task.Goal         `key:"goal"`
+	Obstacles     []format.Obstacle  `key:"obstacles"`
+	Parameters    map[string]float64 `key:"parameters"`
+	Measured      []float64          `key:"measured"`
+	ControlLimits [][2]float64       `key:"control_limits"`
+	Scan          *struct{}          `key:"scan"` // which is read apart
+	Reset         bool               `key:"reset"`
+	Plan          bool               `key:"plan"`
 }
 
 type reply struct {
-	Control []float64   `json:"control,omitempty"`
-	Reached *bool       `json:"reached,omitempty"`
-	StepMS  float64     `json:"step_ms,omitempty"`
-	Plan    [][]float64 `json:"plan,omitempty"`
-	OK      bool        `json:"ok,omitempty"`
-	Warning string      `json:"warning,omitempty"`
-	Error   string      `json:"error,omitempty"`
+	Control   []float64   `json:"control,omitempty"`
+	Reached   *bool       `json:"reached,omitempty"`
+	Status    task.Status `json:"status,omitempty"`
+	StepMS    float64     `json:"step_ms,omitempty"`
+	RequestMS float64     `json:"request_ms,omitempty"`
+	Plan      [][]float64 `json:"plan,omitempty"`
+	OK        bool        `json:"ok,omitempty"`
+	Warning   string      `json:"warning,omitempty"`
+	Error     string      `json:"error,omitempty"`
 }
 
 // Serve answers each line of in with one line on out, until in ends. A bad line changes nothing.
@@ -71,7 +76,7 @@ func Serve(controller *task.Controller, in io.Reader, out io.Writer) error {
 }
 
 func respond(controller *task.Controller, line []byte) (reply, error) {
-	spec := controller.Spec()
+	spec, began := controller.Spec(), time.Now()
 	r, err := parse(line, spec.Robot)
 	if err != nil {
 		return reply{}, err
@@ -79,7 +84,8 @@ func respond(controller *task.Controller, line []byte) (reply, error) {
 	answer, err := controller.Step(r)
 	out := reply{
 		Control: answer.Control, StepMS: float64(answer.Time) / float64(time.Millisecond), Plan: answer.Plan,
-		OK: r.State == nil, Warning: answer.Warning,
+		OK: r.State == nil, Warning: answer.Warning, Status: answer.Status,
+		RequestMS: float64(time.Since(began)) / float64(time.Millisecond),
 	}
 	if r.State != nil && spec.Goal != nil {
 		out.Reached = &answer.Reached
@@ -88,8 +94,9 @@ func respond(controller *task.Controller, line []byte) (reply, error) {
 }
 
 func parse(line []byte, robot robots.Robot) (r task.Request, err error) {
-	if err := json.Unmarshal(line, new(json.RawMessage)); err != nil {
-		return r, fmt.Errorf("the line is not JSON: %w", err)
+	line, scan, err := takeScan(line)
+	if err != nil {
+		return r, err
 	}
 	doc, err := document.Parse("", bytes.TrimSpace(line))
 	if err != nil {
@@ -99,7 +106,7 @@ func parse(line []byte, robot robots.Robot) (r task.Request, err error) {
 	if err := doc.Decode("", &keys); err != nil {
 		return r, err
 	}
-	r = task.Request{State: keys.State, Goal: keys.Goal, Parameters: keys.Parameters, Reset: keys.Reset, Plan: keys.Plan}
+	r = task.Request{State: keys.State, Goal: keys.Goal, Parameters: keys.Parameters, Reset: keys.Reset, Plan: keys.Plan, Measured: keys.Measured, ControlLimits: keys.ControlLimits, Scan: scan}
 	if keys.Obstacles != nil {
 		r.World = new(task.World)
 		*r.World, err = format.Obstacles("obstacles", keys.Obstacles, robot)

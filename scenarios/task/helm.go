@@ -1,0 +1,175 @@
+package task
+
+import (
+	"context"
+	"slices"
+
+	"github.com/steinmpc/steinmpc/planners"
+	"github.com/steinmpc/steinmpc/scenarios/internal/numbers"
+	"github.com/steinmpc/steinmpc/scenarios/methods"
+)
+
+// Status is how a controller is getting on.
+type Status string
+
+// A controller that is [Blocked] brakes, and one that is [InContact] backs away.
+const (
+	Driving   Status = "driving"
+	Reached   Status = "reached"
+	Blocked   Status = "blocked"
+	InContact Status = "in_contact"
+)
+
+// helm is all that turns a state into a command, for an episode or for a loop of the user's own. It looks past
+// the delay, brings the guidance up to date, asks the planner, and lets the guard have the last word.
+type helm struct {
+	*stage
+	controller *planners.Controller
+	actuators  *actuators
+	simulator  *simulator // nil if nothing needs it
+	pilot      *pilot     // nil unless the cost reads a course, and one can be planned
+	tracker    *tracker   // nil unless it reads one, and there is or may be a path
+	guard      *guard     // nil unless it checks its commands
+
+	seed  uint64
+	steps int
+
+	ahead          forecast
+	augmented      []float64 // the planner's state
+	command, spare []float64 // the last that was sent; room for another
+}
+
+func newHelm(spec *Spec, o *objective, sizes scales) (h *helm, err error) {
+	r, p := o.robot, spec.Planner
+	h = &helm{stage: o.stage, actuators: newActuators(r.Delay, r.Lag, o.dt, r.rest()), ahead: newForecast(r), command: r.rest(), spare: r.rest()}
+	if h.controller, err = p.Controller(delayed(o.problem(p), r.Delay, r.Lag), o.live, spec.Options); err != nil {
+		return nil, err
+	}
+	guarded := (o.live || p.Name == methods.NewtonMPC) && o.positionDims() > 0 && r.timestep == 0 && r.ControlLimits != nil
+	if guarded || r.Delay > 0 {
+		if h.simulator, err = newSimulator(o.stage); err != nil {
+			return nil, err
+		}
+	}
+	if guarded {
+		if h.guard, err = newGuard(h, sizes, p, o.pullsToGoal(p)); err != nil {
+			return nil, err
+		}
+	}
+	if o.onCourse && o.canRace && (o.live || o.goal.path == nil) {
+		if h.pilot, err = newPilot(o, sizes, p, o.live || !*spec.Goal.Stop); err != nil {
+			return nil, err
+		}
+	}
+	if o.onCourse && o.navigates() && (o.live || o.goal.path != nil) {
+		h.tracker, err = newTracker(o.stage, sizes, p)
+	}
+	return h, err
+}
+
+// reset restarts the time and the seed, and forgets all plans.
+func (h *helm) reset(seed uint64) {
+	h.controller.Reset(seed)
+	h.seed, h.steps = seed, 0
+	copy(h.command, h.robot.rest())
+	h.actuators.reset(h.command)
+	h.guard.reset()
+	h.leaveCourse()
+	if h.goal != nil {
+		h.goal.follower.along = 0
+	}
+}
+
+func (h *helm) leaveCourse() {
+	h.pilot.forget()
+	if h.tracker != nil {
+		h.tracker.along, h.tracker.offsets = 0, h.tracker.offsets[:0]
+	}
+	if h.course != nil {
+		h.course.clear()
+	}
+}
+
+func (h *helm) now() float64 { return float64(h.steps) * h.dt }
+
+// measure tells it the controls that the robot really has.
+func (h *helm) measure(controls []float64) {
+	copy(h.actuators.actual, controls)
+	if h.guard != nil {
+		copy(h.guard.sluggish.actual, controls)
+	}
+	if h.robot.Delay == 0 && h.robot.Lag == 0 { // Otherwise the rate limits count from the last command, which is still to take hold.
+		copy(h.command, controls)
+		h.controller.SetPrevious(controls)
+	}
+}
+
+// steer returns the command for a state, which the next call overwrites. It allocates only to plan or to survey.
+func (h *helm) steer(ctx context.Context, state []float64) (command []float64, status Status, err error) {
+	if h.ahead.set(forecast{state, h.actuators.actual, h.now()}); h.robot.Delay > 0 {
+		h.simulator.predict(&h.ahead, h.actuators, state, h.now())
+	}
+	barred, err := h.guide(ctx)
+	if err != nil {
+		return nil, "", err
+	}
+	if h.augmented = append(h.augmented[:0], h.ahead.state...); h.robot.Lag > 0 {
+		h.augmented = append(h.augmented, h.ahead.actual...)
+	}
+	if command, err = h.controller.Step(h.augmented); err != nil {
+		return nil, "", err
+	}
+	status = Driving
+	if h.goal != nil && h.goal.passes(state, h.now()) {
+		status = Reached
+	}
+	if h.guard != nil {
+		status = h.guard.review(command, state, status, barred)
+		h.controller.SetPrevious(command)
+	}
+	copy(h.command, command)
+	h.actuators.send(command, h.spare)
+	h.steps++
+	return command, status, nil
+}
+
+// guide brings the cost-to-go and the course up to date, and reports whether no way to the goal is known.
+func (h *helm) guide(ctx context.Context) (barred bool, err error) {
+	if h.goal != nil && h.goal.path != nil && h.tracker != nil {
+		return h.tracker.lay(h.ahead.state, h.ahead.time)
+	}
+	if h.navigates() && h.live {
+		if err := h.navigator.work(h.ahead.state); err != nil {
+			return false, err
+		}
+		barred = h.navigator.barred
+	}
+	if barred && h.pilot.isIdle() {
+		return true, nil
+	}
+	return barred, h.pilot.lead(ctx, h.controller, h.ahead, h.steps, h.seed)
+}
+
+// plans returns where each particle leads, in the robot's own states.
+func (h *helm) plans() ([]planners.Trajectory, error) { return h.trimmed(h.controller.Plans()) }
+
+func (h *helm) trimmed(paths []planners.Trajectory, err error) ([]planners.Trajectory, error) {
+	for _, path := range paths {
+		for i, state := range path.States {
+			path.States[i] = slices.Clip(state[:len(h.start)])
+		}
+	}
+	return paths, err
+}
+
+// plan is what it means to do.
+func (h *helm) plan() ([][]float64, error) {
+	if h.guard != nil && h.guard.overruled {
+		return h.guard.plan(), nil
+	}
+	plans, err := h.plans()
+	if err != nil {
+		return nil, err
+	}
+	return slices.DeleteFunc(plans[h.controller.Stats().Chosen].States, func(state []float64) bool { return !numbers.Finite(state...) }), nil
+}

@@ -27,16 +27,17 @@ type Belief struct {
 	Particles []float64 // [particle][step][control, or parameter of the policy]
 	Weights   []float64
 
-	// The particles and weights as this step began, after the shift. At the first step the means are zero.
+	// The particles and weights as this step began, after the shift. At the first step the means are the first guess.
 	PriorMeans, PriorWeights []float64
 
 	// An algorithm may set these as it is built.
 	Scatter bool         // starts the particles apart, by the sampling noise
 	Weigh   func() error // sets the weights, after a step's last iteration
 
-	stated  Problem // with its constraints, where Problem has their penalty
-	sampler *Sampler
-	stats   Stats
+	stated      Problem // with its constraints, where Problem has their penalty
+	unscattered int     // how many of the first values Scatter leaves alone
+	sampler     *Sampler
+	stats       Stats
 }
 
 // Particle returns one of the particles.
@@ -60,7 +61,7 @@ func (b *Belief) Perturb(sequences []float64, factor float64) {
 			} else {
 				z = s.Correlation*z + math.Sqrt(1-s.Correlation*s.Correlation)*fresh
 			}
-			sequences[t*len(s.Noise)+k] += factor * deviation * z
+			sequences[t*len(s.Noise)+k] += factor * deviation * z * s.ramp(float64(t%s.Horizon))
 		}
 	}
 }

@@ -77,7 +77,6 @@ func (c *Controller) Reset(seed uint64) {
 	b := c.belief
 	c.source.Seed(seed, 1)
 	c.steps, b.stats = 0, Stats{}
-	clear(b.PriorMeans)
 	copy(c.previous, b.Problem.rest())
 	for i := range c.weights {
 		c.weights[i] = 1 / float64(len(c.weights))
@@ -85,8 +84,9 @@ func (c *Controller) Reset(seed uint64) {
 	for i := range c.particles {
 		c.particles[i] = b.Settings.Initial[i%len(b.Settings.Initial)]
 	}
+	copy(b.PriorMeans, c.particles)
 	if b.Scatter {
-		b.Perturb(c.particles, 1)
+		b.Perturb(c.particles[b.unscattered:], 1)
 	}
 	b.Clamp()
 }

@@ -4,10 +4,11 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/steinmpc/steinmpc/autodiff"
-	"github.com/steinmpc/steinmpc/graph"
 	"gonum.org/v1/gonum/floats"
 	"gorgonia.org/gorgonia"
+
+	"github.com/steinmpc/steinmpc/autodiff"
+	"github.com/steinmpc/steinmpc/graph"
 )
 
 // Sampler rolls out samples around a belief's particles, and weighs them.
@@ -47,6 +48,9 @@ func (b *Belief) gaussianActor(samples int) autodiff.Actor {
 		size := graph.Exp(rank.Mul(-math.Log(s.NoiseRange) / float64(samples)))
 		if s.KeepMean {
 			size = graph.Select(rank, size, 0)
+		}
+		if s.NoiseRamp > 0 {
+			size = size.Mul(graph.Min(d.Index.Mul(1/(s.NoiseRamp*float64(s.Horizon))).Add(rampStart), 1))
 		}
 		offset := z.Mul(graph.Consts(s.Noise...).Scale(size))
 		control := b.act(d.Step, d.Particle.Add(offset))

@@ -6,8 +6,10 @@ import (
 	"math"
 	"slices"
 
-	"github.com/steinmpc/steinmpc/priors"
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/steinmpc/steinmpc/autodiff"
+	"github.com/steinmpc/steinmpc/priors"
 )
 
 // Stein holds what both forms of SV-MPC share. A zero takes the default.
@@ -28,6 +30,10 @@ type Stein struct {
 
 	// Restarts is how many of the worst particles each step replaces by noisy copies of the best.
 	Restarts int
+
+	// SpareBest keeps the repulsion off the heaviest particle, so that it does not shake the command. The first
+	// particle then starts at the first guess itself.
+	SpareBest bool
 }
 
 // resolve checks the settings, and returns the whole prior.
@@ -43,6 +49,9 @@ func (a *Stein) resolve(b *Belief) (prior priors.Product, err error) {
 	if a.Kernel == nil {
 		a.Kernel = Factored{Average: true}
 	}
+	if a.SpareBest {
+		a.Kernel, b.unscattered = sparing{a.Kernel, b.Weights}, len(b.Particle(0))
+	}
 	if a.PriorStd != nil {
 		prior = append(prior, priors.Mixture{Means: b.PriorMeans, Weights: b.PriorWeights, Std: a.PriorStd})
 		err = checkDeviations("the prior's deviation", a.PriorStd, b.Settings.Policy.Width)
@@ -51,6 +60,21 @@ func (a *Stein) resolve(b *Belief) (prior priors.Product, err error) {
 		prior = append(prior, a.Prior)
 	}
 	return prior, err
+}
+
+// sparing is a kernel that does not repel the particle of greatest weight.
+type sparing struct {
+	Kernel
+	weights []float64
+}
+
+func (s sparing) Prepare(shape Shape, options autodiff.Options) (KernelFunc, error) {
+	evaluate, err := s.Kernel.Prepare(shape, options)
+	return func(gram, repulsion, particles []float64) error {
+		err := evaluate(gram, repulsion, particles)
+		clear(part(repulsion, floats.MaxIdx(s.weights), len(s.weights)))
+		return err
+	}, err
 }
 
 // restarts ranks particles by their least cost, since the weights of all but the best few underflow.

@@ -25,11 +25,11 @@ var changes = map[string]string{
 	"robot.state[2]": "z", "robot.control[0]": "w", "robot.derivative.x": "1", "robot.next.x": "1",
 	"robot.urdf": "a.urdf", "robot.srdf": "a.srdf", "robot.tip": "a", "robot.joints.a": "1", "robot.spheres.a": "[]", "robot.mjcf": "a.xml",
 	"robot.body": "{links: []}", "robot.footprint": "[[0.12, 0], [-0.1, 0.05], [-0.1, -0.05]]",
-	"robot.shapes": "[circle: {center: [x, y], radius: 0.12}]|robot.radius=0.1", "robot.angles": "[x]",
+	"robot.shapes": "[circle: {center: [x, y], radius: 0.12}]|robot.radius=0.1", "robot.angles": "[x]", "robot.delay": "0.1", "robot.lag": "0.2", "robot.lidar": "{range: 0.12}",
 
 	"plant.control_noise": "0.1", "plant.parameters.k": "3",
 
-	"goal.position": "[0.5, 0.9]", "goal.state": "[1, 1, 1]", "goal.yaw": "2", "goal.tolerance": "9", "goal.quat_xyzw": "[0, 0, 0, 1]", "goal.angle_tolerance": "0.01",
+	"goal.position": "[0.5, 0.9]", "goal.state": "[1, 1, 1]", "goal.path": "[[0, 0.9], [1, 1]]", "goal.path_tolerance": "1e-4", "goal.yaw": "2", "goal.tolerance": "9", "goal.quat_xyzw": "[0, 0, 0, 1]", "goal.angle_tolerance": "0.01",
 	"goal.condition": "t > 99|goal.tolerance=9", "goal.hold": "9|goal.tolerance=9", "goal.stop": "false|goal.tolerance=9",
 
 	"world.obstacles": "[circle: {center: [0.2, 0.1], radius: 0.1}]", "world.map": "builtin:blocks.yaml", "world.unknown": "free", "world.costmap": "builtin:blocks.yaml",
@@ -38,10 +38,10 @@ var changes = map[string]string{
 
 	"planner.name": "svmpc", "planner.horizon": "7", "planner.particles": "5", "planner.samples": "9", "planner.iterations": "1", "planner.warmup": "2",
 	"planner.budget_ms": "1e-6", "planner.likelihood": "plc", "planner.alpha": "0.01", "planner.effective_samples": "0.9", "planner.elite_fraction": "0.9",
-	"planner.gradient": "score", "planner.noise": "0.01", "planner.noise_range": "2", "planner.correlation": "0.1", "planner.average": "clamped|planner.noise=9",
+	"planner.gradient": "score", "planner.noise": "0.01", "planner.noise_range": "2", "planner.noise_ramp": "0.9", "planner.newton_steps": "0", "planner.correlation": "0.1", "planner.average": "clamped|planner.noise=9",
 	"planner.keep_mean": "false", "planner.initial": "0.3", "planner.shift": "zero", "planner.choose": "draw", "planner.execute": "sample",
 	"planner.prior": "uniform|planner.smoothness=0.1", "planner.prior_std": "0.01", "planner.smoothness": "0.003", "planner.kernel": "factored-sum",
-	"planner.cliques": "[[0]]", "planner.share_gradients": "true", "planner.restarts": "2", "planner.optimizer": "bridge", "planner.step_size": "0.001",
+	"planner.cliques": "[[0]]", "planner.share_gradients": "true", "planner.spare_best": "false", "planner.restarts": "2", "planner.optimizer": "bridge", "planner.step_size": "0.001",
 	"planner.refinements": "0|planner.optimizer=newton", "planner.refine_step_size": "0.3", "planner.tolerance": "9",
 	"planner.draws": "1|planner.iterations=40", "planner.repulsion": "0", "planner.penalty": "3", "planner.avoidance": "77", "planner.crash_cost": "77",
 	"planner.guidance": "77", "planner.guess": "controller", "planner.guess_file": "a.csv", "planner.routes": "1", "planner.margin": "0.3",
@@ -50,7 +50,7 @@ var changes = map[string]string{
 // unshown are the keys whose effect these small problems may not show, since it needs an obstacle to be near, a whole turn, two routes,
 // two optima, a problem that is not solved at once, or a change in which sample is the best.
 var unshown = strings.Fields(`planner.name world.collision world.map robot.angles robot.shapes planner.crash_cost planner.routes planner.repulsion
-	cem/planner.avoidance cem/planner.average svtrajopt/planner.iterations`)
+	svmpc-nonparametric/planner.spare_best cem/planner.avoidance cem/planner.average svtrajopt/planner.iterations`)
 
 var effectBases = map[string]string{
 	"a base among obstacles": `{dt: 0.1, steps: 5, robot: {model: unicycle, radius: 0.1, control_limits: [[-1, 1], [-0.6, 0.6]]}, start: [0, 0, 0.3],

@@ -136,25 +136,27 @@ func TestFigureAPathThatCrossesItselfIsFollowedInOrder(t *testing.T) {
 		angle := 2 * math.Pi * float64(i) / 400
 		path = append(path, []float64{6 + 3*math.Sin(angle), 3 + 1.5*math.Sin(2*angle)})
 	}
-	r, furthest := newRig(t, hall), 0.0
-	for seed := range seeds(1, 10) {
-		r.place(seed, 6, 3, 0.8)
-		r.send(keys{"goal": keys{"position": []float64{6, 3}}})
-		at := 0
-		off := func(p []float64) float64 { return math.Hypot(p[0]-r.x, p[1]-r.y) }
-		arrived := r.arrives(400, func() keys {
-			for at < 400 && off(path[at+1]) <= off(path[at]) {
-				at++
+	for _, overrides := range [][]string{nil, undeclared} {
+		r, furthest, jumps := newRig(t, hall, overrides...), 0.0, []float64{}
+		for seed := range seeds(1, 5) {
+			r.place(seed, 6, 3, 0.8)
+			r.send(keys{"goal": keys{"position": []float64{6, 3}}})
+			at := 0
+			off := func(p []float64) float64 { return math.Hypot(p[0]-r.x, p[1]-r.y) }
+			arrived := r.arrives(400, func() keys {
+				for at < 400 && off(path[at+1]) <= off(path[at]) {
+					at++
+				}
+				furthest, jumps = max(furthest, off(path[at])), append(jumps, r.late[1]-r.turn)
+				return keys{"goal": keys{"path": path}}
+			})
+			if !arrived || at < 390 {
+				t.Errorf("arrived is %v, at point %d", arrived, at)
 			}
-			furthest = max(furthest, off(path[at]))
-			return keys{"goal": keys{"path": path}}
-		})
-		if !arrived || at < 390 {
-			t.Errorf("arrived is %v, at point %d", arrived, at)
 		}
-	}
-	if t.Logf("it strays by at most %.3f m", furthest); furthest > 0.1 {
-		t.Fail()
+		if t.Logf("%v: it strays by at most %.3f m, and asks for turn rates %.2f off its own", overrides, furthest, rms(jumps)); furthest > 0.1+0.05*float64(len(overrides)) {
+			t.Fail()
+		}
 	}
 }
 

@@ -19,7 +19,7 @@ func (s Settings) Controller(problem planners.Problem, liveLimits bool, options 
 	shifts := map[string]planners.Shift{"repeat": planners.RepeatLast, "zero": planners.ZeroLast}
 	return planners.NewController(problem, s.method().algorithm(s), planners.ControllerSettings{
 		Horizon: s.Horizon, Iterations: *s.Iterations, Warmup: *s.Warmup, Budget: time.Duration(s.BudgetMS * float64(time.Millisecond)),
-		Noise: s.Noise, NoiseRange: s.NoiseRange, Correlation: *s.Correlation,
+		Noise: s.Noise, NoiseRange: s.NoiseRange, NoiseRamp: *cmp.Or(s.NoiseRamp, new(0.0)), Correlation: *s.Correlation,
 		AverageClamped: s.Average == "clamped", KeepMean: s.KeepMean != nil && *s.KeepMean,
 		Initial: s.Initial, Shift: shifts[s.Shift], DrawParticle: s.Choose == "draw", DrawControl: s.Execute == "sample",
 		LiveLimits: liveLimits, Options: options,
@@ -27,13 +27,16 @@ func (s Settings) Controller(problem planners.Problem, liveLimits bool, options 
 }
 
 const (
-	controllerKeys = "warmup budget_ms noise noise_range correlation initial shift choose execute "
+	controllerKeys = "warmup budget_ms noise noise_range noise_ramp correlation initial shift choose execute "
 	samplerKeys    = controllerKeys + "samples average keep_mean "
 )
 
 // resolveController fills in what all controllers share.
 func (s *Settings) resolveController(f Facts, iterations int) error {
 	s.Iterations, s.Warmup = cmp.Or(s.Iterations, &iterations), cmp.Or(s.Warmup, new(30))
+	if f.Navigates && s.Noise == nil && s.Name != NewtonMPC { // Its Newton steps take the noise out.
+		s.NoiseRamp = cmp.Or(s.NoiseRamp, new(0.3))
+	}
 	s.Noise = numbers.Or(s.Noise, numbers.Tidied(f.Controls, 0.4))
 	s.NoiseRange, s.Correlation = cmp.Or(s.NoiseRange, 20), cmp.Or(s.Correlation, new(0.9))
 	s.Initial = numbers.Or(s.Initial, f.Initial)

@@ -73,8 +73,9 @@ type Facts struct {
 	Initial  []float64 // the control to try first
 	Cost     float64   // how much the running cost differs, in one step, between a good plan and a poor one
 
-	Noisy bool // whether the dynamics are
-	Slow  bool // whether rollouts run in another program, some fifty times slower than ours
+	Navigates bool // whether the goal is a place in the plane
+	Noisy     bool // whether the dynamics are
+	Slow      bool // whether rollouts run in another program, some fifty times slower than ours
 
 	// Where the first particles of a plan come from.
 	Driven    bool // from a controller's episodes

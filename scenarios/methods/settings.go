@@ -19,6 +19,7 @@ type Settings struct {
 
 	Noise       []float64 `key:"noise,flow" is:"each min=0"`
 	NoiseRange  float64   `key:"noise_range" is:"min=1"`
+	NoiseRamp   *float64  `key:"noise_ramp" is:"min=0 max=1"`
 	Correlation *float64  `key:"correlation" is:"min=0 max=1"`
 	Average     string    `key:"average" is:"unclamped|clamped"`
 	KeepMean    *bool     `key:"keep_mean"`
@@ -33,6 +34,7 @@ type Settings struct {
 	Kernel         string    `key:"kernel" is:"rbf|factored-sum|factored-mean"`
 	Cliques        [][]int   `key:"cliques,flow" is:"min=0"`
 	ShareGradients *bool     `key:"share_gradients"`
+	SpareBest      *bool     `key:"spare_best"`
 	Restarts       *int      `key:"restarts" is:"min=0"`
 	Optimizer      string    `key:"optimizer" is:"newton|adam|sgd|bridge"`
 	StepSize       float64   `key:"step_size" is:"positive"`

@@ -26,7 +26,7 @@ func (s *Settings) resolveStein(particles int, optimizer string) error {
 }
 
 func (s Settings) steinKeys() string {
-	return "particles restarts " + when(s.Prior == "mixture" || s.Prior == "", "prior_std") + s.updateKeys()
+	return "particles restarts spare_best " + when(s.Prior == "mixture" || s.Prior == "", "prior_std") + s.updateKeys()
 }
 
 // updateKeys are those of any first-order update.
@@ -35,7 +35,7 @@ func (s Settings) updateKeys() string {
 }
 
 func (s Settings) stein() planners.Stein {
-	stein := planners.Stein{Particles: s.Particles, Kernel: s.kernel(), Optimizer: s.optimizer(s.StepSize), Restarts: *s.Restarts}
+	stein := planners.Stein{Particles: s.Particles, Kernel: s.kernel(), Optimizer: s.optimizer(s.StepSize), Restarts: *s.Restarts, SpareBest: s.SpareBest != nil && *s.SpareBest}
 	if s.Prior == "mixture" {
 		stein.PriorStd = s.PriorStd
 	}

@@ -14,6 +14,9 @@ func svmpc() method {
 }
 
 func resolveSVMPC(s *Settings, f Facts) error {
+	if s.ShareGradients == nil && s.Kernel == "" && s.Noise == nil { // Whoever chooses one of those wants the repulsion as it is.
+		s.SpareBest = cmp.Or(s.SpareBest, new(true))
+	}
 	rollouts, err := s.resolveSampler(f)
 	if err = cmp.Or(err, s.resolveStein(4, "sgd")); err != nil {
 		return err

@@ -85,8 +85,8 @@ func (c *course) off(s graph.Step) graph.Expr {
 	if c.navigates() {
 		seconds = append(seconds, miss[:2].Dot(row[len(miss):][:2]))
 	}
-	rounded := append(seconds, graph.Const(c.dt)).Norm().Sub(c.dt) // A sharp tip would stall the Newton step.
-	return graph.Select(found, rounded.Mul(row[len(miss)+2]), c.fromGoal(s))
+	rounded := append(seconds.Scale(row[len(miss)+2]), graph.Const(2*c.dt)).Norm().Sub(2 * c.dt) // A sharp tip would stall the Newton step.
+	return graph.Select(found, rounded, c.fromGoal(s))
 }
 
 func (c *course) fromGoal(s graph.Step) (seconds graph.Expr) {

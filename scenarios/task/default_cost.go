@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/steinmpc/steinmpc/scenarios/internal/numbers"
+	"github.com/steinmpc/steinmpc/scenarios/methods"
 	"github.com/steinmpc/steinmpc/scenarios/robots"
 )
 
@@ -44,6 +45,9 @@ func defaultCost(spec *Spec, s *stage, sizes scales, reaching bool) Terms {
 			cost[i].Text += "*(1 - on_course)"
 		}
 		cost = append(cost, term("course", dt, "on_course*off_course"))
+	}
+	if w.handling.TurnRate > 0 && spec.Planner.Name == methods.NewtonMPC && (how != coursed || s.goal.path != nil) {
+		cost = append(cost, w.swerving())
 	}
 	cost = append(cost, w.overControls("effort", "(%s/%v)^2", 0.02*dt), w.overControls("smoothness", "((%[1]s - previous_%[1]s)/%v)^2", 0.3*dt))
 	if p, ok := s.space.(*plane); ok && p.costmap != nil && p.body.placed {
@@ -129,7 +133,7 @@ func (w costWriter) turning() robots.Formula {
 	uphill := fmt.Sprintf("(%s)/hypot(%[1]s, %s, %v)", ahead, aside, numbers.Tidy(w.length/40))
 	speeds, rate := w.robot.ControlLimits[0], w.handling.TurnRate
 	facing := func(sign string, speed float64) string {
-		angle := fmt.Sprintf("2.2*sqrt(1.1 %s %s) - 0.7", sign, uphill) // about the angle, with no kink where that is 0
+		angle := fmt.Sprintf("2.2*(1 %s %s)", sign, uphill) // about the angle, with no kink where that is 0
 		if lost := rate * (1/speed - 1/w.handling.Speed); lost > 0 {
 			angle += fmt.Sprintf(" + %v*togo(x, y)", numbers.Tidy(lost))
 		}
@@ -142,4 +146,10 @@ func (w costWriter) turning() robots.Formula {
 		angle = facing("-", w.handling.Speed)
 	}
 	return term("turning", w.dt/rate, "(%s)*min(1, togo(x, y)/%v)", angle, numbers.Tidy(w.goal.Tolerance*2))
+}
+
+// swerving keeps a base from chasing the noise of its pose, and from weaving if it is slower than declared.
+// It is quadratic for gentle turns, but only linear for sharp ones, so those stay quick.
+func (w costWriter) swerving() robots.Formula {
+	return term("swerving", 2.4*w.dt, "(hypot(%s/%v, 0.3) - 0.3)", w.robot.Controls[1].Name, numbers.Tidy(w.handling.TurnRate))
 }

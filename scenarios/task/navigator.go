@@ -86,7 +86,7 @@ func (n *navigator) moveGoal(state []float64, undo *undoList) error {
 
 // work is a control step's share of catching up: about as long as the step itself, or a few times that for a new goal.
 func (n *navigator) work(state []float64) error {
-	const budget, hurry = 6000, 5
+	const budget, hurry = 4500, 7
 	if n.guide == nil {
 		return nil
 	}

@@ -175,12 +175,12 @@ func (p *pilot) plan(ctx context.Context, state []float64, seed uint64) error {
 		rooms = append(rooms, min(max(p.room.at(state)[0], p.racer.margin/10), p.racer.margin))
 	}
 	for step, state := range p.path.States {
-		const around = 3
-		rows = append(append(rows, state...), 0, 0, 1, slices.Min(rooms[max(0, step-around):min(len(rooms), step+around+1)]))
+		const around, keenness = 3, 5
+		rows = append(append(rows, state...), 0, 0, keenness, slices.Min(rooms[max(0, step-around):min(len(rooms), step+around+1)]))
 	}
 	rows = append(rows, rows[len(rows)-p.rows.Columns():]...) // for all later times
 	if !p.stays && !p.canStayAt(best.States[len(best.Controls)]) {
-		const onlyChance = 30
+		const onlyChance = 100
 		rows[len(rows)-2], rows[len(rows)-2-p.rows.Columns()] = 0, onlyChance
 	}
 	return p.rows.Set(rows)

@@ -123,7 +123,7 @@ func (t *tracker) pace(stops bool) {
 
 // write gives the course a row for each step. Being beside the path counts for more than being behind on it.
 func (t *tracker) write(time float64) error {
-	const aside = 2
+	const aside, keenness = 2, 1.5
 	t.table = t.table[:0]
 	last := len(t.stations) - 1
 	i := min(int(t.along/t.spacing)-t.first, last)
@@ -138,7 +138,7 @@ func (t *tracker) write(time float64) error {
 		if yaw := t.robot.heading(); yaw >= 0 {
 			t.table[row+yaw] = a.yaw + share*math.Remainder(b.yaw-a.yaw, 2*math.Pi)
 		}
-		t.table = append(t.table, aside/t.speed*a.normal[0], aside/t.speed*a.normal[1], 1, min(a.margin, b.margin))
+		t.table = append(t.table, aside/t.speed*a.normal[0], aside/t.speed*a.normal[1], keenness, min(a.margin, b.margin))
 		if i == last && t.steps == 0 {
 			break
 		}

@@ -62,9 +62,19 @@ func TestABadLineIsAnsweredAndChangesNothing(t *testing.T) {
 	want := ask(t, newServer(t), good, good)[1]
 	for line, cause := range map[string]string{
 		"": "not JSON", "state: [0, 0]": "not JSON", `{"state": [0, NaN]}`: "not JSON", "[]": "must hold keys", "{}": "state: expected 2 entries",
-		`{"stat": [0, 0]}`:                             `did you mean "state"`,
-		`{"parameters": {"mass": 1}}`:                  "no such parameter",
-		strings.Repeat(" ", 3<<20) + good:              "past the limit",
+		`{"stat": [0, 0]}`:                           `did you mean "state"`,
+		`{"parameters": {"mass": 1}}`:                "no such parameter",
+		strings.Repeat(" ", 3<<20) + good:            "past the limit",
+		`{"state": [0, 0], "scan": {"ranges": [1]}}`: "scan: it needs angle_min",
+		`{"state": [0, 0], "scan": []}`:              "scan: it cannot be a JSON array",
+		`{"scan": {"angle_min": 0, "angle_increment": 1, "range_max": 5, "ranges": [1]}}`:                           "state: expected 2 entries",
+		`{"state": [0, 0], "scan": {"angle_min": 0, "angle_increment": 1, "range_max": 5, "ranges": [0.3, "far"]}}`: "range 1 is",
+		`{"state": [0, 0], "scan": {"angle_min": 0, "angle_increment": 1, "range_max": 5, "ranges": [0.3, -1]}}`:    "cannot be negative",
+		`{"state": [0, 0], "scan": {"angle_min": 0, "angle_increment": 90, "range_max": 5, "ranges": [0.3, 1]}}`:    "radians",
+		`{"goal": {"path": [[0, 0], [1]]}, "control_limits": [[0, 0], [0, 0]]}`:                                     "point 1 has 1 values",
+		`{"goal": {"path": "a.csv"}}`:                  "expected a list",
+		`{"state": [0, 0], "measured": [1]}`:           "measured: expected 2 entries",
+		`{"control_limits": [[1, 0], [0, 1]]}`:         "reversed",
 		`{"state": [0], "goal": {"position": [5, 5]}}`: "expected 2 entries",
 		`{"goal": {"position": [5, 5]}, "obstacles": [{"circle": {"center": [5, 5], "radius": 1}}]}`: "the goal is inside an obstacle",
 	} {
@@ -106,4 +116,82 @@ func TestAnObstacleThatBarsTheWayIsKept(t *testing.T) {
 	if len(r[0].Control) != 2 || r[0].Warning == "" || !strings.Contains(r[1].Error, "inside an obstacle") {
 		t.Errorf("got %+v", r)
 	}
+}
+
+func TestAPoseInAWallBacksOut(t *testing.T) {
+	const wall = "world.obstacles=[{box: {center: [5, 2], size: [0.1, 4]}}]"
+	r := newRig(t, hall, wall, "goal.position=[7, 1]")
+	if a := r.send(keys{"state": []float64{4.85, 1, 0}, "plan": true}); a.Status != "in_contact" || a.Control[0] >= 0 || a.Plan[len(a.Plan)-1][0] > 4.85 {
+		t.Errorf("got %+v", a)
+	}
+	// Past the middle of the wall, only the way that it came tells which side is its own.
+	r.send(keys{"state": []float64{4.6, 1, 0}, "reset": true})
+	r.x, r.y = 5.02, 1
+	for step := 0; r.step(nil).Status == "in_contact" && step < 50; step++ {
+		if r.x > 5.1 {
+			t.Fatal("it drives through")
+		}
+	}
+	if r.x > 4.75 {
+		t.Errorf("it stays at %v", r.x)
+	}
+}
+
+func TestLimitsAndMeasuredControlsBindTheCommand(t *testing.T) {
+	r := newRig(t, hall, "robot.rate_limits=[[-3, 1], 5]", "robot.delay=0", "robot.lag=0").place(1, 1, 3, 0)
+	if a := r.step(keys{"measured": []float64{0.6, 0}}); math.Abs(a.Control[0]-0.7) > 0.01 {
+		t.Errorf("from 0.6 m/s it asks for %v", a.Control)
+	}
+	for _, top := range []float64{0.2, 1.5} {
+		r.send(keys{"control_limits": [][]float64{{-0.1, top}, {-1, 1}}})
+		r.arrives(20, nil)
+		if got := r.step(nil).Control[0]; got > top || got < 0.95*top {
+			t.Errorf("with a limit of %v it asks for %v", top, got)
+		}
+	}
+}
+
+func TestScansMarkAndClear(t *testing.T) {
+	r := newRig(t, hall).place(1, 1, 3, 0)
+	var fence [][2]float64
+	for y := 0.0; y <= 6; y += 0.1 {
+		fence = append(fence, [2]float64{4, y})
+	}
+	var a answer
+	for range 60 {
+		a = r.step(keys{"scan": r.scanPosts(fence, 0.06)})
+	}
+	if a.Status != "blocked" || r.x > 3.69 || a.Control[0] != 0 {
+		t.Errorf("at a fence: %+v, at %.2f", a, r.x)
+	}
+	if !r.arrives(150, func() keys { return keys{"scan": r.scanPosts(nil, 0)} }) {
+		t.Errorf("once it is gone, it stays at %.2f", r.x)
+	}
+}
+
+func TestItDrivesNoFasterThanItSees(t *testing.T) {
+	r := newRig(t, hall, "robot.control_limits=[[-0.3, 3], [-1.9, 1.9]]").place(1, 1, 3, 0)
+	var fastest float64
+	for range 30 {
+		scan := r.scanPosts(nil, 0)
+		scan["range_max"] = 0.9
+		fastest = max(fastest, r.speed)
+		r.step(keys{"scan": scan})
+	}
+	if fastest < 0.5 || 0.3*fastest+0.25 > 0.9 { // The plant stops in 0.3 s of its speed.
+		t.Errorf("it reaches %.2f m/s", fastest)
+	}
+}
+
+func FuzzRequest(f *testing.F) {
+	f.Add(`{"state": [1, 3, 0], "measured": [0, 0], "scan": {"angle_min": -1, "angle_increment": 1, "range_max": 5, "ranges": [1, null, 9]}}`)
+	f.Add(`{"state": [1, 3, 0], "goal": {"path": [[1, 3], [1, 3], [2, 3]], "path_tolerance": 1e-9}, "control_limits": [[0, 0], [-1, 1]]}`)
+	f.Add(`{"state": [1e90, 3, 0], "obstacles": [{"box": {"center": [3, 3], "size": [1, 1]}, "velocity": [1e99, 0]}], "goal": {"path": [[2, 2]]}}`)
+	r := newRig(f, hall, "planner.horizon=5")
+	f.Fuzz(func(t *testing.T, line string) {
+		replies := ask(t, r.server, strings.ReplaceAll(line, "\n", " ")+" ", `{"state": [1, 3, 0], "reset": true, "obstacles": [], "goal": {"position": [11, 3]}}`)
+		if last := replies[len(replies)-1]; len(replies) != 2 || len(last.Control) != 2 {
+			t.Errorf("got %+v", replies)
+		}
+	})
 }

@@ -47,7 +47,7 @@ func defaultCost(spec *Spec, s *stage, sizes scales, reaching bool) Terms {
 		cost = append(cost, term("course", dt, "on_course*off_course"))
 	}
 	if w.handling.TurnRate > 0 && spec.Planner.Name == methods.NewtonMPC && (how != coursed || s.goal.path != nil) {
-		cost = append(cost, w.swerving())
+		cost = append(cost, w.swerving(how))
 	}
 	cost = append(cost, w.overControls("effort", "(%s/%v)^2", 0.02*dt), w.overControls("smoothness", "((%[1]s - previous_%[1]s)/%v)^2", 0.3*dt))
 	if p, ok := s.space.(*plane); ok && p.costmap != nil && p.body.placed {
@@ -150,6 +150,10 @@ func (w costWriter) turning() robots.Formula {
 
 // swerving keeps a base from chasing the noise of its pose, and from weaving if it is slower than declared.
 // It is quadratic for gentle turns, but only linear for sharp ones, so those stay quick.
-func (w costWriter) swerving() robots.Formula {
-	return term("swerving", 2.4*w.dt, "(hypot(%s/%v, 0.3) - 0.3)", w.robot.Controls[1].Name, numbers.Tidy(w.handling.TurnRate))
+func (w costWriter) swerving(how guidance) robots.Formula {
+	var onCourse string
+	if how != direct {
+		onCourse = "*(1 - 0.4*on_course)"
+	}
+	return term("swerving", 2.4*w.dt, "(hypot(%s/%v, 0.3) - 0.3)%s", w.robot.Controls[1].Name, numbers.Tidy(w.handling.TurnRate), onCourse)
 }

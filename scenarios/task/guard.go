@@ -74,6 +74,7 @@ func (g *guard) gapsAt(state []float64, time float64) (standing, moving float64)
 
 // imagine moves g.future from a forecast by some commands, and then brakes until it stands. It watches for at least some steps.
 func (g *guard) imagine(from forecast, a *actuators, commands []float64, steps int, visit func(state []float64)) outlook {
+	const drift, creep = 0.1, 0.3 // Beyond a creep, it may be off by a share of how far it has gone, up to a third of the margin.
 	dims, m := g.positionDims(), len(g.next)
 	o := outlook{standing: math.Inf(1), moving: math.Inf(1), seen: true}
 	g.future.set(from)
@@ -87,11 +88,12 @@ func (g *guard) imagine(from forecast, a *actuators, commands []float64, steps i
 		g.clock[0] = g.future.time
 		g.simulator.advance(&g.future, a, g.next, g.dt)
 		gaps := g.gaps.at(g.clock[:], g.before, g.future.state)
-		o.standing, o.moving = min(o.standing, gaps[0]), min(o.moving, gaps[1])
+		moved := floats.Distance(g.before[:dims], g.future.state[:dims], 2)
+		o.travel += moved
+		o.standing, o.moving = min(o.standing, gaps[0]-min(drift*max(0, o.travel-creep*g.length), g.margin/3)), min(o.moving, gaps[1])
 		if o.seen = o.seen && g.seesAhead(); visit != nil {
 			visit(g.future.state)
 		}
-		moved := floats.Distance(g.before[:dims], g.future.state[:dims], 2)
 		if !g.coasts {
 			moved = floats.Distance(g.before, g.future.state, 2)
 		}
@@ -114,12 +116,15 @@ func (g *guard) seesAhead() bool {
 	return p.solids.HasSeen([2]float64{g.future.state[0] + reach*x, g.future.state[1] + reach*y})
 }
 
-// canStop reports whether the robot can stop after a command, as declared and if it is slower, with some room from
-// all that stands still. Where it has not looked, it must be able to within a fraction of its size.
-func (g *guard) canStop(command []float64, room float64) bool {
+// roomToStop is the least gap from what stands still if the robot stops after a command, as declared or if it is slower.
+// Where it has not looked, it must be able to stop within a fraction of its size.
+func (g *guard) roomToStop(command []float64) float64 {
 	const creep = 0.5
 	slow := g.imagine(g.slowAhead, g.sluggish, command, 0, nil)
-	return slow.standing >= room && (slow.seen || slow.travel <= creep*g.length) && g.imagine(g.ahead, g.actuators, command, 0, nil).standing >= room
+	if !slow.seen && slow.travel > creep*g.length {
+		return math.Inf(-1)
+	}
+	return min(slow.standing, g.imagine(g.ahead, g.actuators, command, 0, nil).standing)
 }
 
 // review changes a command if it must, and returns the status. If barred is set, no way to the goal is known.
@@ -157,19 +162,29 @@ func (g *guard) decide(command, state []float64, status Status, barred bool) Sta
 		return Blocked
 	}
 	room := min(spare*g.margin, standing-1e-6*g.margin) // A robot that is nearer than that may still move away.
-	if g.canStop(command, room) {
-		return status
+	if !g.slowDown(command, room) && status != Reached {
+		return Blocked
+	}
+	return status
+}
+
+// slowDown cuts a command until the robot has room to stop after it, and reports whether any of it is left. If it is
+// too late for that, it brakes, but keeps any turn that leaves more room.
+func (g *guard) slowDown(command []float64, room float64) (drives bool) {
+	if g.roomToStop(command) >= room {
+		return true
 	}
 	for _, shares := range easings {
-		if g.ease(g.tested, g.wanted, g.braking, shares) && g.canStop(g.tested, room) {
+		if g.ease(g.tested, g.wanted, g.braking, shares) && g.roomToStop(g.tested) >= room {
 			copy(command, g.tested)
-			return status
+			return true
 		}
 	}
-	if copy(command, g.braking); status == Reached {
-		return status
+	copy(command, g.braking)
+	if left := g.roomToStop(command); left < room && g.ease(g.tested, g.wanted, g.braking, [2]float64{0, 1}) && g.roomToStop(g.tested) > left+room/2 {
+		copy(command, g.tested)
 	}
-	return Blocked
+	return false
 }
 
 // isResting begins once braking would end well inside the goal's tolerances, or the planner has nothing left to do there.

@@ -83,7 +83,7 @@ func (h *helm) reset(seed uint64) {
 func (h *helm) leaveCourse() {
 	h.pilot.forget()
 	if h.tracker != nil {
-		h.tracker.along, h.tracker.offsets = 0, h.tracker.offsets[:0]
+		h.tracker.along, h.tracker.lead, h.tracker.offsets = 0, 0, h.tracker.offsets[:0]
 	}
 	if h.course != nil {
 		h.course.clear()

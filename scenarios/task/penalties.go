@@ -40,6 +40,9 @@ func (o *objective) resolvePenalties(p *methods.Settings, cost costScale, speed 
 			avoidance = 3 * cost.unit * p.Margin / speed
 		}
 	}
+	if p.Name == methods.NewtonMPC && o.hasShapes() { // togo keeps only its centre away, and a course gets it through any narrow gap.
+		avoidance *= 8
+	}
 	if dominance := o.dominance(*p, cost); dominance > 0 {
 		guidance, avoidance, crash = dominance*cost.unit/speed, dominance*avoidance, dominance*crash
 	}

@@ -20,6 +20,7 @@ type tracker struct {
 	braking         float64 // likewise
 	steps           int     // to lay out; 0 for the whole path
 
+	lead     float64 // the seconds by which the course starts ahead of the robot
 	spacing  float64 // of the stations
 	first    int     // how many of those the path has before these
 	stations []station
@@ -64,7 +65,9 @@ func newTracker(s *stage, sizes scales, p methods.Settings) (t *tracker, err err
 func (t *tracker) lay(state []float64, time float64) (barred bool, err error) {
 	const lookAhead, furthest = 3, 75 // in tolerances, so that a detour begins in time; in lengths
 	p, position := t.goal.path, [2]float64(state)
+	before := t.along
 	t.advance(p, position)
+	t.urge(t.along - before)
 	stretch := p.length() - t.along
 	if t.steps > 0 {
 		stretch = min(stretch, max(t.speed*float64(t.steps)*t.dt, min(lookAhead*t.goal.PathTolerance, furthest*t.length)))
@@ -77,6 +80,17 @@ func (t *tracker) lay(state []float64, time float64) (barred bool, err error) {
 	barred, t.stations = open < len(t.stations), t.stations[:max(1, open)]
 	t.pace(barred || t.along+stretch >= p.length())
 	return barred, cmp.Or(t.weights.Set(t.scales...), t.write(time))
+}
+
+// urge moves the course further ahead of a robot that makes no headway. Otherwise, where the course is slow, it could
+// always seem best to set off a moment later.
+func (t *tracker) urge(headway float64) {
+	const crawl, longest = 0.1, 2.0 // of its speed; seconds
+	if headway < crawl*t.speed*t.dt && t.steps > 0 {
+		t.lead = min(t.lead+t.dt/2, longest)
+	} else {
+		t.lead = max(t.lead-t.dt, 0)
+	}
 }
 
 // place puts stations on the path, from a few behind the robot up to a distance along it. They keep their places from
@@ -129,6 +143,7 @@ func (t *tracker) write(time float64) error {
 	i := min(int(t.along/t.spacing)-t.first, last)
 	passed := float64(t.first+i) * t.spacing
 	share := min(1, (t.along-passed)/max(min(t.spacing, t.goal.path.length()-passed), 1e-9*t.spacing))
+	i, share = t.travel(i, share, t.lead)
 	for step := 0; step < cmp.Or(t.steps, mostPlanSteps); step++ {
 		a, b := t.stations[i], t.stations[min(i+1, last)]
 		row := len(t.table)
@@ -142,14 +157,19 @@ func (t *tracker) write(time float64) error {
 		if i == last && t.steps == 0 {
 			break
 		}
-		for left := t.dt; i < last && left > 0; {
-			crossing := apart(t.stations[i].point, t.stations[i+1].point) / t.stations[i].speed
-			if left < (1-share)*crossing {
-				share += left / crossing
-				break
-			}
-			i, left, share = i+1, left-(1-share)*crossing, 0
-		}
+		i, share = t.travel(i, share, t.dt)
 	}
 	return cmp.Or(t.rows.Set(t.table), t.frame.Set(-time/t.dt, float64(len(t.table)/t.rows.Columns()-1)))
+}
+
+// travel goes on for some seconds from a share of the way between a station and the next.
+func (t *tracker) travel(i int, share, seconds float64) (int, float64) {
+	for i < len(t.stations)-1 && seconds > 0 {
+		crossing := apart(t.stations[i].point, t.stations[i+1].point) / t.stations[i].speed
+		if seconds < (1-share)*crossing {
+			return i, share + seconds/crossing
+		}
+		i, seconds, share = i+1, seconds-(1-share)*crossing, 0
+	}
+	return i, share
 }

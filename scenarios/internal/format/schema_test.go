@@ -33,6 +33,8 @@ func section(name string) string {
 		heading = "# Scenario files"
 	case "settings":
 		heading = "## planner"
+	case "lidar":
+		heading = "## robot"
 	case "shape", "robot-ball", "robot-sphere", "robot-box", "robot-polygon":
 		heading = "## Shapes"
 	case "terms":

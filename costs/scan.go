@@ -25,7 +25,7 @@ func (s Scan) Validate() error {
 		return fmt.Errorf("it has %d ranges, and needs from 1 to the limit of %d", len(s.Ranges), maxBeams)
 	case !positive(s.RangeMax) || !(0 <= s.RangeMin && s.RangeMin < s.RangeMax):
 		return fmt.Errorf("its range_max is %v; it must be finite, and above 0 and its range_min", s.RangeMax)
-	case !finite(s.AngleMin) || !positive(math.Abs(s.AngleIncrement)):
+	case !finite(s.AngleMin) || !positive(math.Abs(s.AngleIncrement)-1e-9):
 		return fmt.Errorf("it needs a finite angle_min, and an angle_increment that is not %v", s.AngleIncrement)
 	case math.Abs(s.AngleIncrement)*float64(len(s.Ranges)-1) > 2.2*math.Pi:
 		return fmt.Errorf("its %d beams, %v apart, go round more than once; angles are in radians", len(s.Ranges), s.AngleIncrement)
@@ -54,6 +54,9 @@ func (s Scan) seesPast(bearing, distance, beyond, width float64) bool {
 	turn := 2 * math.Pi / math.Abs(s.AngleIncrement)
 	beam := (bearing - s.AngleMin) / s.AngleIncrement
 	beam -= turn * math.Floor(beam/turn)
+	if !(beam < float64(len(s.Ranges))) {
+		return false
+	}
 	before, after := int(beam), int(beam)+1
 	if after == len(s.Ranges) && float64(after) > turn-0.5 { // It goes all the way round.
 		after = 0

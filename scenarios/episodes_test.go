@@ -183,3 +183,16 @@ func TestFigureTheDefaultAgainstMPPI(t *testing.T) {
 		}
 	}
 }
+
+func TestAwkwardEpisodesEndAtTheGoal(t *testing.T) {
+	for name, overrides := range map[string][]string{
+		"a path behind a lidar":    {"goal={path: [[6, 3], [2, 3]]}", "robot.lidar={range: 6, field: 4.7}", "world.obstacles=[circle: {center: [4.5, 3], radius: 0.3}]"},
+		"a turn at the end":        {"goal={path: [[6, 3, 0], [9, 3, 0], [9, 3, 1.57]]}"},
+		"a mover that hardly does": {"world.obstacles=[box: {center: [8, 3], size: [0.3, 3], velocity: [0, 0.001]}]"},
+		"the same, in a car's way": {"robot.model=bicycle", "robot.control_limits=[[-0.5, 1], [-0.6, 0.6]]", "world.obstacles=[box: {center: [8.5, 3], size: [0.3, 2], velocity: [0, 0.001]}]"},
+	} {
+		if r := solve(t, taskOf(t, NewtonMPC, saved(t, "hall.yaml", hall), append(overrides, "start=[6, 3, 0]")...), 1); !r.Success || seconds(r) > 12 {
+			t.Errorf("%s: %s after %.1f s", name, r.Outcome, seconds(r))
+		}
+	}
+}

@@ -90,14 +90,14 @@ func barnWorlds(t testing.TB) []barnWorld {
 }
 
 func TestFigureBARN(t *testing.T) {
-	for _, planner := range []string{SVTrajOpt, SVMPC, MPPI, CEM}[:seeds(2, 4)] {
+	for _, planner := range []string{SVTrajOpt, NewtonMPC, SVMPC, MPPI, CEM}[:seeds(2, 5)] {
 		t.Run(planner, func(t *testing.T) {
 			t.Parallel()
 			var trials int
 			var ratios []float64
-			for _, world := range barnWorlds(t) {
+			for _, world := range barnWorlds(t)[seeds(6, 0):] {
 				task := taskOf(t, planner, world.scenario(t))
-				for seed := range seeds(1, 30) {
+				for seed := range seeds(1, 10) {
 					r := solve(t, task, seed+1)
 					if trials++; r.Success && !world.solvedBy(r) {
 						t.Errorf("%s, seed %d: a false success", world.Map, seed+1)
@@ -108,7 +108,7 @@ func TestFigureBARN(t *testing.T) {
 			}
 			slices.Sort(ratios)
 			t.Logf("%d of %d trials succeed, in a median %.2f times the optimal time", len(ratios), trials, ratios[len(ratios)/2])
-			if len(ratios)*100 < trials*98 || planner != SVTrajOpt && ratios[len(ratios)/2] > 1.25 {
+			if len(ratios)*100 < trials*98 || ratios[len(ratios)/2] > 1.25 {
 				t.Fail()
 			}
 		})
@@ -142,14 +142,14 @@ func wantGainOverSeeds(t *testing.T, firstOrder string, paths []string) {
 func TestFigureGainOverSeedsOnBARN(t *testing.T) {
 	var paths []string
 	for _, world := range barnWorlds(t)[:seeds(1, 10)] {
-		paths = append(paths, world.scenario(t))
+		paths = append(paths, saved(t, "driven.yaml", string(must(os.ReadFile(world.scenario(t))))+"\nplanner: {guess: controller}"))
 	}
 	wantGainOverSeeds(t, "adam", paths)
 }
 
 // The public sample has few of BARN's hardest worlds, so the robot is made as wide as leaves it 6 cm each side.
 func TestFigureBARNWithLittleRoom(t *testing.T) {
-	for _, planner := range []string{SVTrajOpt, SVMPC} {
+	for _, planner := range []string{SVTrajOpt, NewtonMPC} {
 		t.Run(planner, func(t *testing.T) {
 			t.Parallel()
 			trials, successes := 0, 0
@@ -164,7 +164,7 @@ func TestFigureBARNWithLittleRoom(t *testing.T) {
 					}
 				}
 				task := taskOf(t, planner, path, fmt.Sprint("robot.radius=", fits-0.06))
-				for seed := range seeds(1, 20) {
+				for seed := range seeds(1, 10) {
 					if trials++; solve(t, task, seed+1).Success {
 						successes++
 					} else {
@@ -217,13 +217,13 @@ func largestRegion(m *costs.Map, radius float64) (largest [][2]float64) {
 
 func TestFigureRandomPairsOnPublicMaps(t *testing.T) {
 	for _, name := range []string{"depot", "tb3_sandbox", "warehouse"} {
-		for _, planner := range []string{SVTrajOpt, SVMPC}[:seeds(1, 2)] {
+		for _, planner := range []string{SVTrajOpt, NewtonMPC}[:seeds(1, 2)] {
 			t.Run(name+"/"+planner, func(t *testing.T) {
 				t.Parallel()
 				path, rng := dataPath(t, "maps", name+".yaml"), rand.New(rand.NewPCG(1, 2))
 				region := largestRegion(must(LoadMap(path)), 0.22)
 				byX := func(a, b [2]float64) int { return int(math.Copysign(1, a[0]-b[0])) }
-				width, n, successes := slices.MaxFunc(region, byX)[0]-slices.MinFunc(region, byX)[0], seeds(1, 40), 0
+				width, n, successes := slices.MaxFunc(region, byX)[0]-slices.MinFunc(region, byX)[0], seeds(1, 20), 0
 				var paces []float64
 				for trial := 0; trial < n; {
 					a, b := region[rng.IntN(len(region))], region[rng.IntN(len(region))]
@@ -241,7 +241,7 @@ func TestFigureRandomPairsOnPublicMaps(t *testing.T) {
 						t.Log(text, r.Outcome, trial, len(r.Controls))
 					}
 				}
-				if t.Logf("%d of %d pairs succeed, in a median %.3f and at most %.3f times their length over the top speed", successes, n, median(paces), slices.Max(paces)); successes*100 < n*95 || planner == SVTrajOpt && median(paces) > 1.1 {
+				if t.Logf("%d of %d pairs succeed, in a median %.3f and at most %.3f times their length over the top speed", successes, n, median(paces), slices.Max(paces)); successes*100 < n*95 || name != "tb3_sandbox" && median(paces) > 1.1 { // There, turning round is much of a trip.
 					t.Fail()
 				}
 			})

@@ -72,6 +72,7 @@ func TestABadLineIsAnsweredAndChangesNothing(t *testing.T) {
 		`{"state": [0, 0], "scan": {"angle_min": 0, "angle_increment": 1, "range_max": 5, "ranges": [0.3, -1]}}`:    "cannot be negative",
 		`{"state": [0, 0], "scan": {"angle_min": 0, "angle_increment": 90, "range_max": 5, "ranges": [0.3, 1]}}`:    "radians",
 		`{"goal": {"path": [[0, 0], [1]]}, "control_limits": [[0, 0], [0, 0]]}`:                                     "point 1 has 1 values",
+		`{"state": [0, 0], "scan": {"angle_min": 0, "angle_increment": 1e-20, "range_max": 5, "ranges": [1, 1]}}`:   "angle_increment",
 		`{"goal": {"path": "a.csv"}}`:                  "expected a list",
 		`{"state": [0, 0], "measured": [1]}`:           "measured: expected 2 entries",
 		`{"control_limits": [[1, 0], [0, 1]]}`:         "reversed",
@@ -142,6 +143,9 @@ func TestLimitsAndMeasuredControlsBindTheCommand(t *testing.T) {
 	if a := r.step(keys{"measured": []float64{0.6, 0}}); math.Abs(a.Control[0]-0.7) > 0.01 {
 		t.Errorf("from 0.6 m/s it asks for %v", a.Control)
 	}
+	if a := r.step(keys{"measured": []float64{5, 0}}); a.Control[0] > 1 {
+		t.Errorf("after a wild reading it asks for %v", a.Control)
+	}
 	for _, top := range []float64{0.2, 1.5} {
 		r.send(keys{"control_limits": [][]float64{{-0.1, top}, {-1, 1}}})
 		r.arrives(20, nil)
@@ -194,4 +198,22 @@ func FuzzRequest(f *testing.F) {
 			t.Errorf("got %+v", replies)
 		}
 	})
+}
+
+func TestAGoalThatIsSentAgainChangesNothing(t *testing.T) {
+	r, goal := newRig(t, hall).place(1, 9, 3, 0), keys{"position": []float64{11, 3}}
+	covered := keys{"goal": goal, "obstacles": []any{keys{"circle": keys{"center": []float64{11, 3}, "radius": 0.4}}}}
+	if a := r.step(covered); a.Warning == "" {
+		t.Errorf("got %+v", a)
+	}
+}
+
+func TestAPathIsJoinedAfreshAfterAReset(t *testing.T) {
+	r := newRig(t, hall, "cost.running.far=(x - 11)^2 + (y - 3)^2", "goal={path: [[1, 3], [1, 5], [4, 5], [4, 3]]}").place(1, 4, 4.5, -1.5)
+	r.arrives(5, nil)
+	r.place(1, 1, 3, 1.5)
+	var highest float64
+	if !r.arrives(200, func() keys { highest = max(highest, r.y); return nil }) || highest < 4.5 {
+		t.Errorf("it gets to y = %.2f, and ends at %.2f, %.2f", highest, r.x, r.y)
+	}
 }

@@ -75,7 +75,7 @@ func (b *brakes) brake(command, state, previous []float64) {
 }
 
 // easings are the shares of its speed, and of its other controls, that a command is cut to in turn.
-var easings = [][2]float64{{0.7, 1}, {0.7, 0.7}, {0.4, 1}, {0.4, 0.4}, {0.15, 1}, {0.15, 0.15}, {0, 1}}
+var easings = [][2]float64{{0.7, 1}, {0.7, 0.7}, {0.4, 1}, {0.4, 0.4}, {0.15, 1}, {0.15, 0.15}, {0.05, 1}, {0.05, 0.05}, {0.015, 1}, {0, 1}}
 
 // ease writes a command that lies between braking and the one that is wanted, or reports that an easing does not apply.
 func (b *brakes) ease(command, wanted, braking []float64, shares [2]float64) bool {

@@ -55,15 +55,15 @@ func (c *Controller) change(r Request, undo *undoList) error {
 }
 
 func (c *Controller) setLimits(limits [][2]float64, undo *undoList) error {
-	h, old := c.helm, c.limits
+	h, old := c.helm, c.helm.limits
 	if err := checkLimits("control_limits", limits, h.robot.Controls); err != nil {
 		return err
 	}
 	if err := h.controller.SetLimits(limits); err != nil {
 		return input.Errorf("control_limits", "they must be finite, and the scenario's robot must have some")
 	}
-	c.limits = slices.Clone(limits)
-	undo.add(func() error { c.limits = old; return h.controller.SetLimits(numbers.Or(old, h.robot.ControlLimits)) })
+	h.limits = slices.Clone(limits)
+	undo.add(func() error { h.limits = old; return h.controller.SetLimits(old) })
 	return nil
 }
 
@@ -109,12 +109,11 @@ func (c *Controller) moveGoal(to Goal, state []float64, undo *undoList) error {
 	if to.Path != nil && h.tracker == nil {
 		return input.Errorf("goal.path", "the scenario's goal must be a position in the plane, and a cost of your own needs the term off_course")
 	}
-	before, target := h.goal.Goal, slices.Clone(h.goal.target.Values())
+	if h.goal.isAlready(to) {
+		return nil
+	}
 	if err := h.goal.move(to, state, h.stage, undo); err != nil {
 		return err
-	}
-	if reflect.DeepEqual(before, h.goal.Goal) && slices.Equal(target, h.goal.target.Values()) {
-		return nil
 	}
 	if h.navigates() && h.goal.path == nil {
 		if err := h.navigator.moveGoal(state, undo); err != nil {
@@ -141,6 +140,19 @@ func (r *robot) setParameters(values map[string]float64, undo *undoList) error {
 	return nil
 }
 
+// isAlready reports whether a request asks for just what the goal is.
+func (g *goal) isAlready(to Goal) bool {
+	keeps := func(given, own float64) bool { return given == 0 || given == own }
+	target, place := g.target.Values(), numbers.Or(to.Position, to.State)
+	if g.Yaw != nil {
+		target = target[:len(target)-1]
+	}
+	samePlace := g.Path == nil && to.Path == nil && slices.Equal(place, target) && (to.Position == nil || to.State == nil)
+	samePath := g.Path != nil && place == nil && reflect.DeepEqual(to.Path, g.Path)
+	sameTurn := to.Quaternion == nil && (to.Yaw == nil || g.Yaw != nil && *to.Yaw == *g.Yaw)
+	return (samePlace || samePath) && sameTurn && keeps(to.Tolerance, g.Tolerance) && keeps(to.AngleTolerance, g.AngleTolerance) && keeps(to.PathTolerance, g.PathTolerance)
+}
+
 // move gives the goal another target, of the same kind.
 func (g *goal) move(to Goal, state []float64, s *stage, undo *undoList) error {
 	if err := input.Validate(Spec{Goal: &to}); err != nil {
@@ -151,9 +163,7 @@ func (g *goal) move(to Goal, state []float64, s *stage, undo *undoList) error {
 	}
 	old := *g
 	undo.add(func() error { *g = old; return nil })
-	if g.PathTolerance = cmp.Or(to.PathTolerance, g.PathTolerance); to.Path == nil || !reflect.DeepEqual(to.Path, g.Path) {
-		g.Path, g.path, g.follower = to.Path, nil, follower{}
-	}
+	g.Path, g.path, g.follower, g.PathTolerance = to.Path, nil, follower{}, cmp.Or(to.PathTolerance, g.PathTolerance)
 	if to.Path != nil {
 		if g.Position == nil {
 			return input.Errorf("goal.path", "the scenario's goal must be a position")
@@ -162,9 +172,7 @@ func (g *goal) move(to Goal, state []float64, s *stage, undo *undoList) error {
 		if err != nil {
 			return err
 		}
-		if g.path == nil {
-			g.path = whole.from([2]float64(state), g.PathTolerance, true)
-		}
+		g.whole, g.path = whole, whole.from([2]float64(state), g.PathTolerance, true)
 	}
 	to.Tolerance = cmp.Or(to.Tolerance, g.Tolerance)
 	g.Yaw = cmp.Or(to.Yaw, g.Yaw)

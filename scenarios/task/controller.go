@@ -3,6 +3,7 @@ package task
 import (
 	"cmp"
 	"context"
+	"math"
 	"slices"
 	"strings"
 	"time"
@@ -18,8 +19,7 @@ type Controller struct {
 	task *Task
 	helm *helm
 
-	state   []float64    // the last that was given
-	limits  [][2]float64 // likewise; nil if none were
+	state   []float64 // the last that was given
 	spotter spotter
 	warned  bool // that the way is barred
 }
@@ -116,6 +116,9 @@ func (c *Controller) check(r Request) error {
 	if p, ok := c.helm.space.(*plane); !ok || !p.body.placed {
 		return input.Errorf("scan", "it is for a robot in the plane, whose first two states are its position")
 	}
+	if math.Hypot(r.State[0], r.State[1]) > 1e8*c.task.scales.length {
+		return input.Errorf("state", "it is too far from the origin for a scan to be kept")
+	}
 	if err := r.Scan.Validate(); err != nil {
 		return input.Errorf("scan", "%w", err)
 	}
@@ -129,6 +132,7 @@ func (c *Controller) ignoredKeys(r Request) string {
 		all.add(to.Hold != 0, "goal.hold", "since the caller decides when to stop")
 		all.add(to.Stop != nil, "goal.stop", "since the caller decides when to stop")
 		all.add(to.AngleTolerance != 0 && !goal.judgesAngle(), "goal.angle_tolerance", noAngle)
+		all.add(to.Path != nil && len(to.Path[0]) == 3 && goal.Yaw == nil, "the last yaw of goal.path", "unless the scenario's goal has a yaw")
 		all.add(to.PathTolerance != 0 && goal.path == nil, "goal.path_tolerance", noPath)
 	}
 	all.add(r.Plan && r.State == nil, "plan", "without a state")
@@ -144,6 +148,9 @@ func (c *Controller) control(r Request) (answer Answer, err error) {
 	}
 	if r.State == nil {
 		return answer, nil
+	}
+	if g := h.goal; h.steps == 0 && g != nil && g.path != nil { // It may start anywhere.
+		g.path = g.whole.from([2]float64(r.State), g.PathTolerance, true)
 	}
 	if r.Scan != nil {
 		if err := h.see(r.State, *r.Scan); err != nil {

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/steinmpc/steinmpc/graph"
+	"github.com/steinmpc/steinmpc/scenarios/methods"
 )
 
 // course is a quick trajectory to the goal, as data that a controller's cost reads. Since it obeys the dynamics,
@@ -46,7 +47,7 @@ func chooseGuidance(spec *Spec, s *stage, sizes scales) guidance {
 		return coursed
 	case spec.Planner.OpenLoop():
 		return direct
-	case nimble && !asksMore && !s.hasShapes() && (stops || sizes.handling.Braking > 0) && !s.live:
+	case nimble && !asksMore && !s.hasShapes() && (stops || sizes.handling.Braking > 0) && !s.live && (spec.Planner.Name != methods.NewtonMPC || !s.hasSolids()):
 		return direct
 	case stops || nimble && !asksMore && sizes.handling.Braking > 0:
 		return mixed

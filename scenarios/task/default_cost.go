@@ -25,30 +25,33 @@ func defaultCost(spec *Spec, s *stage, sizes scales, reaching bool) Terms {
 		return Terms{Running: []robots.Formula{w.overControls("effort", "(%s/%v)^2", dt)}}
 	}
 	var cost []robots.Formula
-	switch {
-	case how == coursed:
-		cost = append(cost, term("course", dt, "off_course"))
-	case s.navigates():
+	steadied := w.handling.TurnRate > 0 && spec.Planner.Name == methods.NewtonMPC // A sampler would take it for a reason not to turn round.
+	if how != coursed && s.navigates() {
 		cost = append(cost, term("progress", dt/w.handling.Speed, "togo(%s)", w.place()))
 		if w.handling.TurnRate > 0 && !spec.Planner.OpenLoop() {
 			cost = append(cost, w.turning())
 		}
+		if steadied {
+			cost = append(cost, w.swerving("swerving", 0.4, 0.06))
+		}
 		if w.handling.Braking > 0 {
 			cost = append(cost, w.speeding())
 		}
-		fallthrough
-	default:
+	}
+	if how != coursed {
 		cost = append(cost, w.state()...)
 	}
+	var onCourse []robots.Formula
+	if how != direct {
+		onCourse = append(onCourse, term("course", dt, "off_course"))
+	}
+	if steadied && (s.live && how == mixed || s.goal.path != nil) { // A path is followed far more tightly than togo.
+		onCourse = append(onCourse, w.swerving("weaving", 1.4, 0.3))
+	}
 	if how == mixed {
-		for i := range cost {
-			cost[i].Text += "*(1 - on_course)"
-		}
-		cost = append(cost, term("course", dt, "on_course*off_course"))
+		cost, onCourse = times(cost, "(1 - on_course)"), times(onCourse, "on_course")
 	}
-	if w.handling.TurnRate > 0 && spec.Planner.Name == methods.NewtonMPC && (how != coursed || s.goal.path != nil) {
-		cost = append(cost, w.swerving(how))
-	}
+	cost = append(cost, onCourse...)
 	cost = append(cost, w.overControls("effort", "(%s/%v)^2", 0.02*dt), w.overControls("smoothness", "((%[1]s - previous_%[1]s)/%v)^2", 0.3*dt))
 	if p, ok := s.space.(*plane); ok && p.costmap != nil && p.body.placed {
 		cost = append(cost, term("terrain", terrainPrice*dt, "costmap(%s)", w.place()))
@@ -58,6 +61,13 @@ func defaultCost(spec *Spec, s *stage, sizes scales, reaching bool) Terms {
 
 func term(name string, weight float64, format string, args ...any) robots.Formula {
 	return robots.Formula{Name: name, Text: fmt.Sprint(numbers.Tidy(weight), "*", fmt.Sprintf(format, args...))}
+}
+
+func times(terms []robots.Formula, factor string) []robots.Formula {
+	for i := range terms {
+		terms[i].Text += "*" + factor
+	}
+	return terms
 }
 
 func (w costWriter) place() string { return strings.Join(names(w.robot.States[:2]), ", ") }
@@ -126,14 +136,13 @@ func (w costWriter) speeding() robots.Formula {
 }
 
 // turning is the time that a base needs to face downhill, or if that is less, to face uphill and what it then loses
-// by backing all the way. Near the goal it fades.
+// by backing all the way. Near the goal it fades. It is 0 wherever togo falls by a length in a length, so it leaves the
+// robot free in a narrow gap, where togo is steep and its slope turns sharply.
 func (w costWriter) turning() robots.Formula {
-	ahead := fmt.Sprintf("togo(x + %[1]v*cos(yaw), y + %[1]v*sin(yaw)) - togo(x, y)", numbers.Tidy(w.length/4))
-	aside := fmt.Sprintf("togo(x - %[1]v*sin(yaw), y + %[1]v*cos(yaw)) - togo(x, y)", numbers.Tidy(w.length/4))
-	uphill := fmt.Sprintf("(%s)/hypot(%[1]s, %s, %v)", ahead, aside, numbers.Tidy(w.length/40))
+	uphill := fmt.Sprintf("(togo(x + %[1]v*cos(yaw), y + %[1]v*sin(yaw)) - togo(x, y))/%[1]v", numbers.Tidy(w.length/4))
 	speeds, rate := w.robot.ControlLimits[0], w.handling.TurnRate
 	facing := func(sign string, speed float64) string {
-		angle := fmt.Sprintf("2.2*(1 %s %s)", sign, uphill) // about the angle, with no kink where that is 0
+		angle := fmt.Sprintf("2.2*clamp(1 %s %s, 0, 2)", sign, uphill)
 		if lost := rate * (1/speed - 1/w.handling.Speed); lost > 0 {
 			angle += fmt.Sprintf(" + %v*togo(x, y)", numbers.Tidy(lost))
 		}
@@ -148,12 +157,8 @@ func (w costWriter) turning() robots.Formula {
 	return term("turning", w.dt/rate, "(%s)*min(1, togo(x, y)/%v)", angle, numbers.Tidy(w.goal.Tolerance*2))
 }
 
-// swerving keeps a base from chasing the noise of its pose, and from weaving if it is slower than declared.
-// It is quadratic for gentle turns, but only linear for sharp ones, so those stay quick.
-func (w costWriter) swerving(how guidance) robots.Formula {
-	var onCourse string
-	if how != direct {
-		onCourse = "*(1 - 0.4*on_course)"
-	}
-	return term("swerving", 2.4*w.dt, "(hypot(%s/%v, 0.3) - 0.3)%s", w.robot.Controls[1].Name, numbers.Tidy(w.handling.TurnRate), onCourse)
+// swerving keeps a base from chasing the noise of its pose, and from weaving if it is slower than declared. It is
+// quadratic for turns that are gentler than a share of the limit, and only linear beyond, so sharp ones stay quick.
+func (w costWriter) swerving(name string, weight, gentle float64) robots.Formula {
+	return term(name, weight*w.dt, "(hypot(%[1]s/%[2]v, %[3]v) - %[3]v)", w.robot.Controls[1].Name, numbers.Tidy(w.handling.TurnRate), gentle)
 }

@@ -58,7 +58,7 @@ func (d *detour) bend(t *tracker, position [2]float64) (open int, err error) {
 	open, lane := d.search(t, rooms, lanes, spacing, min(max(int(math.Round(aside/spacing)), -lanes), lanes)+lanes)
 	d.offsets, d.offsetsFrom = slices.Grow(d.offsets, open)[:open], t.first
 	for i := open - 1; i >= 0; i, lane = i-1, int(d.from[i*width+lane]) {
-		d.offsets[i], t.stations[i].margin = float64(lane-lanes)*spacing, min(max(rooms[i*width+lane], t.margin/10), t.margin)
+		d.offsets[i], t.stations[i].margin = float64(lane-lanes)*spacing, min(max(rooms[i*width+lane], t.margin/4), t.margin)
 	}
 	if open < len(t.stations) { // It is to stop well before what bars the way.
 		open = max(1, open-int(2*t.margin/t.spacing)-1)

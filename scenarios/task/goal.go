@@ -19,6 +19,7 @@ type goal struct {
 	tip        *tipGoal          // nil unless the target is for an arm's tip
 
 	path     *path    // nil if there is none
+	whole    *path    // as it was given, before the robot joined it
 	follower follower // of a controller along that
 
 	formula   *formula   // of the condition; nil if there is none

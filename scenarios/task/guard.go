@@ -16,7 +16,6 @@ type guard struct {
 	sluggish *actuators // those of a plant that is slower than declared
 	gaps     *function  // of a step: from what stands still, and from what moves
 	margin   float64
-	length   float64
 	rests    bool // whether it is to stop at the goal
 
 	slowAhead, future       forecast
@@ -24,6 +23,10 @@ type guard struct {
 	wanted, braking, tested []float64
 	next                    []float64
 	clock                   [1]float64
+
+	crept    float64      // how far it has gone where no scan has shown
+	forwards [][2]float64 // the limits, with no reversing
+	shy      int          // steps for which it is still to plan no reversing
 
 	retreat
 	away      int  // steps for which a resting robot has been off its goal; −1 unless it is resting
@@ -37,7 +40,7 @@ func newGuard(h *helm, sizes scales, p methods.Settings, rests bool) (g *guard, 
 		return nil, nil
 	}
 	g = &guard{
-		brakes: b, margin: p.Margin, length: sizes.length, rests: rests && !b.coasts, slowAhead: newForecast(r), future: newForecast(r),
+		brakes: b, margin: p.Margin, rests: rests && !b.coasts, slowAhead: newForecast(r), future: newForecast(r),
 		before: slices.Clone(h.start), wanted: r.rest(), braking: r.rest(), tested: r.rest(), next: r.rest(),
 	}
 	const slower, leastSteps = 0.25, 3.5 // It allows for a reaction that much longer than declared, and of at least so many steps.
@@ -54,13 +57,15 @@ func newGuard(h *helm, sizes scales, p methods.Settings, rests bool) (g *guard, 
 func (g *guard) reset() {
 	if g != nil {
 		g.sluggish.reset(g.rest)
-		g.away, g.overruled, g.hasTrail = -1, false, false
+		g.away, g.overruled, g.hasTrail, g.crept, g.shy = -1, false, false, 0, min(g.shy, 1)
+		g.watchBehind(g.rest)
 	}
 }
 
 // outlook is what a motion comes to.
 type outlook struct {
 	standing, moving float64 // the least gaps from each kind of obstacle
+	first            float64 // the length of its first step
 	travel           float64 // from its start to its end
 	seen             bool    // whether scans have shown where it goes
 }
@@ -89,7 +94,9 @@ func (g *guard) imagine(from forecast, a *actuators, commands []float64, steps i
 		g.simulator.advance(&g.future, a, g.next, g.dt)
 		gaps := g.gaps.at(g.clock[:], g.before, g.future.state)
 		moved := floats.Distance(g.before[:dims], g.future.state[:dims], 2)
-		o.travel += moved
+		if o.travel += moved; step == 0 {
+			o.first = moved
+		}
 		o.standing, o.moving = min(o.standing, gaps[0]-min(drift*max(0, o.travel-creep*g.length), g.margin/3)), min(o.moving, gaps[1])
 		if o.seen = o.seen && g.seesAhead(); visit != nil {
 			visit(g.future.state)
@@ -105,23 +112,12 @@ func (g *guard) imagine(from forecast, a *actuators, commands []float64, steps i
 	return o
 }
 
-// seesAhead reports whether scans have shown the place just beyond the last imagined step.
-func (g *guard) seesAhead() bool {
-	p, ok := g.space.(*plane)
-	if !ok {
-		return true
-	}
-	x, y := g.future.state[0]-g.before[0], g.future.state[1]-g.before[1]
-	reach := g.length / max(math.Hypot(x, y), g.still, math.SmallestNonzeroFloat64)
-	return p.solids.HasSeen([2]float64{g.future.state[0] + reach*x, g.future.state[1] + reach*y})
-}
-
 // roomToStop is the least gap from what stands still if the robot stops after a command, as declared or if it is slower.
-// Where it has not looked, it must be able to stop within a fraction of its size.
+// Where it has not looked, it must be able to stop within a fraction of its size, and goes no further than its size in all.
 func (g *guard) roomToStop(command []float64) float64 {
 	const creep = 0.5
 	slow := g.imagine(g.slowAhead, g.sluggish, command, 0, nil)
-	if !slow.seen && slow.travel > creep*g.length {
+	if !slow.seen && (slow.travel > creep*g.length || g.crept > 2*creep*g.length && slow.travel > g.still) {
 		return math.Inf(-1)
 	}
 	return min(slow.standing, g.imagine(g.ahead, g.actuators, command, 0, nil).standing)
@@ -134,13 +130,14 @@ func (g *guard) review(command, state []float64, status Status, barred bool) Sta
 	g.brake(g.braking, g.ahead.state, g.command)
 	status = g.decide(command, state, status, barred)
 	g.controller.Clamp(command, g.command)
+	g.watchBehind(command)
 	g.overruled = !slices.Equal(command, g.wanted)
 	g.sluggish.send(command, g.spare)
 	return status
 }
 
 func (g *guard) decide(command, state []float64, status Status, barred bool) Status {
-	const spare, watch = 0.05, 2.0 // of a margin; seconds
+	const spare, watch = 0.02, 2.0 // of a margin; seconds
 	standing, moving := g.gapsAt(state, g.now())
 	if g.touches(state, min(standing, moving)) {
 		g.backOut(command, state)
@@ -185,29 +182,6 @@ func (g *guard) slowDown(command []float64, room float64) (drives bool) {
 		copy(command, g.tested)
 	}
 	return false
-}
-
-// isResting begins once braking would end well inside the goal's tolerances, or the planner has nothing left to do there.
-// A noisy pose does not end it at once.
-func (g *guard) isResting(state []float64, status Status) bool {
-	const inside, patience = 0.6, 5
-	switch {
-	case !g.rests:
-		return false
-	case g.away >= 0 && status == Reached:
-		g.away = 0
-	case g.away >= 0:
-		if g.away++; g.away > patience || g.goal.beyond(state) > g.goal.Tolerance/2 {
-			g.away = -1
-		}
-	case status == Reached:
-		idle := g.imagine(g.ahead, g.actuators, g.wanted, 0, nil).travel < 3*g.still
-		g.imagine(g.slowAhead, g.sluggish, g.braking, 0, nil)
-		if g.goal.within(g.future.state, inside) && g.goal.within(g.ahead.state, 1) || idle && g.goal.within(g.future.state, 1) {
-			g.away = 0
-		}
-	}
-	return g.away >= 0
 }
 
 // plan is the last command, and then a stop.

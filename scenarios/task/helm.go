@@ -31,8 +31,10 @@ type helm struct {
 	tracker    *tracker   // nil unless it reads one, and there is or may be a path
 	guard      *guard     // nil unless it checks its commands
 
-	seed  uint64
-	steps int
+	limits [][2]float64 // of the controls, as they were last given
+	length float64      // of the robot
+	seed   uint64
+	steps  int
 
 	ahead          forecast
 	augmented      []float64 // the planner's state
@@ -41,7 +43,7 @@ type helm struct {
 
 func newHelm(spec *Spec, o *objective, sizes scales) (h *helm, err error) {
 	r, p := o.robot, spec.Planner
-	h = &helm{stage: o.stage, actuators: newActuators(r.Delay, r.Lag, o.dt, r.rest()), ahead: newForecast(r), command: r.rest(), spare: r.rest()}
+	h = &helm{stage: o.stage, limits: r.ControlLimits, length: sizes.length, actuators: newActuators(r.Delay, r.Lag, o.dt, r.rest()), ahead: newForecast(r), command: r.rest(), spare: r.rest()}
 	if h.controller, err = p.Controller(delayed(o.problem(p), r.Delay, r.Lag), o.live, spec.Options); err != nil {
 		return nil, err
 	}
@@ -100,7 +102,10 @@ func (h *helm) measure(controls []float64) {
 	}
 	if h.robot.Delay == 0 && h.robot.Lag == 0 { // Otherwise the rate limits count from the last command, which is still to take hold.
 		copy(h.command, controls)
-		h.controller.SetPrevious(controls)
+		for k, limits := range h.limits {
+			h.command[k] = min(max(controls[k], limits[0]), limits[1])
+		}
+		h.controller.SetPrevious(h.command)
 	}
 }
 
@@ -138,7 +143,11 @@ func (h *helm) guide(ctx context.Context) (barred bool, err error) {
 	if h.goal != nil && h.goal.path != nil && h.tracker != nil {
 		return h.tracker.lay(h.ahead.state, h.ahead.time)
 	}
-	if h.navigates() && h.live {
+	const every = 10 // steps
+	if p, ok := h.space.(*plane); ok && h.steps%every == 0 && p.freezeDawdlers(h.now(), h.length) {
+		h.worldChanged()
+	}
+	if h.navigates() && h.traffic() != nil { // A live plane has that too.
 		if err := h.navigator.work(h.ahead.state); err != nil {
 			return false, err
 		}

@@ -118,9 +118,10 @@ func (h *helm) worldChanged() {
 // forgetScans also brings the cost-to-go up to date at once.
 func (h *helm) forgetScans(state []float64) error {
 	p, ok := h.space.(*plane)
-	if !ok || !p.live {
+	if !ok || p.traffic == nil { // Its world never changes.
 		return nil
 	}
+	p.freezeDawdlers(0, h.length)
 	if p.solids.Forget(); !h.navigates() || h.navigator.guide == nil {
 		return nil
 	}

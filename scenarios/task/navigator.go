@@ -37,10 +37,8 @@ func (n *navigator) findRoutes(most int) (err error) {
 	if n.guide, err = costs.NewGuide(n.plane.solids, n.plane.radius, n.margin+n.plane.swing()); err != nil {
 		return err
 	}
-	if costmap := n.plane.costmap; costmap != nil {
-		n.guide.Slowness = func(g *graph.Graph, point graph.Vec) graph.Expr {
-			return costmap.Smooth(g, point).Mul(terrainPrice).Add(1)
-		}
+	n.guide.Slowness = func(g *graph.Graph, point graph.Vec) graph.Expr {
+		return n.plane.terrain(g, point).Add(n.plane.dawdling(g, point, n.margin)).Add(1)
 	}
 	if n.limits != nil {
 		n.guide.Limits = (*[2][2]float64)(n.limits)
@@ -138,7 +136,7 @@ func (n *navigator) goalMayBeTight() bool {
 
 // marginAt narrows, like a funnel, to the room that a disc has at the goal.
 func (n *navigator) marginAt(g *graph.Graph, point graph.Vec) graph.Expr {
-	const opening, least = 0.25, 0.1
+	const opening, least = 0.25, 0.25
 	goal := g.Param(n.target)[:2]
 	room := graph.Max(n.plane.solids.Gap(g, goal, goal).Sub(n.plane.radius), least*n.margin)
 	return graph.Min(room.Add(point.Sub(goal).Norm().Mul(opening)), n.margin)

@@ -105,10 +105,11 @@ func (o *objective) penalties(p methods.Settings) (terms costs.Sum) {
 	add("crash", p.CrashCost, func(s graph.Step) graph.Expr { return o.nearer(s, p.Margin, nearMiss) })
 	if o.navigates() {
 		add("guidance", p.Guidance, func(s graph.Step) graph.Expr {
-			if o.goal.path != nil && !o.live {
-				return o.course.off(s).Div(s.Param(o.course.weights)[0])
+			way := o.navigator.togo(s.Graph, s.Next[:2])
+			if o.goal.path != nil {
+				return graph.Select(o.course.found(s), o.course.off(s).Div(s.Param(o.course.weights)[0]), way)
 			}
-			return o.navigator.togo(s.Graph, s.Next[:2])
+			return way
 		})
 	}
 	return terms
@@ -120,9 +121,9 @@ func (o *objective) trespass(s graph.Step, p methods.Settings) (sum graph.Expr) 
 	if p.Name == methods.NewtonMPC { // Its constraints keep it off the limits, so a narrower margin will do.
 		rooms = rooms.Scale(3)
 	}
-	if o.traffic() != nil { // Where a mover will be is less sure than where a wall is, and it will not wait.
-		const wider, dearer = 3, 5
-		sum = costs.Intrusion(o.movingClearance(s, wider*p.Margin), wider*p.Margin).Mul(wider * dearer)
+	if o.traffic() != nil {
+		const steeper = 5 // since it will not wait
+		sum = costs.Intrusion(o.movingClearance(s, moverMargins*p.Margin), moverMargins*p.Margin).Mul(moverMargins * steeper)
 	}
 	switch w, isArm := o.space.(*workspace); {
 	case isArm && p.TakesNewtonSteps():

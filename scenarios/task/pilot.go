@@ -89,7 +89,7 @@ func (p *pilot) isBlocked() bool {
 		return false
 	}
 	for step, state := range p.path.States[p.at:] {
-		if had := p.rows.Data()[(p.at+step+1)*p.rows.Columns()-1]; p.room.at(state)[0] < had/2-p.racer.margin/20 {
+		if had := p.rows.Data()[(p.at+step+1)*p.rows.Columns()-1]; p.room.at(state)[0] < had/2-p.racer.margin/8 {
 			return true
 		}
 	}
@@ -128,7 +128,7 @@ func (p *pilot) needsCourse(state []float64) bool {
 	if asksMore := p.goal.formula != nil || len(p.goal.states) > 2; asksMore && togo < max(near*length, 2*p.goal.Tolerance) {
 		return p.stalled > p.patience || p.patience == 0
 	}
-	return p.hasShapes() && p.stalled > p.patience+int(stuck/p.dt)
+	return (!p.hasTraffic() || p.space.(*plane).dawdlers.Count() > 0) && togo > 2*p.goal.Tolerance && p.stalled > p.patience+int(stuck/p.dt)
 }
 
 // isLost moves on to the nearest step of the course, and reports whether the robot is far from it or makes no headway.
@@ -172,7 +172,7 @@ func (p *pilot) plan(ctx context.Context, state []float64, seed uint64) error {
 	p.progress = progress{path: best.Trajectory, patience: max(leastPatience, int(1/p.dt))}
 	var rows, rooms []float64
 	for _, state := range p.path.States {
-		rooms = append(rooms, min(max(p.room.at(state)[0], p.racer.margin/10), p.racer.margin))
+		rooms = append(rooms, min(max(p.room.at(state)[0], p.racer.margin/4), p.racer.margin))
 	}
 	for step, state := range p.path.States {
 		const around, keenness = 3, 5

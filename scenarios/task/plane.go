@@ -25,6 +25,7 @@ type plane struct {
 	radius    float64 // of the disc, or of one inside the shapes
 	swept     bool
 	live      bool           // whether obstacles may come later
+	dawdlers  *costs.Traffic // those of the movers that are so slow that a way must lead round them, frozen where they are
 	traffic   *costs.Traffic // nil if nothing moves, or ever will
 
 	last, lastMoving lastClearance
@@ -61,7 +62,7 @@ func newPlane(w World, s *stage, parts []part, live bool) (p *plane, err error) 
 		p.radius = p.body.core(s.start)
 	}
 	if w.Moving != nil || live {
-		p.traffic = costs.NewTraffic()
+		p.traffic, p.dawdlers = costs.NewTraffic(), costs.NewTraffic()
 		if err := p.traffic.Set(0, w.Moving...); err != nil {
 			return nil, input.Errorf("world.obstacles", "%w", err)
 		}
@@ -101,6 +102,14 @@ func (p *plane) size(way float64) float64 {
 		return min(max(way, 40*m.Resolution), 160*m.Resolution)
 	}
 	return way
+}
+
+// terrain is what the cost map adds to the price of the way at a point.
+func (p *plane) terrain(g *graph.Graph, point graph.Vec) graph.Expr {
+	if p.costmap == nil {
+		return graph.Const(0)
+	}
+	return p.costmap.Smooth(g, point).Mul(terrainPrice)
 }
 
 // swing is the room beyond its radius that a robot with shapes would like, to turn in.

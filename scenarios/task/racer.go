@@ -152,12 +152,14 @@ func (r *racer) tunnels(s graph.Step) graph.Expr {
 	return graph.Const(0)
 }
 
-// terrain is what the cost map adds to the price of a second.
-func (r *racer) terrain(g *graph.Graph, state graph.Vec) graph.Expr {
-	if p, ok := r.space.(*plane); ok && p.costmap != nil && p.body.placed {
-		return p.costmap.Smooth(g, state[:2]).Mul(terrainPrice)
+// terrain is what the cost map adds to the price of a second, and for a course, the movers that it must go round.
+func (r *racer) terrain(g *graph.Graph, state graph.Vec) (price graph.Expr) {
+	if p, ok := r.space.(*plane); ok && p.body.placed {
+		if price = p.terrain(g, state[:2]); p.traffic == nil && p.dawdlers != nil && p.dawdlers.Count() > 0 {
+			price = price.Add(p.dawdling(g, state[:2], r.margin))
+		}
 	}
-	return graph.Const(0)
+	return price
 }
 
 // effortOf is how hard the settings of a plan ask a racer to try.

@@ -32,6 +32,7 @@ func measure(spec *Spec, s *stage, seeding seeding) (sizes scales, err error) {
 		s.goal.Tolerance = cmp.Or(s.goal.Tolerance, sizes.defaultTolerance(s))
 	}
 	if p, ok := s.space.(*plane); ok {
+		p.freezeDawdlers(0, sizes.length)
 		if err := p.watch(sizes.length, spec.Planner.Margin); err != nil {
 			return sizes, input.Errorf("planner.margin", "%w", err)
 		}
@@ -91,7 +92,7 @@ func (sizes *scales) measurePath(s *stage) {
 		g.PathTolerance = cmp.Or(g.PathTolerance, numbers.Tidy(lengths*sizes.length))
 	}
 	if g := s.goal; g.path != nil {
-		g.path = g.path.from([2]float64(s.start), g.PathTolerance, false)
+		g.whole, g.path = g.path, g.path.from([2]float64(s.start), g.PathTolerance, false)
 		sizes.distance = cmp.Or(g.path.length(), sizes.length)
 	}
 }

@@ -53,7 +53,9 @@ func newTracker(s *stage, sizes scales, p methods.Settings) (t *tracker, err err
 		t.braking = min(rates[0], s.robot.falls[0]) / 2
 	}
 	if t.scales[0], t.scales[1] = 1/t.speed, 1/t.speed; s.robot.heading() >= 0 && (!s.robot.isPlain() || s.goal.Yaw != nil) {
-		t.scales[s.robot.heading()] = t.length / t.speed
+		if t.scales[s.robot.heading()] = t.length / t.speed; t.turnRate > 0 { // Enough that it turns round, rather than back along the path.
+			t.scales[s.robot.heading()] = 1.5 / t.turnRate
+		}
 	}
 	g := graph.New()
 	point, solids := g.Inputs("point", 2), s.navigator.plane.solids
@@ -106,7 +108,8 @@ func (t *tracker) place(p *path, last float64) {
 		s.normal[0], s.normal[1] = math.Sincos(-s.yaw)
 		if end, _ := p.locate(along); p.yaws != nil {
 			s.yaw = p.yaws[end]
-		} else if t.goal.Yaw != nil && along >= p.length() {
+		}
+		if t.goal.Yaw != nil && along >= p.length() {
 			s.yaw = *t.goal.Yaw
 		}
 		t.stations = append(t.stations, s)

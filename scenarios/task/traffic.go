@@ -106,3 +106,31 @@ func velocityOf(before, after costs.Shape, seconds float64) (v [2]float64) {
 	}
 	return [2]float64{shift[0] / seconds, shift[1] / seconds}
 }
+
+// freezeDawdlers notes where the movers that take over a second to go a length are at a time. It reports whether there are or were any.
+func (p *plane) freezeDawdlers(time, length float64) bool {
+	if p.traffic == nil || p.traffic.Count()+p.dawdlers.Count() == 0 {
+		return false
+	}
+	var frozen []costs.Mover
+	for _, m := range p.traffic.At(time) {
+		if apart(m.Velocity, [2]float64{}) < length {
+			frozen = append(frozen, costs.Mover{Shape: m.Shape})
+		}
+	}
+	some := len(frozen)+p.dawdlers.Count() > 0
+	return p.dawdlers.Set(0, frozen...) == nil && some
+}
+
+// dawdling is what the dawdlers add to the price of the way at a point: nothing a margin away, and most on touching.
+func (p *plane) dawdling(g *graph.Graph, point graph.Vec, margin float64) graph.Expr {
+	const most = 30
+	if p.dawdlers == nil {
+		return graph.Const(0)
+	}
+	gap := p.dawdlers.Gap(g, point, point, graph.Const(0), graph.Const(0)).Sub(p.body.extent())
+	return graph.Min(costs.Intrusion(gap, moverMargins*margin), 1).Mul(most)
+}
+
+// moverMargins is how many margins a controller keeps from a mover. Where that will be is less sure than where a wall is.
+const moverMargins = 3

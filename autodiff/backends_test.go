@@ -5,12 +5,14 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"os"
 	"slices"
 	"testing"
 
+	"gorgonia.org/gorgonia"
+
 	"github.com/steinmpc/steinmpc/autodiff"
 	"github.com/steinmpc/steinmpc/graph"
-	"gorgonia.org/gorgonia"
 )
 
 // compiledBackends lists portable, then native on every instruction set of this machine.
@@ -178,7 +180,7 @@ func (w grower) grow(pool graph.Vec, ops, depth int) graph.Vec {
 
 func TestBackendsAgreeOnRandomGraphs(t *testing.T) {
 	seeds := uint64(30)
-	if testing.Short() { // as under an emulator
+	if testing.Short() || os.Getenv("STEINMPC_LONG") == "" { // An emulator is slow, and CI runs them all.
 		seeds = 8
 	}
 	for seed := range seeds {

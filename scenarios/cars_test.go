@@ -127,6 +127,7 @@ func TestShortestCarPathsHaveTheirClosedForms(t *testing.T) {
 }
 
 func TestFigureCarsTakeTheShortestPath(t *testing.T) {
+	long(t)
 	for _, reverses := range []bool{true, false} {
 		t.Run(fmt.Sprint("reverses=", reverses), func(t *testing.T) {
 			t.Parallel()

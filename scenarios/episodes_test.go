@@ -125,6 +125,7 @@ func TestAPathIsLeftForAnObstacleAndJudged(t *testing.T) {
 
 // The short way is barred behind a corner, so a robot that knows it goes the other way at once.
 func TestALidarShowsOnlyWhatIsInSight(t *testing.T) {
+	long(t)
 	path := saved(t, "hall.yaml", hall)
 	const trap = "world.obstacles=[{box: {center: [6, 3.6], size: [6, 0.2]}}, {box: {center: [9, 1.8], size: [0.2, 3.6]}}]"
 	knowing, looking := solve(t, taskOf(t, NewtonMPC, path, trap), 1), solve(t, taskOf(t, NewtonMPC, path, trap, "robot.lidar={range: 3}"), 1)
@@ -185,6 +186,7 @@ func TestFigureTheDefaultAgainstMPPI(t *testing.T) {
 }
 
 func TestAwkwardEpisodesEndAtTheGoal(t *testing.T) {
+	long(t)
 	for name, overrides := range map[string][]string{
 		"a path behind a lidar":    {"goal={path: [[6, 3], [2, 3]]}", "robot.lidar={range: 6, field: 4.7}", "world.obstacles=[circle: {center: [4.5, 3], radius: 0.3}]"},
 		"a turn at the end":        {"goal={path: [[6, 3, 0], [9, 3, 0], [9, 3, 1.57]]}"},

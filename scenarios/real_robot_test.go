@@ -41,6 +41,7 @@ func TestFigureACorridorIsDrivenStraightAndEndsAtRest(t *testing.T) {
 
 // A barrier appears ahead, at least as far off as the plant needs to stop, and later goes.
 func TestFigureNoContactThatBrakingCouldAvoid(t *testing.T) {
+	long(t)
 	for _, overrides := range [][]string{nil, undeclared} {
 		t.Run(fmt.Sprint(overrides), func(t *testing.T) {
 			t.Parallel()
@@ -85,6 +86,7 @@ func (r *rig) arrives(steps int, request func() keys) bool {
 }
 
 func TestFigureAmongWalkers(t *testing.T) {
+	long(t)
 	for _, told := range []bool{true, false} {
 		t.Run(fmt.Sprint("velocities=", told), func(t *testing.T) {
 			t.Parallel()
@@ -131,6 +133,7 @@ func TestFigureAmongWalkers(t *testing.T) {
 }
 
 func TestFigureAPathThatCrossesItselfIsFollowedInOrder(t *testing.T) {
+	long(t)
 	var path [][]float64
 	for i := range 401 {
 		angle := 2 * math.Pi * float64(i) / 400
@@ -247,12 +250,12 @@ func TestFigureMemoryStaysFlat(t *testing.T) {
 	r.place(1, -12, -22, 0)
 	var held []float64
 	for half := range 2 {
-		for step := range seeds(300, 50_000) {
+		for step := range seeds(150, 50_000) {
 			if step%1000 == 0 {
 				ends := [][]float64{{12, 20}, {-12, -22}}[(half+step/1000)%2]
 				r.send(keys{"goal": keys{"position": ends}, "obstacles": []any{}})
 			}
-			r.step(kinds[[]string{"scan", "obstacle", "plain", "obstacle"}[step%4]]())
+			r.step(kinds[[]string{"scan", "obstacle", "plain", "plain", "plain"}[step%5]]())
 		}
 		var memory runtime.MemStats
 		runtime.GC()

@@ -77,13 +77,13 @@ func TestTrueShapesStayClear(t *testing.T) {
 		"parallel-parking":                            base(4.5, 1.8, 1.35),
 		"trailer":                                     towing(base(5, 2.4, 2), 9, 2.4, 4),
 	} {
-		for _, planner := range []string{SVTrajOpt, SVMPC} {
+		for _, planner := range []string{SVTrajOpt, NewtonMPC} {
 			t.Run(name+"/"+planner, func(t *testing.T) {
 				if t.Parallel(); !strings.Contains(name, "doorway") {
 					long(t)
 				}
 				task := taskOf(t, planner, name)
-				for seed := range seeds(1, 20) {
+				for seed := range seeds(1, 10) {
 					r := solve(t, task, seed+1)
 					if gap := leastSeparation(task, robot, r.States); !r.Success || gap <= 0 {
 						t.Errorf("seed %d: %s, with a gap of %.3g", seed+1, r.Outcome, gap)

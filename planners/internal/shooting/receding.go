@@ -23,14 +23,14 @@ func (s *Solver) Recede(lane int, cost float64) {
 	for row := range s.model.Equal {
 		l.dials[dialStiffness+row] = stiffness * cost
 	}
-	s.memory.multipliers.Set(lane, 0, l.λ)
+	s.multipliers.Set(lane, 0, l.λ)
 }
 
 // Copy gives a lane the multipliers and the damping of another.
 func (s *Solver) Copy(to, from int) {
 	copy(s.lanes[to].λ, s.lanes[from].λ)
 	s.lanes[to].setDamping(max(s.lanes[from].damping, 1e-2))
-	s.memory.multipliers.Set(to, 0, s.lanes[to].λ)
+	s.multipliers.Set(to, 0, s.lanes[to].λ)
 }
 
 // concludeReceding is conclude for such a lane.

@@ -149,7 +149,8 @@ func (r *receder) begin() error {
 		r.eachControl(i, func(inLane, inParticle *float64) {
 			changes, *inLane = changes+float64(min(1, math.Ceil(math.Abs(*inLane-*inParticle)))), *inParticle
 		})
-		if r.solver.Recede(i, r.unit); changes > float64(m.Controls*m.Horizon)/4 || !allFinite(lane) { // It is another particle now.
+		r.solver.Recede(i)
+		if r.solver.Rescale(i, r.unit); changes > float64(m.Controls*m.Horizon)/4 || !allFinite(lane) { // It is another particle now.
 			stale |= 1 << i
 		}
 	}
@@ -207,7 +208,7 @@ func (r *receder) explore() error {
 	if err := s.Sample(); err != nil {
 		return err
 	}
-	if b.Iteration == 0 {
+	if b.Iteration == 0 || b.Time == 0 {
 		r.measureCost()
 	}
 	clear(s.Weights)
@@ -231,22 +232,23 @@ func (r *receder) explore() error {
 	return cmp.Or(err, r.rollOutLanes(moved))
 }
 
-// measureCost follows the spread of the leader's best samples, slowly, so that it adds no noise of its own.
-// Among hazards most samples crash, so the spread counts only up to the size of the cost itself.
+// measureCost follows the spread of the leader's best samples, slowly, so that it adds no noise of its own. Among
+// hazards most samples crash, and under an unstable system they run away, so it counts only up to the cost of the plan itself.
 func (r *receder) measureCost() {
-	const factor, memory, fading = 100, 0.9, 0.98
+	const factor, memory, fading, stray = 100, 0.9, 0.95, 10
 	copy(r.sorted, part(r.sampler.Costs, r.leader, r.Particles))
 	slices.Sort(r.sorted)
-	r.peak = max(fading*r.peak, finiteOrZero(math.Abs(r.sorted[0])))
+	first := r.belief.Time == 0
+	if r.peak = max(fading*r.peak, finiteOrZero(math.Abs(r.costs[r.leader]))); first {
+		r.peak = finiteOrZero(math.Abs(r.sorted[0]))
+	}
 	spread := min(factor*(r.sorted[len(r.sorted)/8]-r.sorted[0]), cmp.Or(r.peak/3, math.Inf(1)))
 	if !(spread > 0) || notFinite(spread) {
-		spread = cmp.Or(r.unit, r.peak, 1)
+		spread = cmp.Or(r.peak/3, r.unit, 1)
 	}
-	first := r.unit == 0
-	if r.unit = math.Pow(cmp.Or(r.unit, spread), memory) * math.Pow(spread, 1-memory); first {
-		for i := range r.Particles {
-			r.solver.Recede(i, r.unit)
-		}
+	r.unit = min(max(math.Pow(cmp.Or(r.unit, spread), memory)*math.Pow(spread, 1-memory), spread/stray), spread*stray)
+	for i := 0; i < r.Particles && first; i++ {
+		r.solver.Rescale(i, r.unit)
 	}
 }
 

@@ -32,7 +32,7 @@ func defaultCost(spec *Spec, s *stage, sizes scales, reaching bool) Terms {
 			cost = append(cost, w.turning())
 		}
 		if steadied {
-			cost = append(cost, w.swerving("swerving", 0.4, 0.06))
+			cost = append(cost, w.swerving("swerving", 0.7, 0.025))
 		}
 		if w.handling.Braking > 0 {
 			cost = append(cost, w.speeding())

@@ -12,18 +12,23 @@ func (s *Solver) SetPrevious(control []float64) {
 	}
 }
 
-// Recede moves a lane's multipliers on by one step, and sets the size of its cost.
-func (s *Solver) Recede(lane int, cost float64) {
-	const leastDamping, mostDamping, stiffness, smoothing = 1e-3, 1e3, 300, 1e-3
+// Recede moves a lane's multipliers on by one step.
+func (s *Solver) Recede(lane int) {
 	l, running := &s.lanes[lane], s.model.runningRows()
 	copy(l.λ, l.λ[running:s.model.Horizon*running])
-	l.Status, l.costUnit, l.gapPrice = Status{Cost: math.NaN(), Violation: math.Inf(1), Promise: math.Inf(1)}, cost, 0
+	l.Status, l.gapPrice = Status{Cost: math.NaN(), Violation: math.Inf(1), Promise: math.Inf(1)}, 0
+	s.multipliers.Set(lane, 0, l.λ)
+}
+
+// Rescale sets the size of a lane's cost.
+func (s *Solver) Rescale(lane int, cost float64) {
+	const leastDamping, mostDamping, stiffness, smoothing = 1e-3, 1e3, 300, 1e-3
+	l := &s.lanes[lane]
+	l.costUnit, l.dials[dialSmoothing] = cost, smoothing*cost/float64(s.model.Horizon)
 	l.setDamping(min(max(l.damping, leastDamping), mostDamping))
-	l.dials[dialSmoothing] = smoothing * cost / float64(s.model.Horizon)
 	for row := range s.model.Equal {
 		l.dials[dialStiffness+row] = stiffness * cost
 	}
-	s.multipliers.Set(lane, 0, l.λ)
 }
 
 // Copy gives a lane the multipliers and the damping of another.

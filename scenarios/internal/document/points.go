@@ -49,7 +49,7 @@ func (d *Document) readPoints(n *yaml.Node, path string, v reflect.Value) error 
 			return fault
 		}
 		for row, x := range table.Columns[column] {
-			if err := (input.Rules{}).CheckNumber(x, ""); err != nil {
+			if err := (input.Rules{}).CheckNumber(x, "a blank"); err != nil {
 				return &input.Error{File: file, Line: table.Lines[row], Field: path, Cause: err}
 			}
 			points[row] = append(points[row], x)

@@ -79,7 +79,10 @@ func (g *guard) gapsAt(state []float64, time float64) (standing, moving float64)
 
 // imagine moves g.future from a forecast by some commands, and then brakes until it stands. It watches for at least some steps.
 func (g *guard) imagine(from forecast, a *actuators, commands []float64, steps int, visit func(state []float64)) outlook {
-	const drift, creep = 0.1, 0.3 // Beyond a creep, it may be off by a share of how far it has gone, up to a third of the margin.
+	drift, creep := 0.1, 0.3                      // Beyond a creep, it may be off by a share of how far it has gone, up to a third of the margin.
+	if g.live && g.robot.Delay+g.robot.Lag == 0 { // A real robot has some, so the planner will ask for too much.
+		drift, creep = 0.2, 0.15
+	}
 	dims, m := g.positionDims(), len(g.next)
 	o := outlook{standing: math.Inf(1), moving: math.Inf(1), seen: true}
 	g.future.set(from)

@@ -2,6 +2,7 @@ package document
 
 import (
 	"errors"
+	"math"
 	"reflect"
 	"slices"
 
@@ -49,7 +50,10 @@ func (d *Document) readPoints(n *yaml.Node, path string, v reflect.Value) error 
 			return fault
 		}
 		for row, x := range table.Columns[column] {
-			if err := (input.Rules{}).CheckNumber(x, "a blank"); err != nil {
+			if err := (input.Rules{}).CheckNumber(x, ""); err != nil {
+				if math.IsNaN(x) {
+					err = errors.New("a cell of the point is blank")
+				}
 				return &input.Error{File: file, Line: table.Lines[row], Field: path, Cause: err}
 			}
 			points[row] = append(points[row], x)

@@ -117,12 +117,3 @@ func least(first graph.Expr, others graph.Vec) graph.Expr {
 	}
 	return first
 }
-
-// Gaps is the [Workspace.Clearance] of one posture in parts, which are smoother than their least: the gap from each
-// moving body to the solids, and last the gap within the arm. None is above enough.
-func (w *Workspace) Gaps(g *graph.Graph, q graph.Vec, enough float64) graph.Vec {
-	limit := graph.Const(enough)
-	parts := w.gaps(q, q, limit, g.MinRowsIf, func(gap graph.Expr) graph.Expr { return gap })
-	gaps := slices.Clone(parts[:len(w.moving)]).Map(func(part graph.Scalar) graph.Expr { return graph.Min(part, limit) })
-	return append(gaps, least(limit, parts[len(w.moving):]))
-}

@@ -2,20 +2,22 @@ package costs
 
 import (
 	"errors"
-	"math"
 
-	"github.com/steinmpc/steinmpc/graph"
 	"gonum.org/v1/gonum/num/quat"
 	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/steinmpc/steinmpc/graph"
+	"github.com/steinmpc/steinmpc/graph/solid"
 )
 
-// Solid is an obstacle in space. Make one with [Sphere], [Cuboid] or [Cylinder].
+// Solid is an obstacle in space. Make one with [Sphere], [Cuboid], [Cylinder] or [Irregular].
 type Solid struct {
 	center   [3]float64
 	rotation [4]float64
 	half     [3]float64 // of the core, which is a box, or a cylinder of radius half[0]
 	rounding float64    // added all round the core
 	cylinder bool
+	shape    *solid.Shape // if it has no formula
 }
 
 // Sphere returns a ball.
@@ -33,10 +35,33 @@ func Cylinder(center [3]float64, radius, height float64, xyzw [4]float64) Solid 
 	return Solid{center: center, rotation: xyzw, half: [3]float64{radius, 0, height / 2}, cylinder: true}
 }
 
+// Irregular returns a mesh or a cloud of points, turned about its own origin and then moved. Only a [Workspace] takes one.
+func Irregular(shape *solid.Shape, origin [3]float64, xyzw [4]float64) Solid {
+	return Solid{center: origin, rotation: xyzw, shape: shape}
+}
+
+// Placed returns the solid's true shape.
+func (s Solid) Placed() solid.Placed {
+	p := solid.Placed{Shape: s.shape, Pose: solid.Pose{Axes: s.axes(), Position: r3.Vec{X: s.center[0], Y: s.center[1], Z: s.center[2]}}}
+	switch {
+	case s.shape != nil:
+	case s.cylinder:
+		p.Shape = solid.Cylinder(s.half[0], 2*s.half[2])
+	case s.rounding > 0:
+		p.Shape = solid.Balls(solid.Ball{Radius: s.rounding})
+	default:
+		p.Shape = solid.Box(r3.Vec{X: 2 * s.half[0], Y: 2 * s.half[1], Z: 2 * s.half[2]})
+	}
+	return p
+}
+
+// IsConvex reports whether [Solid.Furthest] traces its whole outline.
+func (s Solid) IsConvex() bool { return s.shape == nil }
+
 // Validate reports a size or a rotation that makes no sense.
 func (s Solid) Validate() error {
 	q := s.rotation
-	if !finite(s.center[:]...) || min(s.half[0], s.half[1], s.half[2], s.rounding) < 0 || !positive(s.half[0]+s.half[1]+s.half[2]+s.rounding) {
+	if !finite(s.center[:]...) || min(s.half[0], s.half[1], s.half[2], s.rounding) < 0 || s.shape == nil && !positive(s.half[0]+s.half[1]+s.half[2]+s.rounding) {
 		return errors.New("a solid needs a finite center and a positive size")
 	}
 	if !positive(q[0]*q[0] + q[1]*q[1] + q[2]*q[2] + q[3]*q[3]) {
@@ -54,17 +79,8 @@ func (s Solid) axes() [3]r3.Vec {
 
 // Furthest returns the point of the solid that is furthest along a direction. Pictures trace outlines with it.
 func (s Solid) Furthest(direction [3]float64) [3]float64 {
-	d := r3.Unit(r3.Vec{X: direction[0], Y: direction[1], Z: direction[2]})
-	p, axes := r3.Add(r3.Vec{X: s.center[0], Y: s.center[1], Z: s.center[2]}, r3.Scale(s.rounding, d)), s.axes()
-	radial := math.Hypot(r3.Dot(d, axes[0]), r3.Dot(d, axes[1]))
-	for i, axis := range axes {
-		reach := math.Copysign(s.half[i], r3.Dot(d, axis))
-		if s.cylinder && i < 2 {
-			reach = s.half[0] * r3.Dot(d, axis) / max(radial, tiny)
-		}
-		p = r3.Add(p, r3.Scale(reach, axis))
-	}
-	return [3]float64{p.X, p.Y, p.Z}
+	d, p := r3.Vec{X: direction[0], Y: direction[1], Z: direction[2]}, s.Placed()
+	return coordinates(p.Apply(p.Shape.Furthest(r3.Vec{X: r3.Dot(d, p.Axes[0]), Y: r3.Dot(d, p.Axes[1]), Z: r3.Dot(d, p.Axes[2])})))
 }
 
 const solidColumns = 17

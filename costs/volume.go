@@ -29,6 +29,9 @@ func (v *Volume) SetSolids(solids ...Solid) error {
 		if err := s.Validate(); err != nil {
 			return fmt.Errorf("obstacle %d: %w", i, err)
 		}
+		if s.shape != nil {
+			return fmt.Errorf("obstacle %d: meshes and points are for an arm", i)
+		}
 		rows = append(rows, s.row()...)
 	}
 	v.solids = slices.Clone(solids)

@@ -2,21 +2,36 @@ package costs
 
 import (
 	"fmt"
+	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/steinmpc/steinmpc/autodiff"
 	"github.com/steinmpc/steinmpc/graph"
 	"github.com/steinmpc/steinmpc/graph/arm"
+	"github.com/steinmpc/steinmpc/graph/solid"
 )
 
 // Workspace is an arm among solids. The solids can change between runs, with no recompiling.
+//
+// Its graphs, and [Workspace.ClearanceAt], measure the spheres that cover the arm. All else measures the true shapes.
 type Workspace struct {
 	arm    *arm.Arm
 	solids []Solid
-	table  *graph.Table
-	moving []cluster // the spheres of each body that moves and has any
-	pairs  []clusterPair
 
-	gauge *gauge
+	parts     []bodyPart
+	selfPairs []shapePair
+	sweeper   *Sweeper // nil until it is needed
+
+	table   *graph.Table // of the solids that have a formula
+	relief  relief       // of the others
+	ignored []Contact
+	moving  []cluster     // the spheres of each body that moves and has any
+	pairs   []clusterPair // listed when a graph is first built, as the relief is surveyed
+	graphed bool
+	gauge   *autodiff.Program // of ClearanceAt; nil until it is needed
 }
 
 // Contact is two links that touch. The second is empty for a solid.
@@ -27,31 +42,14 @@ type Contact struct {
 
 // NewWorkspace returns the workspace of an arm. It never checks the pairs of links that are to be ignored.
 func NewWorkspace(a *arm.Arm, solids []Solid, ignored ...Contact) (*Workspace, error) {
-	w := &Workspace{arm: a, table: graph.NewTable("solids", solidColumns, nil), pairs: clusterPairs(a, ignored)}
+	w := &Workspace{arm: a, table: graph.NewTable("solids", solidColumns, nil), relief: newRelief(), ignored: ignored}
+	w.parts, w.selfPairs = selfPairs(a, ignored)
 	for i, body := range a.Bodies {
 		if i > 0 && len(body.Spheres) > 0 {
 			w.moving = append(w.moving, newCluster(i, body.Spheres))
 		}
 	}
-	var err error
-	if w.gauge, err = newGauge(w); err != nil {
-		return nil, err
-	}
 	return w, w.SetSolids(solids...)
-}
-
-func eachPair(a *arm.Arm, visit func(first, second int, s, t arm.Sphere)) {
-	for second, body := range a.Bodies {
-		for first, other := range a.Bodies[:second] {
-			for _, s := range other.Spheres {
-				for _, t := range body.Spheres {
-					if a.MayCollide(first, second, s, t) {
-						visit(first, second, s, t)
-					}
-				}
-			}
-		}
-	}
 }
 
 // SetSolids replaces the obstacles. After an error they are as they were.
@@ -61,10 +59,48 @@ func (w *Workspace) SetSolids(solids ...Solid) error {
 		if err := s.Validate(); err != nil {
 			return fmt.Errorf("solid %d: %w", i, err)
 		}
-		rows = append(rows, s.row()...)
+		if s.shape == nil {
+			rows = append(rows, s.row()...)
+		}
 	}
-	w.solids = slices.Clone(solids)
+	irregular := func(all []Solid) []Solid {
+		return slices.DeleteFunc(slices.Clone(all), func(s Solid) bool { return s.shape == nil })
+	}
+	changed := !slices.Equal(irregular(solids), irregular(w.solids))
+	if w.solids, w.sweeper = slices.Clone(solids), nil; changed && w.graphed {
+		w.survey()
+	}
 	return w.table.Set(rows)
+}
+
+// survey measures the meshes and clouds for the graphs.
+func (w *Workspace) survey() {
+	var shapes []solid.Placed
+	for _, s := range w.solids {
+		if s.shape != nil {
+			shapes = append(shapes, s.Placed())
+		}
+	}
+	_ = w.relief.survey(shapes, w.reach()) // Valid solids give no NaN.
+}
+
+// reach bounds how far the arm gets from its root.
+func (w *Workspace) reach() (reach float64) {
+	var strokes float64
+	for _, joint := range w.arm.Joints {
+		if joint.Prismatic {
+			strokes += max(math.Abs(joint.Lower), math.Abs(joint.Upper))
+		}
+	}
+	poses, lengths := make([]solid.Pose, len(w.arm.Bodies)), make([]float64, len(w.arm.Bodies))
+	w.arm.Poses(poses, make([]float64, len(w.arm.Joints)))
+	for i, body := range w.arm.Bodies[1:] {
+		lengths[i+1] = lengths[body.Parent] + r3.Norm(r3.Sub(poses[i+1].Position, poses[body.Parent].Position))
+		for _, s := range body.Spheres {
+			reach = max(reach, lengths[i+1]+floats.Norm(s.Center[:], 2)+s.Radius)
+		}
+	}
+	return reach + strokes
 }
 
 // Solids returns the obstacles, which the caller must not change.
@@ -73,27 +109,33 @@ func (w *Workspace) Solids() []Solid { return w.solids }
 type reduction = func(condition graph.Expr, table *graph.Table, term func(row graph.Vec) graph.Expr) graph.Expr
 
 // gaps reduces a function of the gap between each moving sphere and each solid along a step, and of each pair of
-// spheres at its end. It may leave out a gap of enough or more.
-// The graph holds one sphere and one solid for each body, however many there are.
-func (w *Workspace) gaps(from, to graph.Vec, enough graph.Expr, reduce reduction, each func(gap graph.Expr) graph.Expr) (parts graph.Vec) {
+// spheres at its end. It may leave out a gap of enough or more. Each moving body has a part for the solids that have a formula,
+// and one for the rest; the pairs follow. The graph holds one sphere and one solid for each body, however many there are.
+func (w *Workspace) gaps(g *graph.Graph, from, to graph.Vec, enough graph.Expr, reduce reduction, each func(gap graph.Expr) graph.Expr) (parts graph.Vec) {
+	if !w.graphed {
+		w.graphed, w.pairs = true, clusterPairs(w.arm, w.ignored)
+		w.survey()
+	}
 	before, frames := w.arm.Frames(from), w.arm.Frames(to)
+	overSpheres := func(c cluster, needed graph.Expr, distance func(centre graph.Vec) graph.Expr) graph.Expr {
+		return reduce(needed, c.spheres, func(sphere graph.Vec) graph.Expr { return each(distance(sphere[:3]).Sub(sphere[3])) })
+	}
 	// Where a centre moves by 1, distance changes by at most slope.
 	within := func(c cluster, slope graph.Expr, distance func(centre graph.Vec) graph.Expr) graph.Expr {
-		far := distance(c.centre).GreaterEq(enough.Add(slope.Mul(c.radius)))
-		return reduce(far.Equal(0), c.spheres, func(sphere graph.Vec) graph.Expr { return each(distance(sphere[:3]).Sub(sphere[3])) })
+		return overSpheres(c, distance(c.centre).GreaterEq(enough.Add(slope.Mul(c.radius))).Equal(0), distance)
 	}
 	for _, c := range w.moving {
-		slope, distance := graph.Const(1), func(solid, centre graph.Vec) graph.Expr { return solidDistance(solid, frames[c.body].Apply(centre)) }
+		slope, place, doubt := graph.Const(1), frames[c.body].Apply, func(graph.Vec) graph.Expr { return graph.Const(0) }
 		if !slices.Equal(from, to) {
-			middle, half := blend(before[c.body], frames[c.body], 0.5), blend(before[c.body], frames[c.body], -0.5)
-			slope = slices.Concat(half.Rotation...).Norm().Add(1)
-			distance = func(solid, centre graph.Vec) graph.Expr {
-				return solidDistance(solid, middle.Apply(centre)).Sub(half.Apply(centre).Norm())
-			}
+			half := blend(before[c.body], frames[c.body], -0.5)
+			slope, place = slices.Concat(half.Rotation...).Norm().Add(1), blend(before[c.body], frames[c.body], 0.5).Apply
+			doubt = func(centre graph.Vec) graph.Expr { return half.Apply(centre).Norm() }
 		}
-		parts = append(parts, reduce(graph.Const(1), w.table, func(solid graph.Vec) graph.Expr {
-			return within(c, slope, func(centre graph.Vec) graph.Expr { return distance(solid, centre) })
-		}))
+		regular := reduce(graph.Const(1), w.table, func(row graph.Vec) graph.Expr {
+			return within(c, slope, func(centre graph.Vec) graph.Expr { return solidDistance(row, place(centre)).Sub(doubt(centre)) })
+		})
+		irregular := overSpheres(c, w.relief.exists(g), func(centre graph.Vec) graph.Expr { return w.relief.distance(g, place(centre)).Sub(doubt(centre)) })
+		parts = append(parts, regular, irregular)
 	}
 	for _, pair := range w.pairs {
 		few, many := frames[pair[0].body], frames[pair[1].body]
@@ -121,7 +163,7 @@ func blend(a, b arm.Frame, weight float64) arm.Frame {
 // The part of the robot that never moves is not checked against the solids, since it may stand on one.
 func (w *Workspace) Clearance(g *graph.Graph, from, to graph.Vec, enough graph.Expr) graph.Expr {
 	least := enough
-	for _, part := range w.gaps(from, to, enough, g.MinRowsIf, func(gap graph.Expr) graph.Expr { return gap }) {
+	for _, part := range w.gaps(g, from, to, enough, g.MinRowsIf, func(gap graph.Expr) graph.Expr { return gap }) {
 		least = graph.Min(part, least)
 	}
 	return least
@@ -129,27 +171,34 @@ func (w *Workspace) Clearance(g *graph.Graph, from, to graph.Vec, enough graph.E
 
 // Intrusion is a smooth cost: the sum of [Intrusion] over all the gaps of a posture.
 func (w *Workspace) Intrusion(g *graph.Graph, q graph.Vec, margin float64) graph.Expr {
-	return w.gaps(q, q, graph.Const(margin), g.SumRowsIf, func(gap graph.Expr) graph.Expr { return Intrusion(gap, margin) }).Sum()
+	return w.gaps(g, q, q, graph.Const(margin), g.SumRowsIf, func(gap graph.Expr) graph.Expr { return Intrusion(gap, margin) }).Sum()
 }
 
-// Contacts lists what touches in a posture, for messages.
-func (w *Workspace) Contacts(q []float64) (contacts []Contact) {
-	frames := w.arm.Frames(graph.Consts(q...))
-	centre := func(body int, s arm.Sphere) graph.Vec { return frames[body].Apply(graph.Consts(s.Center[:]...)) }
-	note := func(c Contact, gap graph.Expr) {
-		if (graph.Vec{gap}).Values()[0] <= 0 && !slices.Contains(contacts, c) {
-			contacts = append(contacts, c)
+// Gaps is the [Workspace.Clearance] of one posture in parts, which are smoother than their least: the gap from each
+// moving body to the solids, and last the gap within the arm. None is above enough.
+func (w *Workspace) Gaps(g *graph.Graph, q graph.Vec, enough float64) (gaps graph.Vec) {
+	limit := graph.Const(enough)
+	parts := w.gaps(g, q, q, limit, g.MinRowsIf, func(gap graph.Expr) graph.Expr { return gap })
+	for i := range w.moving {
+		gaps = append(gaps, least(limit, parts[2*i:][:2]))
+	}
+	return append(gaps, least(limit, parts[2*len(w.moving):]))
+}
+
+// ClearanceAt returns the [Workspace.Clearance] of one posture, or 0 if it has the wrong length.
+func (w *Workspace) ClearanceAt(q []float64) float64 {
+	if w.gauge == nil {
+		g := graph.New()
+		posture := g.Inputs("q", len(w.arm.Joints))
+		f, err := g.Function(posture, graph.Vec{w.Clearance(g, posture, posture, graph.Const(math.Inf(1)))})
+		if err == nil {
+			w.gauge, err = autodiff.Compile(f, autodiff.Options{Workers: 1})
+		}
+		if err != nil {
+			return 0
 		}
 	}
-	for body := 1; body < len(frames); body++ {
-		for _, s := range w.arm.Bodies[body].Spheres {
-			for i, solid := range w.solids {
-				note(Contact{Link: s.Link, Solid: i}, solidDistance(graph.Consts(solid.row()...), centre(body, s)).Sub(s.Radius))
-			}
-		}
-	}
-	eachPair(w.arm, func(first, second int, s, t arm.Sphere) {
-		note(Contact{Link: s.Link, Other: t.Link}, centre(first, s).Sub(centre(second, t)).Norm().Sub(s.Radius+t.Radius))
-	})
-	return contacts
+	clearance := []float64{0}
+	_ = w.gauge.Eval([][]float64{clearance}, slices.Collect(slices.Chunk(q, 1))) // After an error it is still 0, which is a collision.
+	return clearance[0]
 }

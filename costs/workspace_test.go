@@ -7,10 +7,11 @@ import (
 	"slices"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/steinmpc/steinmpc/autodiff"
 	"github.com/steinmpc/steinmpc/graph"
 	"github.com/steinmpc/steinmpc/graph/arm"
-	"gonum.org/v1/gonum/floats"
 )
 
 // swing turns a sphere of radius 1 mm about z, at a distance of 1.
@@ -119,6 +120,20 @@ func TestTheClearanceOfAStepSeesAWallBetweenItsEnds(t *testing.T) {
 	} {
 		if got := clearance(c.from, c.to)[0]; math.Abs(got-c.want) > 1e-12 {
 			t.Errorf("from %v to %v: got %v, want %v", c.from, c.to, got, c.want)
+		}
+	}
+}
+
+func eachPair(a *arm.Arm, visit func(first, second int, s, t arm.Sphere)) {
+	for second, body := range a.Bodies {
+		for first, other := range a.Bodies[:second] {
+			for _, s := range other.Spheres {
+				for _, t := range body.Spheres {
+					if a.MayCollide(first, second, s, t) {
+						visit(first, second, s, t)
+					}
+				}
+			}
 		}
 	}
 }

@@ -37,6 +37,7 @@ const (
 	Collided  = result.Collided
 	Missed    = result.Missed
 	Diverged  = result.Diverged
+	Unchecked = result.Unchecked
 	Violated  = result.Violated
 )
 

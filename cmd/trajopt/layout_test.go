@@ -72,7 +72,7 @@ func TestARobotAPlannerAndAShapeAreEachOneFileAndOneLine(t *testing.T) {
 	for _, addition := range []struct{ file, list, after, line string }{
 		{"boat.go", "robots/robots.go", "return []Kind{", `{"boat", Boat{}},`},
 		{"elite.go", "methods/methods.go", "return []method{", "elite(),"},
-		{"square.go", "internal/format/shapes.go", "type Obstacle struct {", "Square *square `key:\"square,flow\"`"},
+		{"square.go", "internal/shapes/shapes.go", "type Obstacle struct {", "Square *square `key:\"square,flow\"`"},
 	} {
 		list, changed := must(filepath.Abs(root+"/scenarios/"+addition.list)), filepath.Join(folder, addition.file)
 		must(0, os.WriteFile(changed, []byte(strings.Replace(read(list), addition.after, addition.after+"\n"+addition.line, 1)), 0o600))

@@ -1,13 +1,10 @@
-// Package arm turns a URDF robot into differentiable forward kinematics, and into spheres for collision.
+// Package arm turns a URDF robot into differentiable kinematics and torques, its true shapes, and spheres that cover those.
 package arm
 
 import (
-	"errors"
-	"fmt"
-	"math"
-
-	"github.com/steinmpc/steinmpc/graph"
 	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/steinmpc/steinmpc/graph/solid"
 )
 
 // Description is what to load.
@@ -19,11 +16,22 @@ type Description struct {
 	// Folder is where the search for meshes starts. If it is empty, none are read.
 	Folder string
 
+	// Packages gives the folders of any that the search does not find, by name.
+	Packages map[string]string
+
 	// Positions sets joints that are not on the chain. By default each is at zero, or the limit nearest to it.
 	Positions map[string]float64
 
 	// Spheres replaces the geometry of the links that it names.
 	Spheres map[string][]Sphere
+
+	Attached []Payload
+}
+
+// Payload is a thing that the tip holds.
+type Payload struct {
+	solid.Placed // in the tip's frame
+	Mass         float64
 }
 
 // Arm is a chain of joints, and everything that they move. It may be shared between goroutines.
@@ -34,25 +42,37 @@ type Arm struct {
 	// Unchecked lists the links whose collision geometry is missing, in whole or part, each with the reason.
 	Unchecked []string
 
-	tip      *link
-	disabled map[[2]string]bool // nil with no SRDF
+	// Damaged is set if a mesh of one of those was found, but is cut off, empty or malformed.
+	Damaged error
+
+	// Warnings lists what else a user should know of the files.
+	Warnings []string
+
+	tip   *link
+	rules rules
 }
 
-// Joint is one coordinate of the arm. Limits that the file does not give are infinite. They include those of
-// the joints on the chain that mimic it.
+// Joint is one coordinate of the arm. Limits of position and velocity that the file does not give are infinite. They
+// include those of the joints on the chain that mimic it.
 type Joint struct {
 	Name                   string
 	Prismatic              bool
 	Lower, Upper, Velocity float64
+
+	Continuous bool        // whether a whole turn changes nothing
+	Effort     float64     // the most torque or force; 0 for no limit
+	Soft       *[2]float64 // the safety controller's limits; nil unless they are narrower
 }
 
 // Body is links that move as one.
 type Body struct {
 	Parent  int      // −1 for the first
-	Spheres []Sphere // in the body's frame
+	Parts   []Part   // its true shapes
+	Spheres []Sphere // that cover those, in the body's frame
 
-	origin placement // of its joint, in the parent's frame
-	extent float64   // from its joint to the furthest of its spheres' centres
+	origin  solid.Pose // of its joint, in the parent's frame
+	extent  float64    // from its joint to the furthest of its spheres' centres
+	inertia solid.Inertia
 	motion
 }
 
@@ -62,6 +82,12 @@ type motion struct {
 	prismatic          bool
 	coordinate         int // −1 if it does not move
 	multiplier, offset float64
+}
+
+// Part is a shape of a link, in the frame of its body. A payload's link is "attached" and its number.
+type Part struct {
+	solid.Placed
+	Link string
 }
 
 // Sphere is a part of a link.
@@ -82,84 +108,12 @@ func Load(d Description) (*Arm, error) {
 		return nil, err
 	}
 	a := &Arm{}
-	for _, stage := range []func(*tree, Description) error{a.findChain, a.findBodies, a.findSpheres, a.readSRDF} {
+	for _, stage := range []func(*tree, Description) error{a.findChain, a.findBodies, a.readSRDF, a.findParts, a.findSpheres, a.findInertias} {
 		if err := stage(t, d); err != nil {
 			return nil, err
 		}
 	}
 	return a, nil
-}
-
-// Frames returns the pose of each body in the frame of the root, for the joint positions q.
-func (a *Arm) Frames(q graph.Vec) []Frame {
-	if len(q) != len(a.Joints) {
-		q = graph.Fill(len(a.Joints), graph.Errorf("got %d positions for an arm of %d joints", len(q), len(a.Joints)))
-	}
-	still := shifted(r3.Vec{}).frame()
-	frames := []Frame{still}
-	for _, body := range a.Bodies[1:] {
-		joint, amount := still, q[body.coordinate].Mul(body.multiplier).Add(body.offset)
-		if body.prismatic {
-			joint.Position = constants(body.axis).Scale(amount)
-		} else {
-			joint.Rotation = rotationAbout(constants(body.axis), amount)
-		}
-		frames = append(frames, frames[body.Parent].then(body.origin.frame()).then(joint))
-	}
-	return frames
-}
-
-// Tip returns the pose of the tip in the frame of the root.
-func (a *Arm) Tip(q graph.Vec) Frame { return a.Frames(q)[a.tip.body].then(a.tip.inBody.frame()) }
-
-// MayCollide reports whether spheres of two bodies are to be checked against each other. An SRDF decides.
-// Without one, all are but those of a body and its parent.
-func (a *Arm) MayCollide(first, second int, s, t Sphere) bool {
-	if a.disabled != nil {
-		return first != second && !a.disabled[[2]string{s.Link, t.Link}]
-	}
-	return first != second && a.Bodies[first].Parent != second && a.Bodies[second].Parent != first
-}
-
-func (a *Arm) readSRDF(t *tree, d Description) error {
-	if d.SRDF == nil {
-		return nil
-	}
-	robot, err := parseXML(d.SRDF)
-	if err != nil {
-		return fmt.Errorf("the SRDF: %w", err)
-	}
-	a.disabled = map[[2]string]bool{}
-	matched := len(robot.Disabled) == 0
-	for _, pair := range robot.Disabled {
-		a.disabled[[2]string{pair.First, pair.Second}], a.disabled[[2]string{pair.Second, pair.First}] = true, true
-		matched = matched || t.links[pair.First] != nil && t.links[pair.Second] != nil
-	}
-	if !matched {
-		return errors.New("the SRDF names none of the URDF's links; is it for another robot?")
-	}
-	return nil
-}
-
-// Travel bounds how far any sphere goes, relative to the root or to any other sphere, in the straight motion
-// between two postures. It is NaN if either has the wrong length.
-func (a *Arm) Travel(from, to []float64) (travel float64) {
-	if len(from) != len(a.Joints) || len(to) != len(a.Joints) {
-		return math.NaN()
-	}
-	extents := make([]float64, len(a.Bodies)) // from each body's joint to the furthest centre that it carries
-	for i := len(a.Bodies) - 1; i > 0; i-- {
-		body := &a.Bodies[i]
-		first, last := from[body.coordinate]*body.multiplier+body.offset, to[body.coordinate]*body.multiplier+body.offset
-		extent := max(extents[i], body.extent)
-		lever := extent
-		if body.prismatic {
-			lever, extent = 1, extent+max(math.Abs(first), math.Abs(last))
-		}
-		travel += lever * math.Abs(last-first)
-		extents[body.Parent] = max(extents[body.Parent], r3.Norm(body.origin.position)+extent)
-	}
-	return travel
 }
 
 func vec(p [3]float64) r3.Vec { return r3.Vec{X: p[0], Y: p[1], Z: p[2]} }

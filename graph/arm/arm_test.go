@@ -12,10 +12,11 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/steinmpc/steinmpc/graph"
 	"gonum.org/v1/gonum/diff/fd"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/steinmpc/steinmpc/graph"
 )
 
 func must[T any](value T, err error) T {
@@ -107,7 +108,7 @@ func TestMistakesSayWhatToDo(t *testing.T) {
 }
 
 func TestSpheresCoverEachShape(t *testing.T) {
-	folder, corners := t.TempDir(), []float32{0, 0, 0, 400, 0, 0, 0, 100, 50}
+	folder, corners := filepath.Join(t.TempDir(), "robot"), []float32{0, 0, 0, 400, 0, 0, 0, 100, 50}
 	must(0, os.MkdirAll(filepath.Join(folder, "meshes"), 0o700))
 	stl := must(binary.Append(append(make([]byte, 80), 1, 0, 0, 0), binary.LittleEndian, append(make([]float32, 3), corners...)))
 	must(0, os.WriteFile(filepath.Join(folder, "meshes", "binary.STL"), append(stl, 0, 0), 0o600))

@@ -3,8 +3,10 @@ package arm
 import (
 	"math"
 
-	"github.com/steinmpc/steinmpc/graph"
 	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/steinmpc/steinmpc/graph"
+	"github.com/steinmpc/steinmpc/graph/solid"
 )
 
 // Frame is a pose in space, as expressions.
@@ -23,31 +25,7 @@ func (f Frame) then(next Frame) Frame {
 	return Frame{f.Rotation.Mul(next.Rotation), f.Apply(next.Position)}
 }
 
-// placement is a pose that is known when the arm is loaded.
-type placement struct {
-	axes     [3]r3.Vec
-	position r3.Vec
-}
-
-func shifted(by r3.Vec) placement { return placement{[3]r3.Vec{{X: 1}, {Y: 1}, {Z: 1}}, by} }
-
-func turned(axis r3.Vec, angle float64) placement {
-	p, rotation := shifted(r3.Vec{}), r3.NewRotation(angle, axis)
-	for i, v := range p.axes {
-		p.axes[i] = rotation.Rotate(v)
-	}
-	return p
-}
-
-func (p placement) rotate(v r3.Vec) r3.Vec {
-	return r3.Add(r3.Add(r3.Scale(v.X, p.axes[0]), r3.Scale(v.Y, p.axes[1])), r3.Scale(v.Z, p.axes[2]))
-}
-
-func (p placement) apply(v r3.Vec) r3.Vec { return r3.Add(p.rotate(v), p.position) }
-
-func (p placement) then(next placement) placement {
-	return placement{[3]r3.Vec{p.rotate(next.axes[0]), p.rotate(next.axes[1]), p.rotate(next.axes[2])}, p.apply(next.position)}
-}
+func turned(axis r3.Vec, angle float64) solid.Pose { return solid.Turned(r3.NewRotation(angle, axis)) }
 
 // constants snaps what is within rounding of 0 or ±1, as after a quarter turn, so that the graph drops those products.
 func constants(v r3.Vec) graph.Vec {
@@ -60,13 +38,13 @@ func constants(v r3.Vec) graph.Vec {
 	return graph.Consts(values...)
 }
 
-func (p placement) frame() Frame {
-	return Frame{graph.Mat{constants(p.axes[0]), constants(p.axes[1]), constants(p.axes[2])}.T(), constants(p.position)}
+func frameOf(p solid.Pose) Frame {
+	return Frame{graph.Mat{constants(p.Axes[0]), constants(p.Axes[1]), constants(p.Axes[2])}.T(), constants(p.Position)}
 }
 
 // rotationAbout is Rodrigues' formula for a unit axis.
 func rotationAbout(axis graph.Vec, angle graph.Expr) graph.Mat {
-	columns := shifted(r3.Vec{}).frame().Rotation
+	columns := frameOf(solid.Shifted(r3.Vec{})).Rotation
 	for i, unit := range columns {
 		along := axis.Scale(axis[i])
 		columns[i] = along.Add(unit.Sub(along).Scale(graph.Cos(angle))).Add(axis.Cross(unit).Scale(graph.Sin(angle)))

@@ -1,6 +1,7 @@
 package arm
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"maps"
@@ -9,6 +10,8 @@ import (
 	"strings"
 
 	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/steinmpc/steinmpc/graph/solid"
 )
 
 // tree is a robot's links, joined.
@@ -22,14 +25,14 @@ type link struct {
 	urdfLink
 	joint  *joint // to its parent; nil for the root
 	body   int
-	inBody placement
+	inBody solid.Pose
 }
 
 type joint struct {
 	Joint
 	kind               string
 	parent             *link
-	origin             placement
+	origin             solid.Pose
 	axis               r3.Vec
 	follows            string
 	multiplier, offset float64
@@ -79,7 +82,7 @@ func newTree(robot *urdfRobot) (*tree, error) {
 
 func newJoint(given urdfJoint) (*joint, error) {
 	var read attributes
-	j := &joint{kind: given.Type, origin: read.placement(given.Origin), multiplier: 1}
+	j := &joint{kind: given.Type, origin: read.pose(given.Origin), multiplier: 1}
 	j.Joint = Joint{Name: given.Name, Prismatic: j.kind == "prismatic", Lower: math.Inf(-1), Upper: math.Inf(1), Velocity: math.Inf(1)}
 	switch j.kind {
 	case "fixed", "floating", "planar":
@@ -97,6 +100,10 @@ func newJoint(given urdfJoint) (*joint, error) {
 		if velocity := read.numbers("velocity", given.Limit.Velocity, 0)[0]; velocity > 0 {
 			j.Velocity = velocity
 		}
+		j.Effort = max(0, read.numbers("effort", given.Limit.Effort, 0)[0])
+	}
+	if j.Continuous = j.kind == "continuous"; !j.Continuous {
+		j.soften(read.numbers("soft_lower_limit", given.Safety.Lower, j.Lower)[0], read.numbers("soft_upper_limit", given.Safety.Upper, j.Upper)[0])
 	}
 	if m := given.Mimic; m != nil {
 		j.follows, j.multiplier, j.offset = m.Joint, read.numbers("multiplier", m.Multiplier, 1)[0], read.numbers("offset", m.Offset, 0)[0]
@@ -106,6 +113,14 @@ func newJoint(given urdfJoint) (*joint, error) {
 		return j, errors.New("its axis is zero, or its lower limit is above its upper one")
 	}
 	return j, read.err
+}
+
+// soften narrows the soft limits. It ignores a range with no room in it, which is how some exporters say that there is none.
+func (j *Joint) soften(lower, upper float64) {
+	soft := *cmp.Or(j.Soft, &[2]float64{j.Lower, j.Upper})
+	if soft = [2]float64{max(lower, soft[0], j.Lower), min(upper, soft[1], j.Upper)}; soft[0] < soft[1] && soft != [2]float64{j.Lower, j.Upper} {
+		j.Soft = &soft
+	}
 }
 
 func (j *joint) movable() bool { return j.axis != r3.Vec{} }
@@ -132,6 +147,9 @@ func (j *Joint) narrow(follower Joint, multiplier, offset float64) error {
 	if !(j.Lower <= j.Upper) {
 		return fmt.Errorf("joint %q: it mimics %q, and no position is within the limits of both", follower.Name, j.Name)
 	}
+	soft := *cmp.Or(follower.Soft, &[2]float64{follower.Lower, follower.Upper})
+	a, b = (soft[0]-offset)/multiplier, (soft[1]-offset)/multiplier
+	j.soften(min(a, b), max(a, b))
 	return nil
 }
 
@@ -181,10 +199,10 @@ func (a *Arm) findChain(t *tree, d Description) error {
 
 // findBodies merges each link into its parent, unless the chain moves the joint between them.
 func (a *Arm) findBodies(t *tree, d Description) error {
-	a.Bodies, t.order[0].inBody = []Body{{Parent: -1}}, shifted(r3.Vec{})
+	a.Bodies, t.order[0].inBody = []Body{{Parent: -1}}, solid.Shifted(r3.Vec{})
 	for _, l := range t.order[1:] {
 		j := l.joint
-		l.body, l.inBody = j.parent.body, j.parent.inBody.then(j.origin)
+		l.body, l.inBody = j.parent.body, j.parent.inBody.Then(j.origin)
 		leader, multiplier, offset, err := t.leader(j)
 		if err != nil {
 			return err
@@ -193,11 +211,14 @@ func (a *Arm) findBodies(t *tree, d Description) error {
 		case !j.movable():
 		case a.coordinate(leader) >= 0:
 			a.Bodies = append(a.Bodies, Body{Parent: l.body, origin: l.inBody, motion: motion{j.axis, j.Prismatic, a.coordinate(leader), multiplier, offset}})
-			l.body, l.inBody = len(a.Bodies)-1, shifted(r3.Vec{})
+			l.body, l.inBody = len(a.Bodies)-1, solid.Shifted(r3.Vec{})
+			if led := &a.Joints[a.coordinate(leader)]; !j.Continuous || multiplier != math.Round(multiplier) { // A whole turn would move this one.
+				led.Continuous = false
+			}
 		case j.Prismatic:
-			l.inBody = l.inBody.then(shifted(r3.Scale(held, j.axis)))
+			l.inBody = l.inBody.Then(solid.Shifted(r3.Scale(held, j.axis)))
 		default:
-			l.inBody = l.inBody.then(turned(j.axis, held))
+			l.inBody = l.inBody.Then(turned(j.axis, held))
 		}
 	}
 	return nil

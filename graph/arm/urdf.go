@@ -8,7 +8,6 @@ import (
 	"fmt"
 	"io"
 	"math"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -18,16 +17,26 @@ import (
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
 	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/steinmpc/steinmpc/graph/solid"
 )
 
 type urdfRobot struct {
-	XMLName  xml.Name    `xml:"robot"`
-	Links    []urdfLink  `xml:"link"`
-	Joints   []urdfJoint `xml:"joint"`
-	Disabled []struct {  // in an SRDF
-		First  string `xml:"link1,attr"`
-		Second string `xml:"link2,attr"`
-	} `xml:"disable_collisions"`
+	XMLName xml.Name    `xml:"robot"`
+	Links   []urdfLink  `xml:"link"`
+	Joints  []urdfJoint `xml:"joint"`
+
+	// In an SRDF.
+	Disabled []srdfPair `xml:"disable_collisions"`
+	Enabled  []srdfPair `xml:"enable_collisions"`
+	Exempt   []struct {
+		Link string `xml:"link,attr"`
+	} `xml:"disable_default_collisions"`
+}
+
+type srdfPair struct {
+	First  string `xml:"link1,attr"`
+	Second string `xml:"link2,attr"`
 }
 
 type urdfOrigin struct {
@@ -48,13 +57,30 @@ type urdfCollision struct {
 	Sphere   *urdfShape `xml:"geometry>sphere"`
 	Box      *urdfShape `xml:"geometry>box"`
 	Cylinder *urdfShape `xml:"geometry>cylinder"`
+	Capsule  *urdfShape `xml:"geometry>capsule"`
 	Mesh     *urdfShape `xml:"geometry>mesh"`
 }
 
 type urdfLink struct {
 	Name       string          `xml:"name,attr"`
-	Visuals    []struct{}      `xml:"visual"`
+	Visuals    []urdfCollision `xml:"visual"`
 	Collisions []urdfCollision `xml:"collision"`
+	Inertial   *urdfInertial   `xml:"inertial"`
+}
+
+type urdfInertial struct {
+	Origin urdfOrigin `xml:"origin"`
+	Mass   struct {
+		Value string `xml:"value,attr"`
+	} `xml:"mass"`
+	Inertia struct {
+		XX string `xml:"ixx,attr"`
+		XY string `xml:"ixy,attr"`
+		XZ string `xml:"ixz,attr"`
+		YY string `xml:"iyy,attr"`
+		YZ string `xml:"iyz,attr"`
+		ZZ string `xml:"izz,attr"`
+	} `xml:"inertia"`
 }
 
 type urdfJoint struct {
@@ -72,7 +98,12 @@ type urdfJoint struct {
 		Lower    string `xml:"lower,attr"`
 		Upper    string `xml:"upper,attr"`
 		Velocity string `xml:"velocity,attr"`
+		Effort   string `xml:"effort,attr"`
 	} `xml:"limit"`
+	Safety struct {
+		Lower string `xml:"soft_lower_limit,attr"`
+		Upper string `xml:"soft_upper_limit,attr"`
+	} `xml:"safety_controller"`
 	Mimic *struct {
 		Joint      string `xml:"joint,attr"`
 		Multiplier string `xml:"multiplier,attr"`
@@ -80,10 +111,7 @@ type urdfJoint struct {
 	} `xml:"mimic"`
 }
 
-var (
-	comments = regexp.MustCompile(`(?s)<!--.*?-->`)
-	macros   = regexp.MustCompile(`<xacro:|="[^"]*\$\{`)
-)
+var errXacro = errors.New("this is a xacro file; expand it first, with: xacro robot.urdf.xacro > robot.urdf")
 
 // maxLinks bounds the size of a robot.
 const maxLinks = 1000
@@ -97,10 +125,8 @@ func parseXML(data []byte) (*urdfRobot, error) {
 	if err != nil {
 		return nil, err
 	}
-	// Real files have "--" inside comments, which XML forbids. Their line breaks stay, for the line numbers of errors.
-	data = comments.ReplaceAllFunc(data, func(c []byte) []byte { return bytes.Repeat([]byte("\n"), bytes.Count(c, []byte("\n"))) })
-	if macros.Match(data) {
-		return nil, errors.New("this is a xacro file; expand it first, with: xacro robot.urdf.xacro > robot.urdf")
+	if data = withoutComments(data); bytes.Contains(data, []byte("<xacro:")) {
+		return nil, errXacro
 	}
 	decoder := xml.NewDecoder(bytes.NewReader(data))
 	decoder.CharsetReader = func(_ string, decoded io.Reader) (io.Reader, error) { return decoded, nil }
@@ -114,6 +140,19 @@ func parseXML(data []byte) (*urdfRobot, error) {
 		return nil, fmt.Errorf("the robot is past the limit of %d links", maxLinks)
 	}
 	return &robot, nil
+}
+
+// withoutComments is needed since real files have "--" inside them, which XML forbids. Their line breaks stay, for the
+// line numbers of errors.
+func withoutComments(data []byte) (kept []byte) {
+	for {
+		before, rest, _ := bytes.Cut(data, []byte("<!--"))
+		comment, after, closed := bytes.Cut(rest, []byte("-->"))
+		if !closed {
+			return append(kept, data...)
+		}
+		kept, data = append(append(kept, before...), bytes.Repeat([]byte("\n"), bytes.Count(comment, []byte("\n")))...), after
+	}
 }
 
 // attributes reads numbers, and keeps the first mistake.
@@ -134,6 +173,9 @@ func (a *attributes) numbers(name, text string, defaults ...float64) []float64 {
 		}
 	}
 	if !finite(values) {
+		if strings.Contains(text, "${") || strings.Contains(text, "$(") {
+			a.err = cmp.Or(a.err, errXacro)
+		}
 		a.err = cmp.Or(a.err, fmt.Errorf("%s=%q must be %d finite number(s)", name, text, len(values)))
 		clear(values)
 	}
@@ -158,7 +200,17 @@ func (a *attributes) vector(name, text string, x, y, z float64) r3.Vec {
 	return r3.Vec{X: v[0], Y: v[1], Z: v[2]}
 }
 
-func (a *attributes) placement(o urdfOrigin) placement {
-	angles, p := a.vector("rpy", o.RPY, 0, 0, 0), shifted(a.vector("xyz", o.XYZ, 0, 0, 0))
-	return p.then(turned(r3.Vec{Z: 1}, angles.Z)).then(turned(r3.Vec{Y: 1}, angles.Y)).then(turned(r3.Vec{X: 1}, angles.X))
+func (a *attributes) pose(o urdfOrigin) solid.Pose {
+	angles, p := a.vector("rpy", o.RPY, 0, 0, 0), solid.Shifted(a.vector("xyz", o.XYZ, 0, 0, 0))
+	p = p.Then(turned(r3.Vec{Z: 1}, angles.Z))
+	p = p.Then(turned(r3.Vec{Y: 1}, angles.Y))
+	return p.Then(turned(r3.Vec{X: 1}, angles.X))
+}
+
+// scale reads three numbers, or one that stands for all.
+func (a *attributes) scale(text string) r3.Vec {
+	if len(strings.Fields(text)) == 1 {
+		text = strings.Repeat(text+" ", 3)
+	}
+	return a.vector("scale", text, 1, 1, 1)
 }

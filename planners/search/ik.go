@@ -1,17 +1,18 @@
 package search
 
 import (
+	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
 
 	"github.com/steinmpc/steinmpc/autodiff"
 	"github.com/steinmpc/steinmpc/graph"
-	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
 )
 
 // IK solves inverse kinematics by damped least squares. It belongs to one goroutine at a time.
 type IK struct {
-	limits  [][2]float64
 	units   []float64
 	program *autodiff.Program
 
@@ -21,21 +22,21 @@ type IK struct {
 
 // NewIK compiles a miss, whose values are all 0 at a solution and about 1 far from one.
 // The units are changes of each joint that matter about equally.
-func NewIK(miss func(g *graph.Graph, q graph.Vec) graph.Vec, limits [][2]float64, units []float64) (*IK, error) {
-	g, n := graph.New(), len(limits)
+func NewIK(miss func(g *graph.Graph, q graph.Vec) graph.Vec, units []float64) (*IK, error) {
+	g, n := graph.New(), len(units)
 	q := g.Inputs("q", n)
 	f, err := g.Function(q, miss(g, q))
 	if err != nil {
 		return nil, err
 	}
 	samples := func(values int) [][]float64 { return slices.Collect(slices.Chunk(make([]float64, values*(n+1)), n+1)) }
-	ik := &IK{limits: limits, units: units, postures: samples(n), misses: samples(len(f.Outputs))}
+	ik := &IK{units: units, postures: samples(n), misses: samples(len(f.Outputs))}
 	ik.program, err = autodiff.Compile(f, autodiff.Options{Workers: 1})
 	return ik, err
 }
 
-// Solve returns the posture that it reaches from q. That may be no solution, so the caller must check it.
-func (ik *IK) Solve(q []float64) []float64 {
+// Solve returns the posture that it reaches from q, within some limits. That may be no solution, so the caller must check it.
+func (ik *IK) Solve(q []float64, limits [][2]float64) []float64 {
 	const nudge, iterations = 1e-7, 60
 	q = slices.Clone(q)
 	n, rows := len(q), len(ik.misses)
@@ -63,9 +64,9 @@ func (ik *IK) Solve(q []float64) []float64 {
 			break
 		}
 		floats.Mul(step.RawVector().Data, ik.units)
-		q = Inside(floats.SubTo(q, q, step.RawVector().Data), ik.limits)
+		q = Inside(floats.SubTo(q, q, step.RawVector().Data), limits)
 	}
-	return Inside(q, ik.limits)
+	return Inside(q, limits)
 }
 
 // Inside returns the nearest point that is a hair within limits, so that rounding along a plan cannot take it out.
@@ -73,6 +74,9 @@ func Inside(point []float64, limits [][2]float64) []float64 {
 	point = slices.Clone(point)
 	for j, pair := range limits {
 		hair := 1e-9 * (pair[1] - pair[0])
+		if math.IsInf(hair, 1) {
+			hair = 1e-9
+		}
 		point[j] = min(max(point[j], pair[0]+hair), pair[1]-hair)
 	}
 	return point

@@ -13,16 +13,20 @@ import (
 type Space struct {
 	Limits [][2]float64
 
-	// Free returns the share of the straight motion between two points that is free: 1 for all of it.
-	Free func(from, to []float64) float64
+	Speeds []float64 // the top speed in each dimension, by which a path's time is judged
 
-	// Budget is the number of calls of Free that are left. Counting those, not time, keeps results repeatable.
+	// FreeShare returns how much of the straight motion between two points is free: 1 for all of it. IsFree tells only
+	// whether all is, and may be quicker.
+	FreeShare func(from, to []float64) float64
+	IsFree    func(from, to []float64) bool
+
+	// Budget is the number of calls of FreeShare that are left. Counting those, not time, keeps results repeatable.
 	Budget int
 }
 
 func (s *Space) free(from, to []float64) float64 {
 	s.Budget--
-	return s.Free(from, to)
+	return s.FreeShare(from, to)
 }
 
 type tree struct {
@@ -81,13 +85,13 @@ func (s *Space) grow(t *tree, target []float64, reach, least float64) (node int,
 	return t.add(between(t.point(near), end, share), near), share == 1 && distance <= reach
 }
 
-// Path returns a short path from the start to any of the goals, or nil if the budget runs out first.
+// Path returns a path from the start to any of the goals, or nil if the budget runs out first.
 // It uses RRT-Connect (Kuffner and LaValle, 2000).
 func (s *Space) Path(start []float64, goals [][]float64, rng *rand.Rand) [][]float64 {
 	forward, backward := &tree{dims: len(start)}, &tree{dims: len(start)}
 	forward.add(start, -1)
 	for _, goal := range goals {
-		if backward.add(goal, -1); s.free(start, goal) == 1 {
+		if backward.add(goal, -1); s.IsFree(start, goal) {
 			return [][]float64{start, goal}
 		}
 	}
@@ -118,44 +122,8 @@ func (s *Space) Path(start []float64, goals [][]float64, rng *rand.Rand) [][]flo
 			}
 			path := forward.pathFrom(tip)
 			slices.Reverse(path)
-			return s.shorten(append(path, backward.pathFrom(other)[1:]...), rng)
+			return append(path, backward.pathFrom(other)[1:]...)
 		}
 	}
 	return nil
-}
-
-// shorten drops corners, and pulls those that are left towards the line between their neighbours.
-func (s *Space) shorten(path [][]float64, rng *rand.Rand) [][]float64 {
-	for round := range 6 {
-		for i := 0; i < len(path)-2; i++ {
-			for j := len(path) - 1; j > i+1; j-- {
-				if s.free(path[i], path[j]) == 1 {
-					path = slices.Delete(path, i+1, j)
-					break
-				}
-			}
-		}
-		for i := 1; i < len(path)-1 && round < 5; i++ {
-			for k := range len(path[i]) + 2 { // Two tries move every joint, and the rest one each.
-				corner := between(path[i], between(path[i-1], path[i+1], rng.Float64()), 0.2+0.8*rng.Float64())
-				if k >= 2 {
-					moved := corner[k-2]
-					corner = slices.Clone(path[i])
-					corner[k-2] = moved
-				}
-				if Length(path[i-1], corner, path[i+1]) < Length(path[i-1:i+2]...) && s.free(corner, path[i+1]) == 1 && s.free(path[i-1], corner) == 1 {
-					path[i] = corner
-				}
-			}
-		}
-	}
-	return path
-}
-
-// Length is the Euclidean length of a path.
-func Length(path ...[]float64) (length float64) {
-	for i, point := range path[1:] {
-		length += floats.Distance(path[i], point, 2)
-	}
-	return length
 }

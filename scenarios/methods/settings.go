@@ -36,7 +36,7 @@ type Settings struct {
 	ShareGradients *bool     `key:"share_gradients"`
 	SpareBest      *bool     `key:"spare_best"`
 	Restarts       *int      `key:"restarts" is:"min=0"`
-	Optimizer      string    `key:"optimizer" is:"newton|adam|sgd|bridge"`
+	Optimizer      string    `key:"optimizer" is:"newton|adam|sgd|bridge|shortcut"`
 	StepSize       float64   `key:"step_size" is:"positive"`
 	Refinements    *int      `key:"refinements" is:"min=0 max=1000000"`
 	RefineStepSize float64   `key:"refine_step_size" is:"positive"`

@@ -25,6 +25,9 @@ func trajOpt() method {
 // TakesNewtonSteps reports whether the settings are those of a plan with the Newton step.
 func (s Settings) TakesNewtonSteps() bool { return s.Name == SVTrajOpt && s.Optimizer == "newton" }
 
+// Shortcuts reports whether the settings are those of a plan that only shortens and times an arm's searched paths.
+func (s Settings) Shortcuts() bool { return s.Name == SVTrajOpt && s.Optimizer == "shortcut" }
+
 // StatesFirstOrder reports whether a setting is given that only the paper's first-order update has.
 func (s Settings) StatesFirstOrder() bool {
 	return s.StepSize != 0 || s.RefineStepSize != 0 || s.Refinements != nil || s.Tolerance != 0 || s.Kernel != "" || s.Cliques != nil || s.ShareGradients != nil
@@ -44,6 +47,10 @@ func resolveTrajOpt(s *Settings, f Facts) error {
 		return input.Errorf("planner.guess", "routes is for the optimizer newton; the first-order update takes prior or controller")
 	case s.Prior == "mixture":
 		return input.Errorf("planner.prior", "the mixture prior is for controllers; use smoothness or uniform")
+	}
+	if s.Shortcuts() {
+		s.Particles, s.Iterations = cmp.Or(s.Particles, 2), cmp.Or(s.Iterations, new(5))
+		return nil
 	}
 	if !newton || s.WantsPrior() {
 		s.resolvePosterior(f)
@@ -129,6 +136,9 @@ func (s Settings) TrajOpt(limits [][2]float64) (t planners.TrajOptSettings, err 
 }
 
 func trajOptKeys(s Settings) string {
+	if s.Shortcuts() {
+		return "particles optimizer guess"
+	}
 	const shared = "particles refinements optimizer prior guess guess_file routes "
 	if s.TakesNewtonSteps() {
 		return shared + "draws repulsion " + when(s.WantsPrior(), "alpha smoothness")
@@ -137,6 +147,9 @@ func trajOptKeys(s Settings) string {
 }
 
 func trajOptKnobs(s Settings) []Knob {
+	if s.Shortcuts() {
+		return []Knob{func(s *Settings, f float64) { s.Particles = max(1, int(math.Round(float64(s.Particles)*f))) }}
+	}
 	if s.TakesNewtonSteps() {
 		return []Knob{func(s *Settings, f float64) { s.Repulsion = new(numbers.Tidy(*s.Repulsion * f * f)) }}
 	}

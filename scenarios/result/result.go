@@ -23,8 +23,9 @@ const (
 	Completed Outcome = "completed" // there was no goal
 	Collided  Outcome = "collided"
 	Missed    Outcome = "missed"
-	Violated  Outcome = "violated" // a constraint is broken
-	Diverged  Outcome = "diverged" // the integration blew up
+	Violated  Outcome = "violated"  // a constraint is broken
+	Diverged  Outcome = "diverged"  // the integration blew up
+	Unchecked Outcome = "unchecked" // all else is well, but a link's geometry could not be read
 )
 
 // Succeeded reports whether the outcome is a success.
@@ -55,6 +56,7 @@ type Result struct {
 	ControlNames  []string            `json:"control_names"`
 	States        [][]float64         `json:"states"`
 	Controls      [][]float64         `json:"controls"`
+	Torques       [][]float64         `json:"torques,omitempty"` // of an arm that has inertias, at each state
 	Gains         [][][]float64       `json:"gains,omitempty"`
 	PreviousGains [][][]float64       `json:"previous_gains,omitempty"`
 	Optima        []Optimum           `json:"optima,omitempty"`

@@ -34,8 +34,9 @@ type Scene struct {
 	Moving   []costs.Mover // at time 0
 	GoalYaw  *float64      // the heading to end with
 
-	Arm    *arm.Arm
-	Solids []costs.Solid // around the arm or the balls
+	Arm     *arm.Arm
+	Efforts []float64     // the limits of its joints
+	Solids  []costs.Solid // around the arm or the balls
 
 	Body   *planar.Body
 	Ground bool // whether the body has a floor

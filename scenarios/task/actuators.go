@@ -137,13 +137,7 @@ func delayed(p planners.Problem, delay, lag float64) planners.Problem {
 		s.Time, s.State, s.Next = s.Time.Add(delay), s.State[:n:n], slices.Clip(s.Next[:min(n, len(s.Next))])
 		return s
 	}
-	through := func(values func(graph.Step) graph.Vec) func(graph.Step) graph.Vec {
-		if values == nil {
-			return nil
-		}
-		return func(s graph.Step) graph.Vec { return values(plain(s)) }
-	}
-	p.Dynamics.Next = through(next)
+	p = seenThrough(p, plain)
 	if left, leftOnAverage := lagging(lag, p.Dynamics.Dt); lag > 0 {
 		p.Dynamics.States += p.Dynamics.Controls
 		p.Dynamics.Next = func(s graph.Step) graph.Vec {
@@ -152,6 +146,18 @@ func delayed(p planners.Problem, delay, lag float64) planners.Problem {
 			return slices.Concat(next(own), command.Add(behind.Scale(left)))
 		}
 	}
+	return p
+}
+
+// seenThrough returns a problem whose dynamics, cost and constraints each get a step as a view changes it.
+func seenThrough(p planners.Problem, view func(graph.Step) graph.Step) planners.Problem {
+	through := func(values func(graph.Step) graph.Vec) func(graph.Step) graph.Vec {
+		if values == nil {
+			return nil
+		}
+		return func(s graph.Step) graph.Vec { return values(view(s)) }
+	}
+	p.Dynamics.Next = through(p.Dynamics.Next)
 	p.Cost, p.Constraints = viewedCost{through(p.Cost.Running), through(p.Cost.Terminal)}, slices.Clone(p.Constraints)
 	for i, c := range p.Constraints {
 		p.Constraints[i].Running, p.Constraints[i].Terminal = through(c.Running), through(c.Terminal)

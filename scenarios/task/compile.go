@@ -31,7 +31,7 @@ func compile(spec Spec, stage *stage) (_ *Task, err error) {
 		return nil, err
 	}
 	reported := t.objective.cost
-	if seeding.quickest { // Its spec must still have no cost, to ask for the same again.
+	if seeding.quickest || s.Planner.Shortcuts() { // Its spec must still have no cost, to ask for the same again.
 		s.Formulas.Cost = Terms{}
 		reported, _ = statedCost(&Spec{Formulas: Formulas{Cost: leastTimeCost(stage)}}, stage) // The text is our own.
 	}
@@ -54,6 +54,8 @@ func compile(spec Spec, stage *stage) (_ *Task, err error) {
 	switch {
 	case seeding.quickest:
 		t.solver = newQuickest(s, t.seeds.racer, t.judge)
+	case s.Planner.Shortcuts():
+		t.solver = &reach{newPlanLog(s.Planner, t.objective, t.judge), t.seeds.pathfinder.pathfinder}
 	case s.Planner.OpenLoop():
 		t.solver, err = newOpenLoop(s, t.objective, t.seeds, t.judge)
 	default:
@@ -66,6 +68,9 @@ func compile(spec Spec, stage *stage) (_ *Task, err error) {
 func (s *Spec) checkAim(stage *stage) error {
 	if !s.hasCost() && !s.hasTerminalConstraints() && !stage.goal.hasTarget() && !stage.canRace {
 		return input.Errorf("goal", "with no cost to lead the way, the goal needs a position or a state, or a condition and limits on every control; give one of those, or a cost")
+	}
+	if s.Planner.Shortcuts() && !s.canShortcut() {
+		return input.Errorf("planner.optimizer", "shortcut is for an arm that has only a position or a state to reach, from a search; leave it out, or use newton")
 	}
 	p, controls := &s.Planner, stage.robot.Controls
 	err := cmp.Or(spread("planner.noise", &p.Noise, controls), spread("planner.initial", &p.Initial, controls),
@@ -81,6 +86,9 @@ func (t *Task) resolvePlanner(ownCost, ownMargin bool) (err error) {
 	p, robot := &t.spec.Planner, t.stage.robot
 	if err := p.Check(); err != nil {
 		return err
+	}
+	if p.Shortcuts() {
+		p.Avoidance, p.CrashCost = cmp.Or(p.Avoidance, new(0.0)), cmp.Or(p.CrashCost, new(0.0))
 	}
 	if p.TakesNewtonSteps() { // Its constraints do the work of these penalties, so it adds them only on request.
 		p.CrashCost = cmp.Or(p.CrashCost, new(0.0))

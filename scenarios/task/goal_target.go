@@ -32,10 +32,19 @@ func (g *goal) targetOf(stated Goal, s *stage) ([]float64, error) {
 	if _, isArm := s.space.(*workspace); isArm && g.Position != nil { // A tip's goal is checked when postures are found for it.
 		return values, nil
 	}
-	if why := g.obstruction(s, values, stated.Tolerance); why != "" {
-		return nil, input.Errorf(field, "the goal is %s", why)
+	if s.robot.joints() != nil { // An arm may stop at a limit that is within the tolerance.
+		if inside := s.robot.clamped(values); floats.Distance(inside, values, 2) < 0.9*cmp.Or(stated.Tolerance, s.robot.jointTolerance(), 1e-6) {
+			return values, obstructed(field, s.obstruction(inside, 0))
+		}
 	}
-	return values, nil
+	return values, obstructed(field, g.obstruction(s, values, stated.Tolerance))
+}
+
+func obstructed(field, why string) error {
+	if why == "" {
+		return nil
+	}
+	return input.Errorf(field, "the goal is %s", why)
 }
 
 // obstruction says why the robot cannot be at a target, or is empty if it can. Shapes are tried a tolerance to each side,

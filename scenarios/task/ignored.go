@@ -82,6 +82,7 @@ func (all *ignored) addSettings(t *Task) {
 	if p.TakesNewtonSteps() {
 		planner = "on a plan that takes Newton steps"
 	}
+	all.add(p.Shortcuts() && (*p.Avoidance > 0 || *p.CrashCost > 0), "a weight in planner.avoidance or crash_cost", planner)
 	for _, key := range p.Ignored() {
 		all.add(true, "planner."+key, planner)
 	}

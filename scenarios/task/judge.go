@@ -15,10 +15,11 @@ import (
 // judge gives the verdict on a trajectory, by the true geometry and every stated limit.
 type judge struct {
 	*stage
-	plant      *robot // whose limits count; the stage's own, unless an episode drives another
-	accountant *accountant
-	stability  *stability
-	checker    *planners.Checker // of the stated constraints; nil if there are none
+	plant       *robot  // whose limits count; the stage's own, unless an episode drives another
+	plantDrives *drives // nil unless that is an arm
+	accountant  *accountant
+	stability   *stability
+	checker     *planners.Checker // of the stated constraints; nil if there are none
 
 	crash                  string
 	openLoop, freeDuration bool
@@ -32,6 +33,11 @@ func newJudge(spec *Spec, o *objective, cost costs.Sum) (j *judge, err error) {
 	}
 	if j.plant, err = plantRobot(spec, s); err != nil {
 		return nil, err
+	}
+	if j.plantDrives = s.drives; j.plant != s.robot && s.drives != nil && j.plant.joints() != nil {
+		if j.plantDrives, err = newDrives(s, j.plant, slices.Repeat([]float64{1}, len(s.start))); err != nil {
+			return nil, err
+		}
 	}
 	j.stability = newStability(j.plant, s)
 	if o.constraints != nil {
@@ -49,7 +55,13 @@ func (j *judge) watch(path planners.Trajectory) *referee {
 	return r
 }
 
-func (j *judge) outcomeOf(path planners.Trajectory) result.Outcome { return j.watch(path).outcome() }
+func (j *judge) outcomeOf(path planners.Trajectory) result.Outcome {
+	outcome := j.watch(path).outcome()
+	if outcome.Succeeded() && j.plantDrives.breaches(path) != nil {
+		return result.Violated
+	}
+	return outcome
+}
 
 func (j *judge) brokenConstraints(path planners.Trajectory) ([]planners.Violation, error) {
 	if j.checker == nil {
@@ -79,9 +91,10 @@ func (j *judge) conclude(r *result.Result) error {
 			r.Breaches = append(r.Breaches, b)
 		}
 	}
-	if r.Outcome == result.Violated {
+	if r.Outcome == result.Violated && j.goal != nil && j.goal.path != nil {
 		r.Breaches = append(r.Breaches, j.watch(path).strayed)
 	}
+	r.Breaches, r.Torques = append(r.Breaches, j.plantDrives.breaches(path)...), j.plantDrives.torquesAlong(path)
 	violated := len(r.Breaches) > 0 && r.Outcome != result.Collided
 	if !r.Outcome.Succeeded() {
 		collision, err := j.collision(path, r.Outcome)
@@ -94,6 +107,9 @@ func (j *judge) conclude(r *result.Result) error {
 	}
 	if violated {
 		r.Outcome = result.Violated
+	}
+	if w, isArm := j.space.(*workspace); isArm && w.arm.Unchecked != nil && r.Outcome.Succeeded() {
+		r.Outcome, r.Advice = result.Unchecked, "the links' geometry: "+supplyGeometry
 	}
 	r.Success = r.Outcome.Succeeded()
 	slices.SortStableFunc(r.Breaches, func(a, b result.Breach) int { return cmp.Compare(b.Amount, a.Amount) })
@@ -130,10 +146,10 @@ func (j *judge) collision(path planners.Trajectory, outcome result.Outcome) ([]r
 	if outcome != result.Collided || first == len(path.Controls) {
 		return nil, nil
 	}
+	if w, isArm := j.space.(*workspace); isArm {
+		return []result.Breach{breach("world", first, w.depthAt(path.States[first+1]))}, nil
+	}
 	depth := func(s graph.Step) graph.Vec {
-		if _, isArm := j.space.(*workspace); isArm {
-			s.State = s.Next
-		}
 		return graph.Vec{graph.Min(j.space.clearance(s, math.Inf(1)), j.movingClearance(s, math.Inf(1))).Neg()}
 	}
 	checker, err := j.newChecker([]planners.Constraint{{Running: depth}})

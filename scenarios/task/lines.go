@@ -54,13 +54,14 @@ func (r *racer) waysThrough(v *volume, start []float64, rng *rand.Rand) (ways []
 		floats.AddScaledTo(state[:3], a, share, floats.SubTo(state[:3], b, a))
 		return state
 	}
-	space := search.Space{Free: func(a, b []float64) float64 {
+	space := search.Space{Speeds: []float64{1, 1, 1}, FreeShare: func(a, b []float64) float64 {
 		free := 0.0
 		for free < looks && !v.collides(at(a, b, free/looks), at(a, b, (free+1)/looks)) {
 			free++
 		}
 		return free / looks
 	}}
+	space.IsFree = func(a, b []float64) bool { return space.FreeShare(a, b) == 1 }
 	for try := range tries {
 		space.Limits, space.Budget = nil, budget
 		for i := range from {
@@ -72,6 +73,7 @@ func (r *racer) waysThrough(v *volume, start []float64, rng *rand.Rand) (ways []
 			space.Limits = append(space.Limits, limits)
 		}
 		if way := space.Path(from, [][]float64{to}, rng); way != nil {
+			way = space.Shorten(way, usualRounds, rng)
 			if ways = append(ways, way); len(way) == 2 {
 				break
 			}

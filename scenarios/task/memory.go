@@ -1,6 +1,7 @@
 package task
 
 import (
+	"cmp"
 	"strings"
 
 	"github.com/steinmpc/steinmpc/autodiff"
@@ -50,7 +51,7 @@ func newAppetite(spec *Spec, r *robot) appetite {
 	if p.TakesNewtonSteps() {
 		kept = max(particles, min(float64(p.Draws), 32))
 	}
-	iterations := float64(*p.Iterations + *p.Refinements)
+	iterations := float64(*p.Iterations + *cmp.Or(p.Refinements, new(0)))
 	return appetite{bytes * planner, bytes * horizon * (kept*(4*step+asText) + 12*m*n), bytes * (horizon*particles*(5*step+60) + 30*iterations*particles)}
 }
 

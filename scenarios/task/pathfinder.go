@@ -6,163 +6,201 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+	"sync"
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/steinmpc/steinmpc/graph"
+	"github.com/steinmpc/steinmpc/costs"
 	"github.com/steinmpc/steinmpc/planners"
 	"github.com/steinmpc/steinmpc/planners/search"
-	"github.com/steinmpc/steinmpc/scenarios/internal/input"
 	"github.com/steinmpc/steinmpc/scenarios/internal/numbers"
-	"github.com/steinmpc/steinmpc/scenarios/methods"
 )
 
-// pathfinder gives an arm's plan its first particles: paths in joint space, timed to start and end at rest.
+// pathfinder finds an arm's ways to its goal by the true shapes, shortens them, and times them.
 type pathfinder struct {
 	*stage
 	workspace *workspace
 	pace      search.Pace
-	margin    float64
-	ranges    [][2]float64 // of the joints
+	speeds    []float64 // the top one of each joint
+	margin    float64   // to keep where there is room
+	ik        *search.IK
 
-	goals [][]float64 // postures that meet the goal, the nearest first
-	first [][]float64 // the path that set the horizon; nil if there is none
+	from   []float64
+	goals  [][]float64  // postures that meet the goal, the quickest first
+	limits [][2]float64 // to keep within
 }
 
-// How many motions the first search may check, and all later ones together.
-const firstBudget, laterBudget = 60_000, 1500
-
-func newPathfinder(s *stage, settings methods.Settings) (p *pathfinder, err error) {
-	p = &pathfinder{stage: s, workspace: s.space.(*workspace), margin: settings.Margin, ranges: jointRanges(s)}
-	p.pace = search.Pace{Limits: s.robot.ControlLimits, RateLimits: s.robot.slowerRates(), Dt: s.dt}
-	rng := rand.New(rand.NewPCG(0, 7))
-	if p.goals, err = p.goalPostures(rng); err != nil {
-		return nil, err
-	}
-	if settings.Guess == "search" {
-		p.first = p.searchSpace(firstBudget).Path(s.start, p.goals, rng)
-	}
-	return p, nil
+// way is a free path, and the quickest controls that follow it.
+type way struct {
+	path     [][]float64
+	controls [][]float64
+	sweeper  *costs.Sweeper // that it was found with
 }
 
-// horizon is what the first path needs. With none, it leaves time for a detour.
-func (p *pathfinder) horizon() int {
-	if p.first == nil {
-		return 2*p.pace.Steps([][]float64{p.start, p.goals[0]}) + 12
+// usualRounds shorten a path.
+const usualRounds = 5
+
+func newPathfinder(s *stage, margin float64) *pathfinder {
+	p := &pathfinder{stage: s, workspace: s.space.(*workspace), pace: s.drives.Pace, margin: margin / 2}
+	for _, limits := range p.pace.Speeds {
+		p.speeds = append(p.speeds, cmp.Or(max(-limits[0], limits[1]), 1))
 	}
-	return p.pace.Steps(p.first) + 2
+	return p
 }
 
-// jointRanges are the limits of the joints. One with none gets half a turn beyond the start and the goal.
-func jointRanges(s *stage) [][2]float64 {
-	ranges := slices.Clone(s.robot.StateLimits)
-	for j, limits := range ranges {
-		ends := []float64{s.start[j]}
-		if s.goal.State != nil {
-			ends = append(ends, s.goal.State[j])
-		}
-		if math.IsInf(limits[1]-limits[0], 0) {
-			ranges[j] = [2]float64{max(limits[0], slices.Min(ends)-math.Pi), min(limits[1], slices.Max(ends)+math.Pi)}
-		}
+// aim prepares the ways from a posture to the goal as it now is.
+func (p *pathfinder) aim(from []float64) error {
+	goals, err := p.goalPostures(from)
+	if err == nil {
+		p.from, p.goals, p.limits = from, goals, p.robot.keptLimits(slices.Concat(goals, [][]float64{from})...)
 	}
-	return ranges
+	return err
 }
 
-// searchSpace keeps a small gap where the ends allow one, so that the exact check need not look very closely.
-func (p *pathfinder) searchSpace(budget int) *search.Space {
-	gap := p.workspace.room(p.margin/8, append([][]float64{p.start}, p.goals...))
-	corner := func(sign int) []float64 {
-		return search.Inside(slices.Repeat([]float64{math.Inf(sign)}, len(p.ranges)), p.ranges)
-	}
-	space := &search.Space{Budget: budget, Free: func(from, to []float64) float64 { return p.workspace.FreeShare(from, to, gap) }}
-	for _, limits := range numbers.Transpose([][]float64{corner(-1), corner(1)}) {
-		space.Limits = append(space.Limits, [2]float64(limits))
-	}
-	return space
+// nearGoals leaves out those that may be easy to reach, but by a needlessly long way.
+func (p *pathfinder) nearGoals() [][]float64 {
+	limit := 1.3 * p.effortOf(p.from, p.goals[0])
+	return slices.DeleteFunc(slices.Clone(p.goals), func(q []float64) bool { return p.effortOf(p.from, q) > limit })
 }
 
-// guesses returns searched paths for up to half the particles. One of the rest goes straight, and the others by a random waypoint.
-func (p *pathfinder) guesses(ctx context.Context, seed uint64, settings methods.Settings) (guesses []planners.Trajectory) {
-	rng, horizon := rand.New(rand.NewPCG(seed, 8)), settings.Horizon
-	add := func(path ...[]float64) {
-		guesses = append(guesses, planners.Trajectory{Controls: p.pace.Controls(path, horizon)})
-	}
-	if p.first != nil {
-		add(p.first...)
-	}
-	for space := p.searchSpace(laterBudget); len(p.first) > 2 && len(guesses) < settings.Particles/2 && space.Budget > 0 && ctx.Err() == nil; {
-		if path := space.Path(p.start, p.goals, rng); path != nil && float64(p.pace.Steps(path)) <= 1.08*float64(horizon) {
-			add(path...)
-		}
-	}
-	for straight := len(guesses); len(guesses) < settings.Particles; {
-		goal, spread := p.goals[len(guesses)%len(p.goals)], rng.Float64()/6
-		if len(guesses) == straight {
-			spread = 0
-		}
-		add(p.detour(goal, spread, horizon, rng)...)
-	}
-	return guesses
+// attempt is one search: its share of the margin, how many motions it may check, and whether any goal will do.
+type attempt struct {
+	share  float64
+	budget int
+	any    bool
 }
 
-// detour goes by a waypoint that is off the middle by a share of each joint's range, or less if the horizon is too short for that.
-func (p *pathfinder) detour(goal []float64, spread float64, horizon int, rng *rand.Rand) [][]float64 {
-	for ; spread > 1e-3; spread *= 0.8 {
-		waypoint := make([]float64, len(goal))
-		for j, limits := range p.ranges {
-			waypoint[j] = (p.start[j]+goal[j])/2 + spread*(limits[1]-limits[0])*rng.NormFloat64()
-		}
-		if path := [][]float64{p.start, search.Inside(waypoint, p.ranges), goal}; p.pace.Steps(path) <= horizon {
-			return path
-		}
-	}
-	return [][]float64{p.start, goal}
-}
+// attempts give up the margin, and then the short way, bit by bit.
+var attempts = []attempt{{1, 600, false}, {0.3, 2500, false}, {0.3, 5000, true}, {0.1, 20_000, true}, {0.02, 40_000, true}}
 
-// goalPostures returns postures that meet the goal and are free, the nearest to the start first.
-func (p *pathfinder) goalPostures(rng *rand.Rand) (postures [][]float64, err error) {
-	const attempts, wanted = 400, 8
-	if p.goal.tip == nil {
-		return [][]float64{search.Inside(p.goal.State, p.ranges)}, nil
-	}
-	ik, err := p.inverseKinematics()
-	if err != nil {
-		return nil, err
-	}
-	from, reachable := slices.Clone(p.start), false
-	for attempt := 0; attempt < attempts && len(postures) < wanted; attempt++ {
-		if q := ik.Solve(from); p.goal.beyond(q) <= 0 {
-			reachable = true
-			if p.workspace.ClearanceAt(q) > 0 {
-				postures = append(postures, q)
+// ways returns those of up to count searches, the quickest first. They run side by side, each with a seed of its own.
+func (p *pathfinder) ways(ctx context.Context, seed uint64, count, rounds int, tries []attempt) (found []way) {
+	for n, try := range tries {
+		goals := p.nearGoals()
+		if try.any {
+			goals = slices.Clone(p.goals)
+			for _, goal := range p.goals {
+				goals = append(goals, p.otherWaysRound(goal, p.from)...)
 			}
 		}
-		for j, limits := range p.ranges {
-			from[j] = limits[0] + rng.Float64()*(limits[1]-limits[0])
+		ends := append([][]float64{p.from}, p.goals[:min(len(goals), len(p.goals))]...)
+		sweeper, all := p.workspace.Sweeper(try.share*p.margin, ends...), make([]way, count)
+		var group sync.WaitGroup
+		turns := make(chan struct{}, cmp.Or(p.options.Workers, count))
+		for i := range all {
+			group.Go(func() {
+				turns <- struct{}{}
+				all[i] = p.find(ctx, sweeper.Twin(), goals, try.budget, rounds, rand.New(rand.NewPCG(seed, uint64(n<<20+i))))
+				<-turns
+			})
+		}
+		group.Wait()
+		if found = slices.DeleteFunc(all, func(w way) bool { return w.controls == nil }); len(found) > 0 || ctx.Err() != nil {
+			break
 		}
 	}
-	switch {
-	case !reachable:
-		return nil, input.Errorf("goal", "the goal is out of the tip's reach: %d tries of inverse kinematics found no posture", attempts)
-	case postures == nil:
-		return nil, input.Errorf("goal", "the goal is inside an obstacle or too near one: every posture found for it collides")
-	}
-	far := func(q []float64) float64 { return floats.Distance(q, p.start, 2) }
-	slices.SortStableFunc(postures, func(a, b []float64) int { return cmp.Compare(far(a), far(b)) })
-	limit := 1.5 * far(postures[0]) // A far one may be easy to reach, but by a needlessly long way.
-	return slices.DeleteFunc(postures, func(q []float64) bool { return far(q) > limit }), nil
+	slices.SortStableFunc(found, func(a, b way) int { return cmp.Compare(len(a.controls), len(b.controls)) })
+	return slices.CompactFunc(found, func(a, b way) bool { return slices.EqualFunc(a.path, b.path, slices.Equal) })
 }
 
-// inverseKinematics counts a radian, the arm's reach and a quarter turn of the tip about equally.
-func (p *pathfinder) inverseKinematics() (*search.IK, error) {
-	reach, units := p.workspace.reach(p.start), slices.Repeat([]float64{1}, len(p.start))
-	for j, joint := range p.workspace.arm.Joints {
-		if joint.Prismatic {
-			units[j] = reach
+// find asks that the arm can hold itself up everywhere only if its first way is one where it cannot, since that is seldom so.
+func (p *pathfinder) find(ctx context.Context, sweeper *costs.Sweeper, goals [][]float64, budget, rounds int, rng *rand.Rand) (w way) {
+	w.sweeper = sweeper
+	heavy := false
+	space := &search.Space{Limits: p.searchLimits(goals), Speeds: p.speeds, Budget: budget}
+	space.IsFree = func(from, to []float64) bool {
+		return (!heavy || p.heldShare(from, to) == 1) && sweeper.IsFree(from, to, 1)
+	}
+	space.FreeShare = func(from, to []float64) float64 {
+		if ctx.Err() != nil {
+			space.Budget = 0
+		}
+		if heavy {
+			return min(p.heldShare(from, to), sweeper.FreeShare(from, to))
+		}
+		return sweeper.FreeShare(from, to)
+	}
+	for {
+		if w.path = space.Path(p.from, goals, rng); w.path == nil {
+			return w
+		}
+		w.path = space.Shorten(w.path, rounds, rng)
+		if w.controls = p.pace.Time(w.path, sweeper.IsFree, 0); w.controls != nil || heavy || p.pace.Efforts == nil {
+			return w
+		}
+		heavy = true
+	}
+}
+
+// heldShare is about how much of a motion the arm has the strength to stand still on, with a little to spare.
+func (p *pathfinder) heldShare(from, to []float64) float64 {
+	const looks, spare = 12, 0.97
+	var motions [][]float64
+	for i := range looks + 1 {
+		q := floats.AddScaledTo(make([]float64, len(to), 3*len(to)), from, float64(i)/looks, floats.SubTo(make([]float64, len(to)), to, from))
+		motions = append(motions, q[:cap(q)])
+	}
+	torques := p.pace.Torques(motions)
+	for i := 1; i < looks; i++ {
+		for j, torque := range torques[i] {
+			if math.Abs(torque) > max(spare*p.pace.Efforts[j], min(math.Abs(torques[0][j]), math.Abs(torques[looks][j]))) || math.Abs(torques[i+1][j]) >= p.pace.Efforts[j] {
+				return float64(i-1) / looks
+			}
 		}
 	}
-	return search.NewIK(func(g *graph.Graph, q graph.Vec) graph.Vec {
-		miss := p.goal.tip.miss(g, q)
-		return slices.Concat(miss[:3].Scale(1/reach), miss[3:].Scale(0.25))
-	}, p.ranges, units)
+	return 1
+}
+
+// searchLimits are finite, and a hair inside the kept ones. A joint that may not move stays where it is.
+func (p *pathfinder) searchLimits(goals [][]float64) [][2]float64 {
+	limits := bounded(p.limits, append([][]float64{p.from}, goals...)...)
+	corner := func(sign int) []float64 {
+		return search.Inside(slices.Repeat([]float64{math.Inf(sign)}, len(limits)), limits)
+	}
+	for j := range limits {
+		if limits[j] = [2]float64{corner(-1)[j], corner(1)[j]}; p.pace.Speeds[j] == [2]float64{} {
+			limits[j] = [2]float64{p.from[j], p.from[j]}
+		}
+	}
+	return limits
+}
+
+// blind times a path with no regard to obstacles, nor to effort if the arm is too weak for it. It lasts some steps, or more if it must.
+func (p *pathfinder) blind(steps int, path ...[]float64) [][]float64 {
+	pace := p.pace
+	if controls := pace.Time(path, nil, steps); controls != nil {
+		return controls
+	}
+	pace.Efforts = nil
+	if controls := pace.Time(path, nil, steps); controls != nil {
+		return controls
+	}
+	return slices.Repeat([][]float64{p.robot.rest()}, max(steps, 1))
+}
+
+// stretched returns a way's controls over some steps, or more if it must.
+func (p *pathfinder) stretched(w way, steps int) [][]float64 {
+	if steps > len(w.controls) {
+		if controls := p.pace.Time(w.path, w.sweeper.IsFree, steps); len(controls) == steps {
+			return controls
+		}
+	}
+	return padded(w.controls, steps)
+}
+
+// padded waits after some controls, up to a number of steps.
+func padded(controls [][]float64, steps int) [][]float64 {
+	return append(slices.Clip(controls), numbers.Matrix(max(0, steps-len(controls)), len(controls[0]))...)
+}
+
+// follow returns where some controls lead.
+func (p *pathfinder) follow(from []float64, controls [][]float64) planners.Trajectory {
+	path := planners.Trajectory{States: [][]float64{from}, Controls: controls}
+	for i, u := range controls {
+		for j, limits := range p.pace.Speeds { // They are past those only by rounding.
+			u[j] = min(max(u[j], limits[0]), limits[1])
+		}
+		path.States = append(path.States, floats.AddScaledTo(make([]float64, len(u)), path.States[i], p.dt, u))
+	}
+	return path
 }

@@ -188,7 +188,7 @@ func (o *objective) limitRooms(s graph.Step) (rooms graph.Vec) {
 	if _, isArm := o.space.(*workspace); isArm {
 		margins = 100
 	}
-	for i, limits := range o.robot.StateLimits {
+	for i, limits := range o.keptLimits() {
 		size := limits[1] - limits[0]
 		if math.IsInf(size, 0) {
 			size = 2 * max(min(math.Abs(limits[0]), math.Abs(limits[1])), math.Abs(o.start[i]))

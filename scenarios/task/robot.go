@@ -167,7 +167,7 @@ func (r *robot) heading() int { return slices.IndexFunc(r.States, isHeading) }
 
 // isPeriodic reports whether a state is compared the short way round.
 func (r *robot) isPeriodic(state int) bool {
-	return isHeading(r.States[state]) || slices.Contains(r.Angles, r.States[state].Name)
+	return isHeading(r.States[state]) || slices.Contains(r.Angles, r.States[state].Name) || r.turnsFreely(state)
 }
 
 // checkStep makes sure that the model can take steps of dt.

@@ -7,7 +7,6 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/steinmpc/steinmpc/graph/arm"
 	"github.com/steinmpc/steinmpc/scenarios/internal/input"
 	"github.com/steinmpc/steinmpc/scenarios/internal/numbers"
 	"github.com/steinmpc/steinmpc/scenarios/methods"
@@ -58,6 +57,9 @@ func measure(spec *Spec, s *stage, seeding seeding) (sizes scales, err error) {
 	if err := s.robot.checkStep(s.dt); err != nil {
 		return sizes, err
 	}
+	if s.drives, err = newDrives(s, s.robot, sizes.controls); err != nil {
+		return sizes, err
+	}
 	return sizes, s.goal.compileCondition(s)
 }
 
@@ -99,9 +101,8 @@ func (sizes *scales) measurePath(s *stage) {
 
 // defaultTolerance is a length, unless the goal is an arm's angles.
 func (sizes *scales) defaultTolerance(s *stage) float64 {
-	turns := func(j arm.Joint) bool { return !j.Prismatic }
-	if w, ok := s.space.(*workspace); ok && s.goal.tip == nil && slices.ContainsFunc(w.arm.Joints, turns) {
-		return defaultAngleTolerance
+	if tolerance := s.robot.jointTolerance(); tolerance > 0 && s.goal.tip == nil {
+		return tolerance
 	}
 	if s.hasShapes() && !s.body().placed {
 		return numbers.Tidy(sizes.distance / 40)

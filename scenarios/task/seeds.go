@@ -74,7 +74,7 @@ type seeds struct {
 	stated     []planners.Trajectory
 	driver     *driver     // nil until it is needed
 	racer      *racer      // nil unless they are raced
-	pathfinder *pathfinder // nil unless it is reaching
+	pathfinder *reachSeeds // nil unless it is reaching
 
 	searchTime time.Duration // spent in finding the horizon
 }
@@ -96,10 +96,7 @@ func newSeeds(spec *Spec, o *objective, sizes scales, chosen seeding, stated []p
 	}
 	switch {
 	case s.reaching:
-		began := time.Now()
-		if s.pathfinder, err = newPathfinder(stage, *p); err == nil {
-			p.Horizon, s.searchTime = cmp.Or(p.Horizon, s.pathfinder.horizon()), time.Since(began)
-		}
+		err = s.reachForHorizon()
 	case s.raced:
 		if s.racer, err = newRacer(o, sizes, p.Margin); err == nil && p.Horizon == 0 && !s.quickest {
 			err = s.raceForHorizon()
@@ -199,6 +196,24 @@ func (s *seeds) driveForHorizon() (err error) {
 	return err
 }
 
+// reachForHorizon finds an arm's goal postures. For an optimiser it also finds the first ways, and from those any unknown horizon.
+func (s *seeds) reachForHorizon() error {
+	p, began, robot := &s.spec.Planner, time.Now(), s.stage.robot
+	s.pathfinder = &reachSeeds{pathfinder: newPathfinder(s.stage, p.Margin)}
+	if err := s.pathfinder.aim(s.stage.start); err != nil {
+		return err
+	}
+	s.stage.warnings = slices.Concat(s.stage.warnings, robot.pastSoftLimits("start", s.stage.start), robot.pastSoftLimits("goal", s.pathfinder.goals[0]))
+	if !p.Shortcuts() {
+		if p.Guess == "search" && s.pathfinder.overloaded() == "" {
+			s.pathfinder.first = s.pathfinder.ways(context.Background(), 0, 2, usualRounds, attempts)
+		}
+		p.Horizon = cmp.Or(p.Horizon, s.pathfinder.horizon()+s.stage.goal.heldSteps(s.stage.dt))
+	}
+	s.searchTime = time.Since(began)
+	return nil
+}
+
 func (s *seeds) goalPostures() [][]float64 {
 	if s.pathfinder == nil {
 		return nil
@@ -206,7 +221,7 @@ func (s *seeds) goalPostures() [][]float64 {
 	return s.pathfinder.goals
 }
 
-func (s *seeds) pathFound() bool { return s.pathfinder != nil && s.pathfinder.first != nil }
+func (s *seeds) pathFound() bool { return s.pathfinder != nil && len(s.pathfinder.first) > 0 }
 
 // guesses returns the particles that a plan starts from.
 func (s *seeds) guesses(ctx context.Context, seed uint64) (guesses []planners.Trajectory, err error) {

@@ -99,8 +99,8 @@ func (s *Spec) hasTerminalConstraints() bool {
 	return s.Formulas.Constraints.Terminal != nil || slices.ContainsFunc(s.Constraints, func(c planners.Constraint) bool { return c.Terminal != nil })
 }
 
-// choosePlanner fills in the planner's name, and whether a plan takes Newton steps. It does, unless a setting is
-// stated that only the paper's update has, or all it has to do is smooth an arm's path: that update does so sooner.
+// choosePlanner fills in the planner's name, and a plan's optimiser. That is the Newton step, unless a setting is stated that
+// only the paper's update has. An arm that has only a goal needs neither: its searched paths are shortened and timed.
 func (s *Spec) choosePlanner() {
 	p := &s.Planner
 	if p.Name == "" && s.Duration != nil {
@@ -112,6 +112,18 @@ func (s *Spec) choosePlanner() {
 	if p.Name == methods.SVTrajOpt && p.Optimizer == "" && !p.StatesFirstOrder() && (!arm || asksMore) {
 		p.Optimizer = "newton"
 	}
+	weighs := func(weight *float64) bool { return weight != nil && *weight > 0 }
+	if p.Name == methods.SVTrajOpt && p.Optimizer == "" && s.canShortcut() && !p.StatesFirstOrder() && !p.WantsPrior() && p.Prior == "" && !weighs(p.Avoidance) && !weighs(p.CrashCost) {
+		p.Optimizer = "shortcut"
+	}
+}
+
+// canShortcut reports whether the problem is only to bring an arm to a target.
+func (s *Spec) canShortcut() bool {
+	_, arm := s.Robot.Model.(robots.Manipulator)
+	g, p := s.Goal, s.Planner
+	onlyTarget := g != nil && g.Condition == "" && !s.hasCost() && !s.hasConstraints() && s.Duration == nil
+	return arm && onlyTarget && s.Guesses == nil && p.GuessFile == "" && (p.Guess == "" || p.Guess == "search")
 }
 
 // DefaultController names the controller for a problem whose planner has no name. It takes Newton steps, unless the

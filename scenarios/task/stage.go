@@ -27,6 +27,9 @@ type stage struct {
 	live        bool // whether obstacles and goals may come later
 	canRace     bool // whether a racer can find a way to the goal
 
+	warnings []string // about the start
+	drives   *drives  // nil unless the robot is an arm, and until the scales are measured
+
 	dt float64 // if it is not stated, 0 until the scales are measured
 }
 
@@ -67,7 +70,11 @@ func newBareStage(spec *Spec) (s *stage, err error) {
 	if s.start = spec.Start; s.start == nil {
 		return nil, input.Errorf("start", "it is missing")
 	}
-	return s, checkLength("start", len(s.start), s.robot.States)
+	if err := checkLength("start", len(s.start), s.robot.States); err != nil {
+		return nil, err
+	}
+	s.start, s.warnings = s.robot.clampStart(s.start)
+	return s, nil
 }
 
 // aim gives the stage its goal.
@@ -167,7 +174,8 @@ func (s *stage) routes() []costs.Route {
 func (s *stage) obstruction(state []float64, slack float64) string {
 	for i, limits := range s.robot.StateLimits {
 		if len(state) == len(s.robot.States) && !(limits[0] <= state[i] && state[i] <= limits[1]) {
-			why := fmt.Sprintf("outside the limits of the state: %s is %v, and not from %v to %v", s.robot.States[i].Name, state[i], limits[0], limits[1])
+			why := fmt.Sprintf("outside the limits of the state: %s is %v, and not from %v to %v; it is past by %.3g",
+				s.robot.States[i].Name, state[i], limits[0], limits[1], max(limits[0]-state[i], state[i]-limits[1]))
 			if hint := input.Degrees(state[i], max(-limits[0], limits[1])); hint != "" && s.robot.States[i].Unit == "rad" && math.Abs(state[i]) > 2*math.Pi {
 				why += "; " + hint
 			}

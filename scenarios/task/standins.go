@@ -11,6 +11,7 @@ import (
 // standInPlan is what the stand-ins need to know of a plan.
 type standInPlan struct {
 	horizon int
+	dt      float64 // needed only for an arm
 	margin  float64
 	cover   int         // the most discs for each part of a robot with shapes
 	share   float64     // of the goal's tolerances that the plan may use
@@ -20,7 +21,7 @@ type standInPlan struct {
 
 // usualPlan is that of a planner's settings.
 func (o *objective) usualPlan(p methods.Settings) standInPlan {
-	plan := standInPlan{horizon: p.Horizon, margin: p.Margin, cover: usualCover, share: 1, ends: o.ends()}
+	plan := standInPlan{horizon: p.Horizon, dt: o.dt, margin: p.Margin, cover: usualCover, share: 1, ends: o.ends()}
 	if o.postures != nil { // An arm is expected at its goal, not at the edge of the tolerance.
 		plan.share = 0.02
 	}
@@ -50,8 +51,13 @@ func (o *objective) standIns(plan standInPlan) []planners.Constraint {
 	return all
 }
 
+// keptLimits are those of the states, or an arm's soft ones.
+func (o *objective) keptLimits() [][2]float64 {
+	return o.robot.keptLimits(append([][]float64{o.start}, o.postures...)...)
+}
+
 func (o *objective) beyondLimits(s graph.Step) (beyond graph.Vec) {
-	for i, limits := range o.robot.StateLimits {
+	for i, limits := range o.keptLimits() {
 		if !math.IsInf(limits[0], 0) {
 			beyond = append(beyond, graph.Const(limits[0]).Sub(s.State[i]))
 		}

@@ -121,7 +121,7 @@ func build(spec Spec, live bool) (*Task, error) {
 	if err != nil {
 		return nil, asInputError(err)
 	}
-	t.warnings = slices.Concat(stage.space.warnings(), t.ignoredKeys(), stage.anglesInDegrees(spec.World))
+	t.warnings = slices.Concat(stage.space.warnings(), stage.warnings, t.ignoredKeys(), stage.anglesInDegrees(spec.World))
 	if err := t.CheckStep(); err != nil {
 		t.warnings = append(t.warnings, err.Error())
 	}
@@ -158,6 +158,9 @@ func (t *Task) Problem() planners.Problem { return t.objective.problem(t.spec.Pl
 func (t *Task) Scene() result.Scene {
 	r := t.stage.robot
 	scene := result.Scene{States: r.States, Controls: r.Controls, Limits: r.ControlLimits, StateLimits: r.StateLimits, Body: r.Body, Ground: r.Ground}
+	if d := t.stage.drives; d != nil {
+		scene.Efforts = d.Efforts
+	}
 	t.stage.space.draw(&scene, t.stage.goal)
 	if g := t.stage.goal; g != nil && g.path != nil {
 		scene.Path = g.path.points

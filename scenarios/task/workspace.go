@@ -28,17 +28,22 @@ type workspace struct {
 	swept   bool
 	ignored []costs.Contact // links that touch at the start, when no list says which may
 	last    lastClearance
+
+	// allowances are how much more room the true shapes have than the spheres: a row of [costs.Workspace.Gaps] for each half step.
+	allowances *graph.Table
 }
 
 func newWorkspace(world World, model robots.Manipulator, start []float64) (w *workspace, err error) {
 	if world.hasPlane() {
 		return nil, input.Errorf("world", "an arm's world has only obstacles: no map, bounds or gaussians")
 	}
-	chain, exempts := model.Chain()
-	w = &workspace{arm: chain, swept: world.Collision == "swept"}
-	w.Workspace, err = costs.NewWorkspace(chain, nil)
-	if err == nil && !exempts && w.ClearanceAt(start) <= 0 {
-		w.ignored = w.Contacts(start)
+	chain, _ := model.Chain()
+	w = &workspace{arm: chain, swept: world.Collision == "swept", allowances: graph.NewTable("allowances", 1, nil)}
+	if w.Workspace, err = costs.NewWorkspace(chain, nil); err == nil && !chain.HasRules() {
+		held := func(c costs.Contact) bool {
+			return strings.HasPrefix(c.Link, "attached ") || strings.HasPrefix(c.Other, "attached ")
+		}
+		w.ignored = slices.DeleteFunc(w.Contacts(start), held)
 		w.Workspace, err = costs.NewWorkspace(chain, nil, w.ignored...)
 	}
 	if err != nil {
@@ -47,22 +52,24 @@ func newWorkspace(world World, model robots.Manipulator, start []float64) (w *wo
 	return w, w.SetSolids(world.Solids...)
 }
 
+const supplyGeometry = "say where each package is, in robot.packages, ROS_PACKAGE_PATH or AMENT_PREFIX_PATH; or give robot.spheres for the links, or an empty list for one that has no shape"
+
 func (w *workspace) warnings() (all []string) {
 	if len(w.arm.Unchecked) > 0 {
-		all = append(all, "these links go unchecked for collision, in whole or part; give robot.spheres for them: "+strings.Join(w.arm.Unchecked, ", "))
+		all = append(all, "these links go unchecked for collision, so no result is a success: "+strings.Join(w.arm.Unchecked, ", ")+"; "+supplyGeometry)
 	}
-	if w.ignored != nil {
-		all = append(all, "with no robot.srdf, links that touch at the start are never checked against each other: "+describeContacts(w.ignored))
+	var pairs []string
+	for _, c := range w.ignored {
+		pairs = append(pairs, describeContact(c))
 	}
-	return all
+	if pairs != nil {
+		all = append(all, "with no rules from robot.srdf, links that touch at the start are never checked against each other: "+strings.Join(pairs, ", "))
+	}
+	return append(all, w.arm.Warnings...)
 }
 
-func describeContacts(contacts []costs.Contact) string {
-	var words []string
-	for _, c := range contacts {
-		words = append(words, c.Link+" touches "+cmp.Or(c.Other, fmt.Sprint("obstacle ", c.Solid)))
-	}
-	return strings.Join(words, ", ")
+func describeContact(c costs.Contact) string {
+	return c.Link + " touches " + cmp.Or(c.Other, fmt.Sprint("obstacle ", c.Solid))
 }
 
 // solid is true even with no obstacles, since an arm can hit itself.
@@ -70,17 +77,33 @@ func (*workspace) solid() bool { return true }
 
 func (w *workspace) collides(from, to []float64) bool {
 	if !w.swept {
-		from = to
+		return !numbers.Finite(to...) || w.Contacts(to) != nil
 	}
 	return w.FreeShare(from, to, 0) < 1
 }
 
 func (w *workspace) obstruction(posture []float64, _ float64) string {
-	if w.ClearanceAt(posture) > 0 {
+	const most = 4
+	contacts := w.Contacts(posture)
+	if contacts == nil {
 		return ""
 	}
-	contacts := slices.DeleteFunc(w.Contacts(posture), func(c costs.Contact) bool { return slices.Contains(w.ignored, c) })
-	return "in collision: " + describeContacts(contacts)
+	var words []string
+	for _, c := range contacts[:min(len(contacts), most)] {
+		words = append(words, fmt.Sprintf("%s, by about %.2g m", describeContact(c), w.Depth(posture, c)))
+	}
+	if len(contacts) > most {
+		words = append(words, fmt.Sprint("and ", len(contacts)-most, " more"))
+	}
+	return "in collision: " + strings.Join(words, "; ")
+}
+
+// depthAt is that of a posture's deepest contact, or 0.
+func (w *workspace) depthAt(posture []float64) (depth float64) {
+	for _, c := range w.Contacts(posture) {
+		depth = max(depth, w.Depth(posture, c))
+	}
+	return depth
 }
 
 func (w *workspace) clearance(s graph.Step, enough float64) graph.Expr {
@@ -97,22 +120,27 @@ func (*workspace) sweeps() bool { return false }
 // overlaps measures two postures of each step. They keep a little room, since the exact check follows the whole motion.
 func (w *workspace) overlaps(plan standInPlan) planners.Constraint {
 	margin := plan.margin
-	room := w.room(margin/4, plan.ends)
-	return planners.Constraint{Name: "world", Scale: 5 * margin, Running: func(s graph.Step) graph.Vec {
-		gaps := w.Gaps(s.Graph, s.Next, margin)
-		if w.swept {
-			gaps = append(gaps, w.Gaps(s.Graph, s.State.Add(s.Next).Scale(0.5), margin)[:len(gaps)-1]...)
+	rooms := w.TrueGaps(plan.ends[0], margin/2)
+	for _, posture := range plan.ends {
+		for i, gap := range w.TrueGaps(posture, margin/2) {
+			rooms[i] = min(rooms[i], gap)
 		}
-		return graph.Fill(len(gaps), room).Sub(gaps)
-	}}
-}
-
-// room is the clearance that is wanted, or less if one of the postures has little.
-func (w *workspace) room(wanted float64, postures [][]float64) float64 {
-	for _, posture := range postures {
-		wanted = min(wanted, w.ClearanceAt(posture)/2)
 	}
-	return wanted
+	return planners.Constraint{Name: "world", Scale: 5 * margin, Running: func(s graph.Step) graph.Vec {
+		step := graph.Round(s.Time.Div(s.Seconds(plan.dt)))
+		excesses := func(q graph.Vec, half int) graph.Vec {
+			gaps := w.Gaps(s.Graph, q, margin)
+			for i, gap := range gaps {
+				allowance := s.Lookup(w.allowances, step.Mul(2).Add(half).Mul(len(gaps)).Add(i))
+				gaps[i] = graph.Const(rooms[i] / 2).Sub(gap).Sub(allowance)
+			}
+			return gaps
+		}
+		if w.swept {
+			return append(excesses(s.Next, 1), excesses(s.State.Add(s.Next).Scale(0.5), 0)[:len(rooms)-1]...)
+		}
+		return excesses(s.Next, 1)
+	}}
 }
 
 func (w *workspace) replace(world World) (func() error, error) {

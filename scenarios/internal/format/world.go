@@ -8,19 +8,20 @@ import (
 	"github.com/steinmpc/steinmpc/costs"
 	"github.com/steinmpc/steinmpc/scenarios/internal/input"
 	"github.com/steinmpc/steinmpc/scenarios/internal/rosmap"
+	"github.com/steinmpc/steinmpc/scenarios/internal/shapes"
 	"github.com/steinmpc/steinmpc/scenarios/robots"
 	"github.com/steinmpc/steinmpc/scenarios/task"
 )
 
 type world struct {
-	Obstacles []Obstacle     `key:"obstacles"`
-	Map       string         `key:"map" is:"path"`
-	Unknown   string         `key:"unknown" is:"blocked|free"`
-	Costmap   string         `key:"costmap" is:"path"`
-	Gaussians []gaussian     `key:"gaussians"`
-	Bounds    *[2][2]float64 `key:"bounds,flow"`
-	Collision string         `key:"collision" is:"swept|states"`
-	Crash     string         `key:"crash" is:"end|freeze|block"`
+	Obstacles []shapes.Obstacle `key:"obstacles"`
+	Map       string            `key:"map" is:"path"`
+	Unknown   string            `key:"unknown" is:"blocked|free"`
+	Costmap   string            `key:"costmap" is:"path"`
+	Gaussians []gaussian        `key:"gaussians"`
+	Bounds    *[2][2]float64    `key:"bounds,flow"`
+	Collision string            `key:"collision" is:"swept|states"`
+	Crash     string            `key:"crash" is:"end|freeze|block"`
 }
 
 type gaussian struct {
@@ -33,6 +34,12 @@ type gaussian struct {
 type mapFiles struct {
 	digest   string
 	warnings []string
+}
+
+// Obstacles returns a world that has only these, in the plane or in space, as suits a robot.
+func Obstacles(field string, obstacles []shapes.Obstacle, robot robots.Robot) (task.World, error) {
+	sorted, err := shapes.Sort(field, obstacles, robot.InSpace())
+	return task.World{Obstacles: sorted.Obstacles, Moving: sorted.Moving, Solids: sorted.Solids}, err
 }
 
 // read loads a world's maps, and turns its obstacles into shapes for a robot.

@@ -13,6 +13,7 @@ import (
 	"github.com/steinmpc/steinmpc/scenarios/internal/document"
 	"github.com/steinmpc/steinmpc/scenarios/internal/format"
 	"github.com/steinmpc/steinmpc/scenarios/internal/input"
+	"github.com/steinmpc/steinmpc/scenarios/internal/shapes"
 	"github.com/steinmpc/steinmpc/scenarios/robots"
 	"github.com/steinmpc/steinmpc/scenarios/task"
 )
@@ -23,7 +24,7 @@ const maxLine = 1 << 20
 type request struct {
 	State         []float64          `key:"state"`
 	Goal          *task.Goal         `key:"goal"`
-	Obstacles     []format.Obstacle  `key:"obstacles"`
+	Obstacles     []shapes.Obstacle  `key:"obstacles"`
 	Parameters    map[string]float64 `key:"parameters"`
 	Measured      []float64          `key:"measured"`
 	ControlLimits [][2]float64       `key:"control_limits"`

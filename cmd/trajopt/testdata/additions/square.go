@@ -1,4 +1,4 @@
-package format
+package shapes
 
 import "github.com/steinmpc/steinmpc/costs"
 

@@ -1,4 +1,4 @@
-package format
+package shapes
 
 import (
 	"cmp"
@@ -14,6 +14,7 @@ type box struct {
 	Yaw        float64     `key:"yaw"`
 	Quaternion *[4]float64 `key:"quat_xyzw"`
 	Velocity   []float64   `key:"velocity"`
+	Mass       float64     `key:"mass" is:"min=0"`
 }
 
 func (b box) shape() (costs.Shape, error) {
@@ -38,3 +39,5 @@ func (b box) solid() (costs.Solid, error) {
 }
 
 func (b box) velocity() []float64 { return b.Velocity }
+
+func (b box) mass() float64 { return b.Mass }

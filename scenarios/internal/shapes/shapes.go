@@ -1,4 +1,5 @@
-package format
+// Package shapes holds the obstacles and loads that a file can name. Each kind is one file, and one line of [Obstacle].
+package shapes
 
 import (
 	"cmp"
@@ -10,8 +11,6 @@ import (
 
 	"github.com/steinmpc/steinmpc/costs"
 	"github.com/steinmpc/steinmpc/scenarios/internal/input"
-	"github.com/steinmpc/steinmpc/scenarios/robots"
-	"github.com/steinmpc/steinmpc/scenarios/task"
 )
 
 // Obstacle is one shape, as a file writes it. Each field is a [planar], a [spatial], or both.
@@ -21,6 +20,8 @@ type Obstacle struct {
 	Box      *box      `key:"box,flow"`
 	Cylinder *cylinder `key:"cylinder,flow"`
 	Polygon  *polygon  `key:"polygon,flow"`
+	Mesh     *mesh     `key:"mesh,flow"`
+	Points   *points   `key:"points,flow"`
 
 	Velocity []float64 `key:"velocity,flow"` // which may also stand among the shape's own keys
 }
@@ -34,26 +35,35 @@ type mover interface{ velocity() []float64 }
 // spatial is a shape that can be an obstacle in space.
 type spatial interface{ solid() (costs.Solid, error) }
 
-// Obstacles returns a world that has only these, in the plane or in space, as suits a robot.
-func Obstacles(field string, obstacles []Obstacle, robot robots.Robot) (w task.World, err error) {
-	inSpace := robot.InSpace()
+// Sorted is some obstacles, by kind.
+type Sorted struct {
+	Obstacles []costs.Shape
+	Moving    []costs.Mover
+	Solids    []costs.Solid
+}
+
+// Sort reads obstacles, in the plane or in space.
+func Sort(field string, obstacles []Obstacle, inSpace bool) (w Sorted, err error) {
 	if obstacles != nil && !inSpace {
 		w.Obstacles = []costs.Shape{} // Even an empty list puts the robot in the plane.
 	}
 	for i, o := range obstacles {
 		path := fmt.Sprintf("%s[%d]", field, i)
-		name, shape := o.only()
+		name, shape := only(o)
 		velocity := o.Velocity
 		if m, ok := shape.(mover); ok && m.velocity() != nil {
 			velocity = m.velocity()
 		}
-		switch {
+		switch heavy, isWeighty := shape.(weighty); {
 		case shape == nil:
 			return w, input.Errorf(path, "an obstacle is one of: %s", strings.Join(slices.DeleteFunc(input.Names(reflect.ValueOf(o)), func(name string) bool { return name == "velocity" }), ", "))
 		case inSpace && slices.ContainsFunc(velocity, func(x float64) bool { return x != 0 }):
 			return w, input.Errorf(path, "only obstacles in the plane can have a velocity")
+		case isWeighty && heavy.mass() != 0:
+			err = errors.New("an obstacle has no mass; that is for robot.attached")
 		case inSpace:
-			err = addSolid(&w, shape)
+			w.Solids = append(w.Solids, costs.Solid{})
+			w.Solids[i], err = solidOf(shape)
 		default:
 			err = addShape(&w, shape, velocity)
 		}
@@ -65,9 +75,9 @@ func Obstacles(field string, obstacles []Obstacle, robot robots.Robot) (w task.W
 }
 
 // only returns the shape, unless there is not just one.
-func (o Obstacle) only() (name string, shape any) {
-	for key, field := range input.Keys(reflect.ValueOf(o)) {
-		if field.IsNil() || field.Kind() != reflect.Pointer {
+func only(keys any) (name string, shape any) {
+	for key, field := range input.Keys(reflect.ValueOf(keys)) {
+		if field.Kind() != reflect.Pointer || field.IsNil() {
 			continue
 		}
 		if shape != nil {
@@ -78,7 +88,7 @@ func (o Obstacle) only() (name string, shape any) {
 	return name, shape
 }
 
-func addShape(w *task.World, keys any, velocity []float64) error {
+func addShape(w *Sorted, keys any, velocity []float64) error {
 	p, ok := keys.(planar)
 	if !ok {
 		return errors.New("it is an obstacle in space, and the robot is in the plane; for space, give robot.shapes a sphere with three coordinates")
@@ -99,14 +109,13 @@ func addShape(w *task.World, keys any, velocity []float64) error {
 	return errors.Unwrap(err)
 }
 
-func addSolid(w *task.World, keys any) error {
+func solidOf(keys any) (costs.Solid, error) {
 	s, ok := keys.(spatial)
 	if !ok {
-		return errors.New("it is an obstacle in the plane, and the robot is in space")
+		return costs.Solid{}, errors.New("it is an obstacle in the plane, and the robot is in space")
 	}
 	solid, err := s.solid()
-	w.Solids = append(w.Solids, solid)
-	return cmp.Or(err, solid.Validate())
+	return solid, cmp.Or(err, solid.Validate())
 }
 
 // checkDimensions refuses a centre or a size that is for the other kind of world.

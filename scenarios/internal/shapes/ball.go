@@ -1,4 +1,4 @@
-package format
+package shapes
 
 import "github.com/steinmpc/steinmpc/costs"
 
@@ -6,6 +6,7 @@ type ball struct {
 	Center   []float64 `key:"center" is:"required"`
 	Radius   float64   `key:"radius" is:"required positive"`
 	Velocity []float64 `key:"velocity"`
+	Mass     float64   `key:"mass" is:"min=0"`
 }
 
 func (b ball) shape() (costs.Shape, error) {
@@ -23,3 +24,5 @@ func (b ball) solid() (costs.Solid, error) {
 }
 
 func (b ball) velocity() []float64 { return b.Velocity }
+
+func (b ball) mass() float64 { return b.Mass }

@@ -1,0 +1,180 @@
+package task
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"sync"
+
+	"github.com/steinmpc/steinmpc/graph"
+	"github.com/steinmpc/steinmpc/planners"
+	"github.com/steinmpc/steinmpc/planners/search"
+	"github.com/steinmpc/steinmpc/scenarios/internal/numbers"
+	"github.com/steinmpc/steinmpc/scenarios/result"
+	"github.com/steinmpc/steinmpc/scenarios/robots"
+)
+
+// drives are all that limits an arm's motion.
+type drives struct {
+	search.Pace
+	robot   *robot
+	torques func(q, velocities, accelerations graph.Vec) graph.Vec
+
+	mutex    sync.Mutex
+	compiled *function // of those; nil unless the arm has inertias
+}
+
+// rampTime is how long a joint takes to reach its top speed, in seconds, if it has no rate limit.
+const rampTime = 0.2
+
+// newDrives returns nil for a robot that is no arm. A control with no limit gets its usual size.
+func newDrives(s *stage, r *robot, sizes []float64) (d *drives, err error) {
+	model, isArm := r.Model.(robots.Manipulator)
+	if !isArm {
+		return nil, nil
+	}
+	chain, limits := model.Chain()
+	d = &drives{robot: r, Pace: search.Pace{Dt: s.dt, Jerks: limits.Jerks, Efforts: limits.Efforts}}
+	d.torques = func(q, velocities, accelerations graph.Vec) graph.Vec {
+		return chain.Torques(q, velocities, accelerations, limits.Gravity)
+	}
+	orElse := func(limit, otherwise float64) float64 {
+		if math.IsInf(limit, 0) {
+			return math.Copysign(otherwise, limit)
+		}
+		return limit
+	}
+	for j, speeds := range r.ControlLimits {
+		speeds = [2]float64{orElse(speeds[0], sizes[j]), orElse(speeds[1], sizes[j])}
+		usual := cmp.Or(max(-speeds[0], speeds[1]), 1) / rampTime
+		d.Speeds, d.Rises, d.Falls = append(d.Speeds, speeds), append(d.Rises, usual), append(d.Falls, usual)
+		if r.rises != nil { // One that is infinite allows the whole range in a step.
+			d.Rises[j], d.Falls[j] = orElse(r.rises[j], 2*usual*rampTime/s.dt), orElse(r.falls[j], 2*usual*rampTime/s.dt)
+		}
+	}
+	if d.Efforts == nil {
+		return d, nil
+	}
+	g, n := graph.New(), len(r.States)
+	motion := g.Inputs("motion", 3*n)
+	d.compiled, err = newFunction(g, motion, d.torques(motion[:n], motion[n:2*n], motion[2*n:]), s.helperOptions())
+	d.Torques = d.evaluate
+	return d, err
+}
+
+func (d *drives) evaluate(motions [][]float64) [][]float64 {
+	d.mutex.Lock()
+	defer d.mutex.Unlock()
+	torques := numbers.Matrix(len(motions), len(d.Speeds))
+	for i, motion := range motions {
+		copy(torques[i], d.compiled.at(motion))
+	}
+	return torques
+}
+
+// paceOf is for a path, whose steps may be stretched.
+func (d *drives) paceOf(path planners.Trajectory) search.Pace {
+	pace := d.Pace
+	pace.Dt = cmp.Or(path.Dt, d.Dt)
+	return pace
+}
+
+// breaches lists the limits on jerk and effort that a path breaks. Every planner keeps those on speed and its rate.
+func (d *drives) breaches(path planners.Trajectory) (all []result.Breach) {
+	if d == nil || d.Jerks == nil && d.Efforts == nil {
+		return nil
+	}
+	strains := d.paceOf(path).Strains(path.States, path.Controls)
+	for i, s := range []search.Strain{strains.Jerk, strains.Effort} {
+		if s.Excess > planners.ConstraintTolerance || math.IsNaN(s.Excess) {
+			all = append(all, breach(fmt.Sprintf("robot.%s_limits[%d]", []string{"jerk", "effort"}[i], s.Joint), s.Step, cmp.Or(max(0, s.Excess), math.Inf(1))))
+		}
+	}
+	return all
+}
+
+// torquesAlong has a row for each state: with the mean of the controls on either side, and the change between them.
+func (d *drives) torquesAlong(path planners.Trajectory) [][]float64 {
+	if d == nil || d.Efforts == nil || len(path.Controls) == 0 {
+		return nil
+	}
+	var motions [][]float64
+	for i, state := range path.States {
+		before, three := d.robot.rest(), numbers.Matrix(3, 3*len(state))
+		if i > 0 {
+			before = path.Controls[i-1]
+		}
+		d.paceOf(path).Moments(three, state, before, path.Controls[min(i, len(path.Controls)-1)])
+		motions = append(motions, three[1])
+	}
+	if torques := d.evaluate(motions); numbers.Finite(slices.Concat(torques...)...) {
+		return torques
+	}
+	return nil
+}
+
+// overload says which joint cannot hold the arm still in a posture, or is empty.
+func (d *drives) overload(posture []float64) string {
+	if d.Efforts == nil {
+		return ""
+	}
+	for j, torque := range d.evaluate([][]float64{slices.Concat(posture, make([]float64, 2*len(posture)))})[0] {
+		if math.Abs(torque) >= d.Efforts[j] {
+			return fmt.Sprintf("%s needs %.3g to hold it, and its effort limit is %v", d.robot.States[j].Name, math.Abs(torque), d.Efforts[j])
+		}
+	}
+	return ""
+}
+
+// effortConstraint is the exact check of [search.Pace.Moments], for the Newton step, with a little to spare.
+func (d *drives) effortConstraint() planners.Constraint {
+	const share = 0.99
+	return planners.Constraint{Name: "robot.effort_limits", Approximate: true, Scale: 1, Running: func(s graph.Step) (excesses graph.Vec) {
+		dt := s.Seconds(d.Dt)
+		rates := s.Control.Sub(s.Previous).Scale(graph.Const(1).Div(dt))
+		for _, torques := range []graph.Vec{d.torques(s.State.Sub(s.Previous.Scale(dt)), s.Previous, rates), d.torques(s.State.Add(s.Control.Scale(dt)), s.Control, rates)} {
+			for j, torque := range torques {
+				if !math.IsInf(d.Efforts[j], 1) {
+					excesses = append(excesses, torque.Mul(1/d.Efforts[j]).Square().Sub(share*share))
+				}
+			}
+		}
+		return excesses
+	}}
+}
+
+// jerkBinds reports whether the rate limits leave room to break a limit on jerk.
+func (d *drives) jerkBinds() bool {
+	for j, jerk := range d.Jerks {
+		if d.robot.rises == nil && !math.IsInf(jerk, 1) || d.robot.rises != nil && d.robot.rises[j]+d.robot.falls[j] > jerk*d.Dt {
+			return true
+		}
+	}
+	return false
+}
+
+// withJerkLimits adds the control before the previous one to a problem's states, and a constraint on the three.
+func (d *drives) withJerkLimits(p planners.Problem) planners.Problem {
+	const share = 0.99
+	n := p.Dynamics.States
+	p = seenThrough(p, func(s graph.Step) graph.Step {
+		s.State, s.Next = s.State[:n:n], slices.Clip(s.Next[:min(n, len(s.Next))])
+		return s
+	})
+	next := p.Dynamics.Next
+	p.Dynamics.States, p.Dynamics.Next = 2*n, func(s graph.Step) graph.Vec { return slices.Concat(next(s), s.Previous) }
+	excesses := func(s graph.Step, control graph.Vec) (all graph.Vec) {
+		for j, bend := range control.Sub(s.Previous.Scale(2)).Add(s.State[n:]) {
+			if used := bend.Div(s.Seconds(d.Dt).Square().Mul(d.Jerks[j])); !math.IsInf(d.Jerks[j], 1) {
+				all = append(all, used.Sub(share), used.Neg().Sub(share))
+			}
+		}
+		return all
+	}
+	p.Constraints = append(p.Constraints, planners.Constraint{
+		Name: "robot.jerk_limits", Approximate: true, Scale: 1,
+		Running: func(s graph.Step) graph.Vec { return excesses(s, s.Control) }, Terminal: func(s graph.Step) graph.Vec { return excesses(s, s.Previous) },
+	})
+	return p
+}

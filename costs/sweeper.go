@@ -44,7 +44,7 @@ func (w *Workspace) Sweeper(margin float64, postures ...[]float64) *Sweeper {
 
 // Twin returns a sweeper like this one, for another goroutine.
 func (s *Sweeper) Twin() *Sweeper {
-	return &Sweeper{stance: s.stance.twin(), margins: s.margins, posture: make([]float64, len(s.posture)), changes: make([]float64, len(s.posture))}
+	return &Sweeper{stance: s.twin(), margins: s.margins, posture: make([]float64, len(s.posture)), changes: make([]float64, len(s.posture))}
 }
 
 // IsFree reports whether a motion keeps a share of the margins at the postures that are measured, and half of that between them.

@@ -36,6 +36,9 @@ func All(scene scenarios.Scene, r *scenarios.Result) ([]*Figure, error) {
 	}
 	add(States(scene, r))
 	add(Controls(scene, r))
+	if r != nil && r.Torques != nil && scene.Efforts != nil {
+		add(Torques(scene, r))
+	}
 	return figures, errors.Join(errs...)
 }
 

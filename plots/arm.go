@@ -1,20 +1,18 @@
 package plots
 
 import (
-	"cmp"
 	"image/color"
 	"math"
-	"slices"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/plot"
 
 	"github.com/steinmpc/steinmpc/autodiff"
 	"github.com/steinmpc/steinmpc/graph"
+	"github.com/steinmpc/steinmpc/graph/solid"
 	"github.com/steinmpc/steinmpc/scenarios"
 )
 
-var armColor = color.NRGBA{245, 226, 200, 255}
+var armColor = color.NRGBA{255, 214, 150, 255}
 
 func compileTip(scene scenarios.Scene) (*autodiff.Program, error) {
 	return compile(len(scene.States), func(_ *graph.Graph, q graph.Vec) graph.Vec { return scene.Arm.Tip(q).Position })
@@ -45,27 +43,20 @@ func newArmStage(scene scenarios.Scene, tip *autodiff.Program, dt float64, c cam
 	return s
 }
 
-// posture draws an arm's bones, and then its spheres from the furthest to the nearest.
+// posture draws an arm's bones, which show where a link has no shape, and then its true shapes.
 func (s *stage) posture(state []float64, opacity float64) (marks []plot.Plotter) {
 	a := s.scene.Arm
-	frames := a.Frames(graph.Consts(state...))
-	var balls [][]float64
+	poses, figure := make([]solid.Pose, len(a.Bodies)), shaded{camera: s.camera, view: s.view, tint: faded(armColor, opacity)}
+	a.Poses(poses, state)
 	for i, body := range a.Bodies {
-		if i > 0 {
-			bone := []point{s.camera.project(frames[body.Parent].Position.Values()), s.camera.project(frames[i].Position.Values())}
-			marks = append(marks, curve{bone, pen(faded(orange, opacity), 2.5)})
+		if from, to := poses[max(0, body.Parent)].Position, poses[i].Position; i > 0 && opacity == 1 {
+			marks = append(marks, curve{[]point{s.camera.project([]float64{from.X, from.Y, from.Z}), s.camera.project([]float64{to.X, to.Y, to.Z})}, pen(orange, 1)})
 		}
-		for _, sphere := range body.Spheres {
-			balls = append(balls, append(frames[i].Apply(graph.Consts(sphere.Center[:]...)).Values(), sphere.Radius))
+		for _, part := range body.Parts {
+			figure.shapes = append(figure.shapes, solid.Placed{Shape: part.Shape, Pose: poses[i].Then(part.Pose)})
 		}
 	}
-	depth := func(ball []float64) float64 { return floats.Dot(s.camera.towards[:], ball[:3]) }
-	slices.SortFunc(balls, func(a, b []float64) int { return cmp.Compare(depth(a), depth(b)) })
-	for _, ball := range balls {
-		outline := disc(s.camera.project(ball[:3]), ball[3])
-		marks = append(marks, patch{outline, faded(armColor, opacity)}, curve{append(outline, outline[0]), pen(faded(orange, 0.8*opacity), 0.3)})
-	}
-	return marks
+	return append(marks, figure)
 }
 
 func (s *stage) tips(states [][]float64) (points []point) {

@@ -4,9 +4,10 @@ import (
 	"errors"
 	"slices"
 
-	"github.com/steinmpc/steinmpc/scenarios"
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
+
+	"github.com/steinmpc/steinmpc/scenarios"
 )
 
 var limitPen = pen(solidGrey, 0.7, dashes...)
@@ -75,6 +76,26 @@ func States(scene scenarios.Scene, r *scenarios.Result) (*Figure, error) {
 		return nil, err
 	}
 	return quantities("states", scene.States, scene.StateLimits, r, func(k int) []point { return overTime(r.States, k, r.Dt) }), nil
+}
+
+// Torques shows the effort of each of an arm's joints over time, between its limits.
+func Torques(scene scenarios.Scene, r *scenarios.Result) (*Figure, error) {
+	if err := complete(&scene, r); err != nil {
+		return nil, err
+	}
+	if scene.Arm == nil || len(r.Torques) == 0 || !allOfLength(r.Torques, len(scene.States)) || len(scene.Efforts) != len(scene.States) {
+		return nil, errors.New("torques need an arm with inertias, and a result that has one for each joint")
+	}
+	var efforts []scenarios.Quantity
+	var limits [][2]float64
+	for j, joint := range scene.Arm.Joints {
+		effort := scenarios.Quantity{Name: joint.Name + "_torque", Unit: "N m"}
+		if joint.Prismatic {
+			effort = scenarios.Quantity{Name: joint.Name + "_force", Unit: "N"}
+		}
+		efforts, limits = append(efforts, effort), append(limits, [2]float64{-scene.Efforts[j], scene.Efforts[j]})
+	}
+	return quantities("torques", efforts, limits, r, func(k int) []point { return overTime(r.Torques, k, r.Dt) }), nil
 }
 
 func quantities(name string, all []scenarios.Quantity, limits [][2]float64, r *scenarios.Result, values func(k int) []point) *Figure {

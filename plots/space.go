@@ -3,12 +3,14 @@ package plots
 import (
 	"cmp"
 	"errors"
+	"image/color"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/plot"
 
 	"github.com/steinmpc/steinmpc/costs"
+	"github.com/steinmpc/steinmpc/graph/solid"
 	"github.com/steinmpc/steinmpc/scenarios"
 )
 
@@ -77,8 +79,12 @@ func newSpaceStage(scene scenarios.Scene, dt float64, c camera, shown ...[][]flo
 
 // furnish adds the solids, the start and the goal. The solids are see-through, since any of them may hide the robot.
 func (s *stage) furnish(start []float64) {
-	for _, solid := range s.scene.Solids {
-		outline := s.camera.outline(solid)
+	for _, each := range s.scene.Solids {
+		if !each.IsConvex() {
+			s.below = append(s.below, shaded{[]solid.Placed{each.Placed()}, s.camera, s.view, color.NRGBA{200, 200, 200, 130}})
+			continue
+		}
+		outline := s.camera.outline(each)
 		s.below = append(s.below, patch{outline, faded(solidGrey, 0.16)}, curve{append(outline, outline[0]), pen(faded(solidGrey, 0.7), 0.4)})
 	}
 	if len(s.scene.Solids) > 0 {

@@ -87,7 +87,7 @@ func (p Pace) sample(profile *profile, squares []float64, least int) sampling {
 	needed := math.Ceil(times[len(times)-1]/p.Dt - 1e-6)
 	for window := 1; needed+float64(window) < mostSteps; {
 		s := sampling{places: profile.places(squares, times, max(int(needed), 1, least-window+1)), window: window, squares: squares}
-		s.states = profile.curve.averaged(s.places, window)
+		s.states = profile.averaged(s.places, window)
 		s.controls = rows(len(s.states)+1, len(p.Speeds))
 		for i, state := range s.states[1:] {
 			floats.Scale(1/p.Dt, floats.SubTo(s.controls[i+1], state, s.states[i]))

@@ -73,6 +73,7 @@ type Facts struct {
 	Initial  []float64 // the control to try first
 	Cost     float64   // how much the running cost differs, in one step, between a good plan and a poor one
 
+	OwnCost   bool // whether the cost is the user's
 	Navigates bool // whether the goal is a place in the plane
 	Noisy     bool // whether the dynamics are
 	Slow      bool // whether rollouts run in another program, some fifty times slower than ours

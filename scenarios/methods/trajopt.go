@@ -63,11 +63,17 @@ func resolveTrajOpt(s *Settings, f Facts) error {
 	return nil
 }
 
-// resolvePosterior gives the prior more say for an arm, since smoothness is most of what is wanted of it.
+// armAlpha does not follow the cost's scale, so that a heavier weight gains on the prior.
+const armAlpha = 100
+
+// resolvePosterior gives the prior more say for an arm with no cost of its own, since smoothness is most of what is wanted of it.
 func (s *Settings) resolvePosterior(f Facts) {
 	alpha, change := sharpness/f.Cost, 0.2
 	if f.Reaching {
 		alpha, change = 0.2/f.Cost, f.Dt
+	}
+	if f.Reaching && f.OwnCost {
+		alpha = max(alpha, armAlpha)
 	}
 	s.Alpha = cmp.Or(s.Alpha, numbers.Tidy(alpha))
 	s.Smoothness = numbers.Or(s.Smoothness, numbers.Positive(numbers.Tidied(f.Controls, change)))

@@ -62,6 +62,9 @@ func (c *Controller) setLimits(limits [][2]float64, undo *undoList) error {
 	if err := h.controller.SetLimits(limits); err != nil {
 		return input.Errorf("control_limits", "they must be finite, and the scenario's robot must have some")
 	}
+	if !slices.Equal(limits, old) {
+		h.armPilot.forget()
+	}
 	h.limits = slices.Clone(limits)
 	undo.add(func() error { h.limits = old; return h.controller.SetLimits(old) })
 	return nil
@@ -124,6 +127,7 @@ func (c *Controller) moveGoal(to Goal, state []float64, undo *undoList) error {
 	if h.guard != nil {
 		h.guard.away = -1
 	}
+	h.armGuard.reset()
 	return nil
 }
 

@@ -87,7 +87,7 @@ func (t *Task) resolvePlanner(ownCost, ownMargin bool) (err error) {
 	if err := p.Check(); err != nil {
 		return err
 	}
-	if p.Shortcuts() {
+	if p.Shortcuts() || p.Name == methods.NewtonMPC && t.objective.guidance == coursed && t.stage.drives != nil { // The search has the true shapes.
 		p.Avoidance, p.CrashCost = cmp.Or(p.Avoidance, new(0.0)), cmp.Or(p.CrashCost, new(0.0))
 	}
 	if p.TakesNewtonSteps() { // Its constraints do the work of these penalties, so it adds them only on request.
@@ -100,7 +100,7 @@ func (t *Task) resolvePlanner(ownCost, ownMargin bool) (err error) {
 		} else if t.seeds.quickest {
 			p.Avoidance = cmp.Or(p.Avoidance, new(0.0))
 		}
-		if !ownCost && t.seeds.reaching { // The default cost leaves an arm's smoothness to the prior.
+		if t.seeds.reaching && (!ownCost || t.spec.Duration == nil && !t.stage.readsControls(t.objective.cost)) { // Nothing else would keep it smooth.
 			p.Prior = cmp.Or(p.Prior, "smoothness")
 		}
 	}
@@ -118,7 +118,7 @@ func (t *Task) resolvePlanner(ownCost, ownMargin bool) (err error) {
 	}
 	t.objective.resolvePenalties(p, cost, t.scales.handling.Speed)
 	*p, err = p.Resolved(methods.Facts{
-		Dt: t.spec.Dt, Controls: t.scales.controls, Initial: robot.firstGuess(), Cost: cost.unit,
+		Dt: t.spec.Dt, Controls: t.scales.controls, Initial: robot.firstGuess(), Cost: cost.unit, OwnCost: ownCost,
 		Navigates: t.stage.navigates() && !ownCost, Noisy: robot.dynamics(t.spec.Dt).Noise > 0, Slow: robot.External,
 		Driven: t.seeds.driven, Searched: t.seeds.raced, LeastTime: t.seeds.quickest, Reaching: t.seeds.reaching, PathFound: t.seeds.pathFound(), OnlySeeds: t.seeds.only,
 	})

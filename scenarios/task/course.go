@@ -18,9 +18,12 @@ type course struct {
 }
 
 func newCourse(s *stage) *course {
-	n := len(s.start)
+	n, columns := len(s.start), len(s.start)+4
+	if s.robot.joints() != nil { // In place of the direction: the control that leads to the state, and the room that the spheres lack.
+		columns = 2*n + 3
+	}
 	return &course{
-		stage: s, rows: graph.NewTable("course", n+4, nil), frame: graph.NewParam("course frame", 0, -1),
+		stage: s, rows: graph.NewTable("course", columns, nil), frame: graph.NewParam("course frame", 0, -1),
 		weights: graph.NewParam("course weights", slices.Repeat([]float64{1}, n)...),
 	}
 }
@@ -35,7 +38,9 @@ const (
 )
 
 func chooseGuidance(spec *Spec, s *stage, sizes scales) guidance {
-	if _, isArm := s.space.(*workspace); s.goal == nil || isArm {
+	if _, isArm := s.space.(*workspace); isArm && s.course != nil && !spec.Planner.OpenLoop() {
+		return coursed
+	} else if s.goal == nil || isArm {
 		return direct
 	}
 	dims := s.positionDims()
@@ -72,7 +77,8 @@ func (c *course) found(s graph.Step) graph.Expr { return s.Param(c.frame)[1].Gre
 
 func (c *course) clear() { _ = c.frame.Set(0, -1) } // Those fit.
 
-// off is about how many seconds a step's state is from where the course is at its time. With no course, it is from the goal.
+// off is about how many seconds a step's state is from where the course is at its time. With no course, it is from the goal,
+// or 0 for an arm.
 func (c *course) off(s graph.Step) graph.Expr {
 	c.asked = true
 	row, found := c.row(s, 0)
@@ -86,7 +92,13 @@ func (c *course) off(s graph.Step) graph.Expr {
 	if c.navigates() {
 		seconds = append(seconds, miss[:2].Dot(row[len(miss):][:2]))
 	}
-	rounded := append(seconds.Scale(row[len(miss)+2]), graph.Const(2*c.dt)).Norm().Sub(2 * c.dt) // A sharp tip would stall the Newton step.
+	if c.drives != nil { // Keeping to its speeds too makes an arm close a gap gently.
+		seconds = append(seconds, s.Previous.Sub(row[len(miss):2*len(miss)]).Mul(s.Param(c.weights)).Scale(rampTime+1.5*c.drives.bendTime())...)
+	}
+	rounded := append(seconds.Scale(row[len(row)-2]), graph.Const(2*c.dt)).Norm().Sub(2 * c.dt) // A sharp tip would stall the Newton step.
+	if c.drives != nil {
+		return rounded.Mul(found)
+	}
 	return graph.Select(found, rounded, c.fromGoal(s))
 }
 
@@ -112,4 +124,10 @@ func (c *course) fromGoal(s graph.Step) (seconds graph.Expr) {
 func (c *course) margin(s graph.Step, usual float64) graph.Expr {
 	row, found := c.row(s, 1)
 	return graph.Select(found, row[len(row)-1], usual)
+}
+
+// allowance is how much nearer to the obstacles an arm's spheres may be, where the course takes its true shapes through a gap.
+func (c *course) allowance(s graph.Step) graph.Expr {
+	row, found := c.row(s, 1)
+	return row[len(row)-3].Mul(found)
 }

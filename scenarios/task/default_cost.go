@@ -24,6 +24,9 @@ func defaultCost(spec *Spec, s *stage, sizes scales, reaching bool) Terms {
 	if reaching || !s.goal.hasTarget() && how != coursed {
 		return Terms{Running: []robots.Formula{w.overControls("effort", "(%s/%v)^2", dt)}}
 	}
+	if how == coursed && s.drives != nil && spec.Planner.Name == methods.NewtonMPC { // Its course is smooth already.
+		return Terms{Running: []robots.Formula{term("course", dt, "off_course")}}
+	}
 	var cost []robots.Formula
 	steadied := w.handling.TurnRate > 0 && spec.Planner.Name == methods.NewtonMPC // A sampler would take it for a reason not to turn round.
 	if how != coursed && s.navigates() {

@@ -63,6 +63,13 @@ func newDrives(s *stage, r *robot, sizes []float64) (d *drives, err error) {
 	return d, err
 }
 
+// stateRates makes the usual rates the limits of an arm that has none.
+func (d *drives) stateRates(spec *Spec) {
+	if d.robot.rises == nil {
+		d.robot.rises, d.robot.falls, spec.Robot.RateLimits = d.Rises, d.Falls, numbers.Rows(slices.Clone(d.Rises), 1)
+	}
+}
+
 func (d *drives) evaluate(motions [][]float64) [][]float64 {
 	d.mutex.Lock()
 	defer d.mutex.Unlock()
@@ -71,6 +78,14 @@ func (d *drives) evaluate(motions [][]float64) [][]float64 {
 		copy(torques[i], d.compiled.at(motion))
 	}
 	return torques
+}
+
+// bendTime is about how long the limits on jerk make the slowest joint take to reach its top speed.
+func (d *drives) bendTime() (seconds float64) {
+	for j, jerk := range d.Jerks {
+		seconds = max(seconds, 2*math.Sqrt(max(-d.Speeds[j][0], d.Speeds[j][1])/jerk))
+	}
+	return seconds
 }
 
 // paceOf is for a path, whose steps may be stretched.
@@ -177,4 +192,46 @@ func (d *drives) withJerkLimits(p planners.Problem) planners.Problem {
 		Running: func(s graph.Step) graph.Vec { return excesses(s, s.Control) }, Terminal: func(s graph.Step) graph.Vec { return excesses(s, s.Previous) },
 	})
 	return p
+}
+
+// approach writes the control that comes nearest to an aim after two others, without passing it, within the limits on
+// rate and jerk. The control may be the aim.
+func (d *drives) approach(control, aim, last, earlier []float64) {
+	for j := range control {
+		way := aim[j] - last[j]
+		change := way
+		if d.Jerks != nil && !math.IsInf(d.Jerks[j], 1) { // Each later change is less by a bend, and together they make the way.
+			bend, before := 0.999*d.Jerks[j]*d.Dt*d.Dt, last[j]-earlier[j]
+			gentle := func(way float64) float64 {
+				later := math.Floor((math.Sqrt(1+8*math.Abs(way)/bend) - 1) / 2)
+				return way/(later+1) + math.Copysign(bend*later/2, way)
+			}
+			if aim[j] == 0 || math.Abs(way-before) > bend { // Another aim may itself be moving on.
+				change = gentle(way)
+			}
+			change = min(max(change, gentle(d.Speeds[j][0]-last[j])), gentle(d.Speeds[j][1]-last[j]))
+			change = min(max(change, before-bend), before+bend)
+		}
+		if change = min(max(change, -d.Falls[j]*d.Dt), d.Rises[j]*d.Dt); change == way {
+			control[j] = aim[j]
+		} else {
+			control[j] = last[j] + change
+		}
+	}
+}
+
+// overstrains reports whether the change from one control to the next at a state needs too much effort. It overwrites three moments.
+func (d *drives) overstrains(moments [][]float64, state, before, after []float64) bool {
+	if d.Efforts == nil {
+		return false
+	}
+	d.Moments(moments, state, before, after)
+	for _, moment := range moments {
+		for j, torque := range d.compiled.at(moment) {
+			if math.Abs(torque) > d.Efforts[j] {
+				return true
+			}
+		}
+	}
+	return false
 }

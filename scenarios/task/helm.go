@@ -30,6 +30,9 @@ type helm struct {
 	pilot      *pilot     // nil unless the cost reads a course, and one can be planned
 	tracker    *tracker   // nil unless it reads one, and there is or may be a path
 	guard      *guard     // nil unless it checks its commands
+	armPilot   *armPilot  // in place of the pilot, for an arm
+	armGuard   *armGuard  // likewise
+	backlog    *backlog   // nil unless it is an arm with a guard, and no declared delay or lag
 
 	limits [][2]float64 // of the controls, as they were last given
 	length float64      // of the robot
@@ -39,15 +42,16 @@ type helm struct {
 	ahead          forecast
 	augmented      []float64 // the planner's state
 	command, spare []float64 // the last that was sent; room for another
+	earlier        []float64 // the one before the last
 }
 
 func newHelm(spec *Spec, o *objective, sizes scales) (h *helm, err error) {
 	r, p := o.robot, spec.Planner
-	h = &helm{stage: o.stage, limits: r.ControlLimits, length: sizes.length, actuators: newActuators(r.Delay, r.Lag, o.dt, r.rest()), ahead: newForecast(r), command: r.rest(), spare: r.rest()}
+	h = &helm{stage: o.stage, limits: r.ControlLimits, length: sizes.length, actuators: newActuators(r.Delay, r.Lag, o.dt, r.rest()), ahead: newForecast(r), command: r.rest(), spare: r.rest(), earlier: r.rest()}
 	if h.controller, err = p.Controller(delayed(o.problem(p), r.Delay, r.Lag), o.live, spec.Options); err != nil {
 		return nil, err
 	}
-	guarded := (o.live || p.Name == methods.NewtonMPC) && o.positionDims() > 0 && r.timestep == 0 && r.ControlLimits != nil
+	guarded := o.guards(p) && o.positionDims() > 0 && r.timestep == 0 && r.ControlLimits != nil
 	if guarded || r.Delay > 0 {
 		if h.simulator, err = newSimulator(o.stage); err != nil {
 			return nil, err
@@ -57,6 +61,9 @@ func newHelm(spec *Spec, o *objective, sizes scales) (h *helm, err error) {
 		if h.guard, err = newGuard(h, sizes, p, o.pullsToGoal(p)); err != nil {
 			return nil, err
 		}
+	}
+	if o.drives != nil {
+		return h, h.equipArm(o, p)
 	}
 	if o.onCourse && o.canRace && (o.live || o.goal.path == nil) {
 		if h.pilot, err = newPilot(o, sizes, p, o.live || !*spec.Goal.Stop); err != nil {
@@ -69,13 +76,32 @@ func newHelm(spec *Spec, o *objective, sizes scales) (h *helm, err error) {
 	return h, err
 }
 
+// guards leaves the paper's controllers as they are, unless they are live.
+func (s *stage) guards(p methods.Settings) bool { return s.live || p.Name == methods.NewtonMPC }
+
+func (h *helm) equipArm(o *objective, p methods.Settings) (err error) {
+	if o.guards(p) {
+		h.armGuard = newArmGuard(h, p.Margin, o.onCourse && !o.guided || o.guidance == coursed)
+	}
+	if o.guards(p) && o.robot.Delay+o.robot.Lag == 0 {
+		h.backlog = newBacklog(len(o.start))
+	}
+	if o.onCourse {
+		h.armPilot, err = newArmPilot(h, o, p)
+	}
+	return err
+}
+
 // reset restarts the time and the seed, and forgets all plans.
 func (h *helm) reset(seed uint64) {
 	h.controller.Reset(seed)
 	h.seed, h.steps = seed, 0
 	copy(h.command, h.robot.rest())
+	copy(h.earlier, h.command)
 	h.actuators.reset(h.command)
 	h.guard.reset()
+	h.armGuard.reset()
+	h.backlog.reset()
 	h.leaveCourse()
 	if h.goal != nil {
 		h.goal.follower.along = 0
@@ -84,6 +110,7 @@ func (h *helm) reset(seed uint64) {
 
 func (h *helm) leaveCourse() {
 	h.pilot.forget()
+	h.armPilot.forget()
 	if h.tracker != nil {
 		h.tracker.along, h.tracker.lead, h.tracker.offsets = 0, 0, h.tracker.offsets[:0]
 	}
@@ -114,6 +141,7 @@ func (h *helm) steer(ctx context.Context, state []float64) (command []float64, s
 	if h.ahead.set(forecast{state, h.actuators.actual, h.now()}); h.robot.Delay > 0 {
 		h.simulator.predict(&h.ahead, h.actuators, state, h.now())
 	}
+	h.backlog.addTo(h.ahead.state)
 	barred, err := h.guide(ctx)
 	if err != nil {
 		return nil, "", err
@@ -132,8 +160,14 @@ func (h *helm) steer(ctx context.Context, state []float64) (command []float64, s
 		status = h.guard.review(command, state, status, barred)
 		h.controller.SetPrevious(command)
 	}
+	if h.armGuard != nil {
+		status = h.armGuard.review(command, state, status, barred)
+		h.controller.SetPrevious(command)
+	}
+	copy(h.earlier, h.command)
 	copy(h.command, command)
 	h.actuators.send(command, h.spare)
+	h.backlog.send(command, h.dt)
 	h.steps++
 	return command, status, nil
 }
@@ -142,6 +176,9 @@ func (h *helm) steer(ctx context.Context, state []float64) (command []float64, s
 func (h *helm) guide(ctx context.Context) (barred bool, err error) {
 	if h.goal != nil && h.goal.path != nil && h.tracker != nil {
 		return h.tracker.lay(h.ahead.state, h.ahead.time)
+	}
+	if h.armPilot != nil {
+		return h.armPilot.lead(ctx)
 	}
 	const every = 10 // steps
 	if p, ok := h.space.(*plane); ok && h.steps%every == 0 && p.freezeDawdlers(h.now(), h.length) {
@@ -163,10 +200,8 @@ func (h *helm) guide(ctx context.Context) (barred bool, err error) {
 func (h *helm) plans() ([]planners.Trajectory, error) { return h.trimmed(h.controller.Plans()) }
 
 func (h *helm) trimmed(paths []planners.Trajectory, err error) ([]planners.Trajectory, error) {
-	for _, path := range paths {
-		for i, state := range path.States {
-			path.States[i] = slices.Clip(state[:len(h.start)])
-		}
+	for i, path := range paths {
+		paths[i] = h.ownStates(path)
 	}
 	return paths, err
 }
@@ -175,6 +210,9 @@ func (h *helm) trimmed(paths []planners.Trajectory, err error) ([]planners.Traje
 func (h *helm) plan() ([][]float64, error) {
 	if h.guard != nil && h.guard.overruled {
 		return h.guard.plan(), nil
+	}
+	if h.armGuard != nil && h.armGuard.overruled {
+		return h.armGuard.plan(), nil
 	}
 	plans, err := h.plans()
 	if err != nil {

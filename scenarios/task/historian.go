@@ -44,6 +44,9 @@ func (h *historian) record(it planners.Iteration) {
 			return
 		}
 	}
+	for i, path := range paths {
+		paths[i] = h.objective.ownStates(path)
+	}
 	if shown {
 		history.Frames = append(history.Frames, result.Frame{Number: it.Number, Paths: paths, Scores: slices.Clone(it.LogPosteriors)})
 	}

@@ -45,6 +45,9 @@ func (sizes scales) lookAhead(s *stage) int {
 	if s.navigates() {
 		seconds = min(30*s.dt, 3)
 	}
+	if s.drives != nil && s.course != nil && s.course.asked { // The course does the looking ahead.
+		seconds = 0
+	}
 	if s.robot.External {
 		longest = 30
 	}

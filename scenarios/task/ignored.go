@@ -93,7 +93,7 @@ func (all *ignored) addSettings(t *Task) {
 	all.add(weighs(p.CrashCost) && !t.objective.hasHazards(), "planner.crash_cost", noHazards)
 	all.add(p.Margin != t.scales.margin && !s.space.solid(), "planner.margin", "with no obstacles")
 	all.add(t.objective.onCourse && t.objective.guidance == coursed && s.goal.path == nil && !slices.Equal(p.Initial, s.robot.firstGuess()), "planner.initial", "on a controller that follows a course")
-	all.add(weighs(p.Guidance) && !s.navigates(), "planner.guidance", "unless the goal is a place in the plane")
+	all.add(weighs(p.Guidance) && !s.navigates() && !t.objective.guided, "planner.guidance", "unless the goal is a place in the plane, or an arm has a cost of its own")
 	all.add(p.OpenLoop() && p.Routes != 0 && s.routes() == nil, "planner.routes", "unless a plan starts along ways round obstacles")
 }
 

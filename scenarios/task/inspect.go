@@ -29,6 +29,12 @@ func (s *stage) reads(values func(graph.Step) graph.Vec, input int) bool {
 	return f != nil && inputsRead(f)[input]
 }
 
+// readsControls reports whether a cost depends on a control, or on the next state.
+func (s *stage) readsControls(cost costs.Sum) bool {
+	f := s.inspect(allTerms(cost))
+	return f != nil && slices.Contains(inputsRead(f)[stretchInput+1+len(s.start):], true)
+}
+
 // inputsRead tells which inputs a function uses.
 func inputsRead(f *graph.Function) []bool {
 	read := make([]bool, f.Inputs)
@@ -52,9 +58,13 @@ func (s *stage) hasGradients() bool {
 // readsGoal reports whether a cost reads the target of the goal, and whether it reads the way there.
 func (s *stage) readsGoal(cost costs.Sum) (target, way bool) {
 	before := s.navigator.asked
-	f := s.inspect(allTerms(cost))
-	target = f != nil && slices.ContainsFunc(f.Operations, func(op graph.Operation) bool { return op.Param == s.goal.target })
+	target = s.readsTarget(cost)
 	return target, s.navigator.asked > before
+}
+
+func (s *stage) readsTarget(cost costs.Sum) bool {
+	f := s.inspect(allTerms(cost))
+	return f != nil && slices.ContainsFunc(f.Operations, func(op graph.Operation) bool { return op.Param == s.goal.target })
 }
 
 // hasKinks reports whether the dynamics or the cost have a corner or a jump, or the goal must be held. Such problems

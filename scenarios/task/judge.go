@@ -9,6 +9,7 @@ import (
 	"github.com/steinmpc/steinmpc/costs"
 	"github.com/steinmpc/steinmpc/graph"
 	"github.com/steinmpc/steinmpc/planners"
+	"github.com/steinmpc/steinmpc/scenarios/internal/numbers"
 	"github.com/steinmpc/steinmpc/scenarios/result"
 )
 
@@ -94,7 +95,8 @@ func (j *judge) conclude(r *result.Result) error {
 	if r.Outcome == result.Violated && j.goal != nil && j.goal.path != nil {
 		r.Breaches = append(r.Breaches, j.watch(path).strayed)
 	}
-	r.Breaches, r.Torques = append(r.Breaches, j.plantDrives.breaches(path)...), j.plantDrives.torquesAlong(path)
+	moved := j.actual(path)
+	r.Breaches, r.Torques = append(r.Breaches, j.plantDrives.breaches(moved)...), j.plantDrives.torquesAlong(moved)
 	violated := len(r.Breaches) > 0 && r.Outcome != result.Collided
 	if !r.Outcome.Succeeded() {
 		collision, err := j.collision(path, r.Outcome)
@@ -122,6 +124,19 @@ func (j *judge) conclude(r *result.Result) error {
 	return j.accountant.charge(r)
 }
 
+// actual is an arm's episode with the speeds that it really had, in place of its commands.
+func (j *judge) actual(path planners.Trajectory) planners.Trajectory {
+	if j.openLoop || j.plantDrives == nil {
+		return path
+	}
+	commands, actuators := path.Controls, newActuators(j.plant.Delay, j.plant.Lag, j.dt, j.robot.rest())
+	path.Controls = numbers.Matrix(len(commands), len(j.start))
+	for i, command := range commands {
+		actuators.send(command, path.Controls[i])
+	}
+	return path
+}
+
 func (j *judge) limitBreaches(path planners.Trajectory) (all []result.Breach) {
 	for i, limits := range j.plant.StateLimits {
 		var worst result.Breach
@@ -147,7 +162,7 @@ func (j *judge) collision(path planners.Trajectory, outcome result.Outcome) ([]r
 		return nil, nil
 	}
 	if w, isArm := j.space.(*workspace); isArm {
-		return []result.Breach{breach("world", first, w.depthAt(path.States[first+1]))}, nil
+		return []result.Breach{w.deepest(path.States, first)}, nil
 	}
 	depth := func(s graph.Step) graph.Vec {
 		return graph.Vec{graph.Min(j.space.clearance(s, math.Inf(1)), j.movingClearance(s, math.Inf(1))).Neg()}

@@ -110,6 +110,8 @@ func (h *helm) worldChanged() {
 	if h.navigates() {
 		h.navigator.reaim()
 	}
+	h.armGuard.survey()
+	h.armPilot.survey()
 	if h.pilot.isBlocked() {
 		h.pilot.forget()
 	}

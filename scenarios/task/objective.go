@@ -21,6 +21,7 @@ type objective struct {
 	crash       string
 	guidance    guidance
 	onCourse    bool // whether its cost reads a course that a controller or a path provides
+	guided      bool // whether an arm's controller adds a course to a cost of the user's own
 
 	// Where a plan for an arm may end: the postures that meet its goal. It is nil for other tasks.
 	postures [][]float64
@@ -34,6 +35,12 @@ func newObjective(spec *Spec, s *stage, sizes scales) (o *objective, err error) 
 	if s.course != nil && (!spec.Planner.OpenLoop() || s.goal.path != nil) {
 		s.inspect(allTerms(o.cost))
 		o.onCourse = s.course.asked || s.goal.path != nil
+	}
+	if p := spec.Planner; s.drives != nil && o.guidance == coursed && !o.onCourse {
+		o.guided = p.Guidance == nil && p.Name == methods.NewtonMPC || p.Guidance != nil && *p.Guidance > 0
+		if o.onCourse = o.guided; !o.guided || s.readsTarget(o.cost) {
+			o.guidance = mixed
+		}
 	}
 	if o.constraints, err = statedConstraints(spec, s); err != nil || o.constraints == nil {
 		return o, err
@@ -124,7 +131,7 @@ func (o *objective) problem(p methods.Settings) planners.Problem {
 			cost = append(cost, priorTerm(p))
 		}
 	}
-	if p.Name == methods.NewtonMPC && r.StateLimits != nil {
+	if p.Name == methods.NewtonMPC && r.StateLimits != nil && (o.drives == nil || o.guidance != coursed) {
 		problem.Constraints = append(slices.Clip(o.constraints), o.limitsAhead())
 	}
 	problem.Cost = cost

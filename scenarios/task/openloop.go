@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"math"
 	"slices"
 	"strings"
 	"time"
@@ -21,6 +22,14 @@ type openLoop struct {
 	*planLog
 	planner *planners.TrajOpt
 	seeds   *seeds
+	problem planners.Problem
+	how     planners.TrajOptSettings
+
+	// For an arm's Newton steps.
+	fitter   *fitter
+	padding  int               // the states that the planner has besides the robot's
+	careful  *planners.TrajOpt // with the limits on effort; nil until they are needed
+	strained int               // above 0 if one of the last paths that were checked broke those
 }
 
 func newOpenLoop(spec *Spec, objective *objective, seeds *seeds, judge *judge) (*openLoop, error) {
@@ -31,18 +40,68 @@ func newOpenLoop(spec *Spec, objective *objective, seeds *seeds, judge *judge) (
 		return nil, err
 	}
 	settings.Observer, settings.Options = o.observe, spec.Options
-	settings.Feasible = func(path planners.Trajectory) bool { return judge.outcomeOf(path).Succeeded() }
+	settings.Feasible = o.allows
 	if p.TakesNewtonSteps() {
 		settings.Duration, settings.RestAtEnds = spec.durations(), seeds.reaching
 	}
 	if seeds.driven || seeds.raced || seeds.reaching || !p.TakesNewtonSteps() && (objective.hasHazards() || objective.constraints != nil) {
 		settings.CheckEvery = 10
 	}
-	o.planner, err = planners.NewTrajOpt(objective.problem(p), settings)
+	o.problem, o.how = objective.problem(p), settings
+	if w, isArm := objective.space.(*workspace); isArm && p.TakesNewtonSteps() {
+		if o.fitter, err = newFitter(w, objective.stage, p); err != nil {
+			return nil, err
+		}
+		if objective.drives.jerkBinds() {
+			o.padding = len(objective.start)
+		}
+	}
+	o.planner, err = o.newPlanner()
 	if errors.Is(err, graph.ErrNoGradient) {
 		return nil, errNoGradients()
 	}
 	return o, err
+}
+
+func (o *openLoop) newPlanner(further ...planners.Constraint) (*planners.TrajOpt, error) {
+	problem := o.problem
+	if problem.Constraints = slices.Concat(problem.Constraints, further); o.padding > 0 {
+		problem = o.judge.drives.withJerkLimits(problem)
+	}
+	return planners.NewTrajOpt(problem, o.how)
+}
+
+// planArm knows of the limits on effort only once a plan has ended beyond them, since they are dear and seldom bind.
+func (o *openLoop) planArm(ctx context.Context, r *result.Result, guesses []planners.Trajectory) (plan *planners.Plan, err error) {
+	planner := o.planner
+	return o.fitter.solve(guesses, func(guesses []planners.Trajectory) (*planners.Plan, error) {
+		o.strained = 0
+		if plan, err = o.plan(ctx, r, planner, guesses); o.strained <= 0 || planner != o.planner || err != nil {
+			return plan, err
+		}
+		if o.careful == nil {
+			if o.careful, err = o.newPlanner(o.judge.drives.effortConstraint()); err != nil { // It is too large.
+				return plan, nil
+			}
+		}
+		planner = o.careful
+		return o.plan(ctx, r, planner, guesses)
+	})
+}
+
+func (o *openLoop) allows(path planners.Trajectory) bool {
+	path = o.judge.ownStates(path)
+	outcome := o.judge.outcomeOf(path)
+	if o.fitter == nil {
+		return outcome.Succeeded()
+	}
+	if o.strained--; o.judge.drives.Efforts != nil && o.judge.drives.paceOf(path).Strains(path.States, path.Controls).Effort.Share > 1 {
+		o.strained = 2 * o.settings.Particles
+	}
+	if outcome == result.Collided {
+		o.fitter.reject(path)
+	}
+	return outcome.Succeeded()
 }
 
 func errNoGradients() error {
@@ -69,13 +128,18 @@ func (o *openLoop) solve(ctx context.Context, r *result.Result, progress func(do
 		return err
 	}
 	seeding := time.Since(began)
-	plan, err := o.plan(ctx, r, guesses)
+	var plan *planners.Plan
+	if o.fitter != nil {
+		plan, err = o.planArm(ctx, r, guesses)
+	} else {
+		plan, err = o.plan(ctx, r, o.planner, guesses)
+	}
 	if stuck := plan == nil || !plan.Particles[plan.Best].Feasible; stuck && o.seeds.canDrive() && ctx.Err() == nil {
 		began = time.Now()
 		drives, driveErr := o.seeds.drives(ctx, r.Seed)
 		seeding += time.Since(began)
 		if driveErr == nil {
-			plan, err = o.plan(ctx, r, drives)
+			plan, err = o.plan(ctx, r, o.planner, drives)
 		}
 	}
 	if plan == nil || o.historian.err != nil {
@@ -85,16 +149,31 @@ func (o *openLoop) solve(ctx context.Context, r *result.Result, progress func(do
 		return input.Errorf("cost", "it has no least value: a plan took it to %.3g; limit the controls, or check its signs", least)
 	}
 	recordTimes(&r.Timing, o.times, o.seeds.searchTime+seeding+time.Since(o.resumed))
-	o.report(plan, r)
+	if o.report(plan, r); o.seeds.reaching && !r.Outcome.Succeeded() {
+		r.Advice = o.seeds.pathfinder.adviceOnLoad()
+	}
 	return nil
 }
 
-func (o *openLoop) plan(ctx context.Context, r *result.Result, guesses []planners.Trajectory) (*planners.Plan, error) {
+func (o *openLoop) plan(ctx context.Context, r *result.Result, planner *planners.TrajOpt, guesses []planners.Trajectory) (*planners.Plan, error) {
 	o.resumed = time.Now()
-	o.planner.Reset(r.Seed)
-	plan, err := o.planner.PlanFrom(ctx, o.judge.start, guesses...)
-	if plan != nil {
-		o.count(plan, r)
+	planner.Reset(r.Seed)
+	guesses = slices.Clone(guesses)
+	for i := 0; i < len(guesses) && o.padding > 0; i++ {
+		guesses[i].States = slices.Clone(guesses[i].States)
+		for step, state := range guesses[i].States {
+			guesses[i].States[step] = slices.Concat(state, slices.Repeat([]float64{math.NaN()}, o.padding))
+		}
+	}
+	plan, err := planner.PlanFrom(ctx, slices.Concat(o.judge.start, make([]float64, o.padding)), guesses...)
+	if plan == nil {
+		return nil, err
+	}
+	for i, particle := range plan.Particles {
+		plan.Particles[i].Trajectory = o.judge.ownStates(particle.Trajectory)
+	}
+	if o.count(plan, r); o.padding > 0 { // A result has no place for the gains on the further states.
+		plan.Gains, plan.PreviousGains = nil, nil
 	}
 	return plan, err
 }

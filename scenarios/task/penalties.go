@@ -46,6 +46,9 @@ func (o *objective) resolvePenalties(p *methods.Settings, cost costScale, speed 
 	if dominance := o.dominance(*p, cost); dominance > 0 {
 		guidance, avoidance, crash = dominance*cost.unit/speed, dominance*avoidance, dominance*crash
 	}
+	if o.guided { // It is capped so that a heavier weight gains on it. The pilot raises it if the arm makes no headway.
+		guidance = min(3*cost.unit, o.dt)
+	}
 	if p.UsesGradients() { // They cannot feel the cost of a crash coming.
 		avoidance *= 10
 	}
@@ -103,6 +106,9 @@ func (o *objective) penalties(p methods.Settings) (terms costs.Sum) {
 	}
 	add("avoidance", p.Avoidance, func(s graph.Step) graph.Expr { return o.trespass(s, p) })
 	add("crash", p.CrashCost, func(s graph.Step) graph.Expr { return o.nearer(s, p.Margin, nearMiss) })
+	if o.guided {
+		add("guidance", p.Guidance, o.course.off)
+	}
 	if o.navigates() {
 		add("guidance", p.Guidance, func(s graph.Step) graph.Expr {
 			way := o.navigator.togo(s.Graph, s.Next[:2])
@@ -159,6 +165,9 @@ func (o *objective) obstacleRoom(s graph.Step, margin float64) graph.Expr {
 	}
 	if o.onCourse {
 		narrowed = graph.Min(narrowed, o.course.margin(s, margin))
+	}
+	if o.onCourse && o.drives != nil {
+		clearance = clearance.Add(o.course.allowance(s))
 	}
 	return clearance.Mul(graph.Const(1).Div(narrowed))
 }

@@ -111,7 +111,7 @@ func (p *pilot) lead(ctx context.Context, c *planners.Controller, at forecast, s
 		p.clear()
 		return nil
 	}
-	p.suggest(c, step, fresh)
+	p.suggest(c, p.particles, p.idle, step, fresh)
 	return cmp.Or(p.weights.Set(p.scales...), p.frame.Set(float64(p.at)-at.time/p.dt, float64(len(p.path.States))))
 }
 
@@ -193,10 +193,10 @@ func (p *pilot) canStayAt(state []float64) bool {
 	return floats.Norm(floats.MulTo(drift, drift, p.scales), 2) < hardly*p.dt
 }
 
-// suggest gives the controls of the course to the worst of several particles, or to all if the course is fresh.
-func (p *pilot) suggest(c *planners.Controller, step int, fresh bool) {
-	weights, width := c.Stats().Weights, len(p.robot.Controls)
-	for i := range p.particles {
+// suggest gives the controls of the course to the worst of several particles, or to all if the course is fresh. After it they are idle.
+func (p *progress) suggest(c *planners.Controller, particles int, idle []float64, step int, fresh bool) {
+	weights, width := c.Stats().Weights, len(idle)
+	for i := range particles {
 		if !fresh && (len(weights) < 2 || i != floats.MinIdx(weights)) {
 			continue
 		}
@@ -205,7 +205,7 @@ func (p *pilot) suggest(c *planners.Controller, step int, fresh bool) {
 			if at := p.at + k - min(step, 1); at < len(p.path.Controls) { // After the first step, the controller shifts it.
 				copy(particle[k*width:], p.path.Controls[max(at, 0)])
 			} else {
-				copy(particle[k*width:], p.idle)
+				copy(particle[k*width:], idle)
 			}
 		}
 	}

@@ -35,6 +35,9 @@ func plantRobot(spec *Spec, s *stage) (*robot, error) {
 	if r.Footprint != nil && !slices.Equal(r.Footprint, planned.Footprint) || r.Shapes != nil && !reflect.DeepEqual(r.Shapes, planned.Shapes) || r.Angles != nil && !slices.Equal(r.Angles, planned.Angles) {
 		return nil, input.Errorf("plant", "its footprint, shapes and angles cannot differ from the robot's")
 	}
+	if r.RateLimits == nil { // An arm's may be the default.
+		r.rises, r.falls = planned.rises, planned.falls
+	}
 	if !slices.Equal(r.rises, planned.rises) || !slices.Equal(r.falls, planned.falls) {
 		return nil, input.Errorf("plant.rate_limits", "they bind the controller, so they belong under robot")
 	}

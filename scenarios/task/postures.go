@@ -134,11 +134,11 @@ func (p *pathfinder) inverseKinematics() (*search.IK, error) {
 	}, units)
 }
 
-// overloaded says which end of a motion the arm cannot hold, or is empty.
-func (p *pathfinder) overloaded() string {
+// adviceOnLoad is empty unless the arm cannot hold an end of the motion.
+func (p *pathfinder) adviceOnLoad() string {
 	for i, q := range [][]float64{p.from, p.goals[0]} {
 		if why := p.drives.overload(q); why != "" {
-			return fmt.Sprintf("at the %s, %s", []string{"start", "goal"}[i], why)
+			return fmt.Sprintf("a lighter load, another posture, or robot.effort_limits if the URDF's are wrong: at the %s, %s", []string{"start", "goal"}[i], why)
 		}
 	}
 	return ""

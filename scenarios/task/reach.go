@@ -23,9 +23,7 @@ func (q *reach) solve(ctx context.Context, r *result.Result, progress func(done,
 	p, horizon, began := q.pathfinder, q.settings.Horizon, time.Now()
 	var all [][][]float64
 	held := p.goal.heldSteps(p.dt)
-	if why := p.overloaded(); why != "" {
-		r.Advice = "a lighter load, another posture, or robot.effort_limits if the URDF's are wrong: " + why
-	} else {
+	if r.Advice = p.adviceOnLoad(); r.Advice == "" {
 		for _, w := range p.ways(ctx, r.Seed, q.settings.Particles, *q.settings.Iterations, attempts) {
 			w.controls = p.stretched(w, horizon-max(0, held-1))
 			all = append(all, padded(w.controls, max(horizon, len(w.controls)+held-1)))

@@ -30,7 +30,7 @@ func (p *reachSeeds) horizon() int {
 func (p *reachSeeds) guesses(ctx context.Context, seed uint64, settings methods.Settings) (guesses []planners.Trajectory) {
 	rng, horizon, ways := rand.New(rand.NewPCG(seed, 8)), settings.Horizon, p.first
 	add := func(controls [][]float64) {
-		guesses = append(guesses, planners.Trajectory{Controls: squeezed(controls, horizon)})
+		guesses = append(guesses, planners.Trajectory{Controls: squeezed(controls, horizon), Dt: p.dt})
 	}
 	if more := settings.Particles/2 - len(ways); more > 0 && len(ways) > 0 && len(ways[0].path) > 2 {
 		ways = slices.Concat(ways, p.ways(ctx, seed, more, usualRounds, attempts[:2]))

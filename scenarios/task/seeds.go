@@ -85,6 +85,9 @@ func newSeeds(spec *Spec, o *objective, sizes scales, chosen seeding, stated []p
 	s = &seeds{seeding: chosen, spec: spec, stage: stage, stated: stated}
 	p := &spec.Planner
 	if !p.OpenLoop() {
+		if stage.drives != nil && (stage.guards(*p) || o.onCourse) { // It must know how its course speeds up, and how the guard brakes.
+			stage.drives.stateRates(spec)
+		}
 		p.Horizon, spec.Steps = cmp.Or(p.Horizon, sizes.controlHorizon(stage)), cmp.Or(spec.Steps, sizes.episodeLength(stage))
 		return s, nil
 	}
@@ -205,8 +208,11 @@ func (s *seeds) reachForHorizon() error {
 	}
 	s.stage.warnings = slices.Concat(s.stage.warnings, robot.pastSoftLimits("start", s.stage.start), robot.pastSoftLimits("goal", s.pathfinder.goals[0]))
 	if !p.Shortcuts() {
-		if p.Guess == "search" && s.pathfinder.overloaded() == "" {
+		if p.Guess == "search" && s.pathfinder.adviceOnLoad() == "" {
 			s.pathfinder.first = s.pathfinder.ways(context.Background(), 0, 2, usualRounds, attempts)
+		}
+		if p.Horizon == 0 && p.TakesNewtonSteps() { // The horizon leaves time for these.
+			s.stage.drives.stateRates(s.spec)
 		}
 		p.Horizon = cmp.Or(p.Horizon, s.pathfinder.horizon()+s.stage.goal.heldSteps(s.stage.dt))
 	}

@@ -20,7 +20,7 @@ type stage struct {
 	start       []float64
 	goal        *goal      // nil if there is none
 	navigator   *navigator // nil unless the goal is a place in the plane
-	course      *course    // nil if there is no goal, or it is an arm's
+	course      *course    // nil if there is no goal, or an arm's has no target
 	definitions []formula
 	named       map[string]bool // all that the formulas of the robot and its plant name
 	options     autodiff.Options
@@ -87,7 +87,7 @@ func (s *stage) aim(spec *Spec) (err error) {
 	}
 	spec.Goal = &s.goal.Goal
 	s.canRace = canRace(spec, s)
-	if _, isArm := s.space.(*workspace); !isArm {
+	if _, isArm := s.space.(*workspace); !isArm || s.goal.hasTarget() {
 		s.course = newCourse(s)
 	}
 	if p, ok := s.space.(*plane); ok && s.goal.place(p.body) != nil && p.body.placed {
@@ -183,6 +183,15 @@ func (s *stage) obstruction(state []float64, slack float64) string {
 		}
 	}
 	return s.space.obstruction(state, slack)
+}
+
+// ownStates leaves out of a path any states that a planner has besides the robot's.
+func (s *stage) ownStates(path planners.Trajectory) planners.Trajectory {
+	path.States = slices.Clone(path.States)
+	for i, state := range path.States {
+		path.States[i] = slices.Clip(state[:len(s.start)])
+	}
+	return path
 }
 
 // stretch is the share by which a plan's time step is longer than the nominal one.

@@ -98,12 +98,25 @@ func (w *workspace) obstruction(posture []float64, _ float64) string {
 	return "in collision: " + strings.Join(words, "; ")
 }
 
-// depthAt is that of a posture's deepest contact, or 0.
-func (w *workspace) depthAt(posture []float64) (depth float64) {
-	for _, c := range w.Contacts(posture) {
-		depth = max(depth, w.Depth(posture, c))
+// deepest looks at a few of the postures that touch, since a depth is dear. The step from the first has a contact.
+func (w *workspace) deepest(postures [][]float64, first int) result.Breach {
+	const looks = 6
+	var touching []int
+	for step := first + 1; step < len(postures); step++ {
+		if w.Contacts(postures[step]) != nil {
+			touching = append(touching, step)
+		}
 	}
-	return depth
+	worst := breach("world", first, 0)
+	for i := len(touching) / looks / 2; i < len(touching); i += max(1, len(touching)/looks) {
+		q := postures[touching[i]]
+		for _, c := range w.Contacts(q) {
+			if depth := w.Depth(q, c); depth > worst.Amount {
+				worst = breach("world", touching[i]-1, depth)
+			}
+		}
+	}
+	return worst
 }
 
 func (w *workspace) clearance(s graph.Step, enough float64) graph.Expr {

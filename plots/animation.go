@@ -8,10 +8,11 @@ import (
 	"math"
 	"slices"
 
-	"github.com/steinmpc/steinmpc/planners"
-	"github.com/steinmpc/steinmpc/scenarios"
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/vg/vgimg"
+
+	"github.com/steinmpc/steinmpc/planners"
+	"github.com/steinmpc/steinmpc/scenarios"
 )
 
 // WriteAnimation writes an episode or a plan as a GIF, at its true speed unless that would take more than 15 seconds.
@@ -69,6 +70,7 @@ var gifColors = func() (colors color.Palette) {
 		blend(c, white, 24)
 		blend(c, solidGrey, 10)
 	}
+	blend(armColor, color.NRGBA{115, 96, 68, 255}, 16)
 	return append(colors, solidGrey)
 }()
 

@@ -69,6 +69,7 @@ func Mesh(triangles []r3.Triangle) *Shape {
 	}
 	s := &Shape{kind: mesh, triangles: slices.Clone(triangles), nodes: make([]node, 0, 2*len(triangles))}
 	s.grow(0, len(triangles), false)
+	s.chart(0, 1)
 	s.pieces = sync.OnceValue(s.findPieces)
 	return s
 }

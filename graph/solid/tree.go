@@ -13,6 +13,7 @@ type node struct {
 	first, end int32     // of its elements
 	second     int32     // child; 0 for a leaf, which is one element
 	corners    *[]r3.Vec // those of its triangles, once each, if it is the first on its branch to have few
+	compass    *compass  // for the first few levels of a mesh
 }
 
 // fewTriangles are quicker to scan than to descend.
@@ -41,6 +42,28 @@ func (s *Shape) grow(first, end int, listed bool) {
 	s.grow(first, middle, listed)
 	s.nodes[at].second = int32(len(s.nodes))
 	s.grow(middle, end, listed)
+}
+
+// chart gives a node a compass, and likewise some levels below it.
+func (s *Shape) chart(i int32, levels int) {
+	const fewest, most = 24, 100_000 // triangles
+	n := &s.nodes[i]
+	if count := n.end - n.first; count < fewest || count > most {
+		return
+	}
+	var corners []r3.Vec
+	seen := make(map[r3.Vec]bool, n.end-n.first)
+	for _, t := range s.triangles[n.first:n.end] {
+		for _, v := range t {
+			if !seen[v] {
+				seen[v], corners = true, append(corners, v)
+			}
+		}
+	}
+	if n.compass = newCompass(corners); levels > 0 {
+		s.chart(i+1, levels-1)
+		s.chart(n.second, levels-1)
+	}
 }
 
 func (s *Shape) centre(element int) r3.Vec {
@@ -136,6 +159,8 @@ type climb struct {
 func (c *climb) visit(i int32) {
 	n := &c.s.nodes[i]
 	switch {
+	case n.compass != nil:
+		c.scan(n.compass.candidates(c.direction))
 	case n.corners != nil:
 		c.scan(*n.corners)
 	case n.end-n.first <= fewTriangles:

@@ -22,6 +22,9 @@ type Space struct {
 
 	// Budget is the number of calls of FreeShare that are left. Counting those, not time, keeps results repeatable.
 	Budget int
+
+	forward, backward *tree
+	roots             int // of the second
 }
 
 func (s *Space) free(from, to []float64) float64 {
@@ -85,14 +88,22 @@ func (s *Space) grow(t *tree, target []float64, reach, least float64) (node int,
 	return t.add(between(t.point(near), end, share), near), share == 1 && distance <= reach
 }
 
-// Path returns a path from the start to any of the goals, or nil if the budget runs out first.
+// Path returns a path from the start to any of the goals, or nil if the budget runs out first. A further call with more budget
+// goes on from there, and may have more goals after the same ones. Meanwhile no motion that was free may become blocked.
 // It uses RRT-Connect (Kuffner and LaValle, 2000).
 func (s *Space) Path(start []float64, goals [][]float64, rng *rand.Rand) [][]float64 {
-	forward, backward := &tree{dims: len(start)}, &tree{dims: len(start)}
-	forward.add(start, -1)
-	for _, goal := range goals {
-		if backward.add(goal, -1); s.IsFree(start, goal) {
+	if s.forward == nil {
+		s.forward, s.backward = &tree{dims: len(start)}, &tree{dims: len(start)}
+		s.forward.add(start, -1)
+	}
+	forward, backward := s.forward, s.backward
+	for i, goal := range goals {
+		if s.IsFree(start, goal) {
 			return [][]float64{start, goal}
+		}
+		if i == s.roots {
+			backward.add(goal, -1)
+			s.roots++
 		}
 	}
 	var diagonal float64

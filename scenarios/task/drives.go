@@ -29,7 +29,8 @@ type drives struct {
 const rampTime = 0.2
 
 // newDrives returns nil for a robot that is no arm. A control with no limit gets its usual size.
-func newDrives(s *stage, r *robot, sizes []float64) (d *drives, err error) {
+// If its torques are only wanted in batches, they are not worth making machine code for.
+func newDrives(s *stage, r *robot, sizes []float64, batches bool) (d *drives, err error) {
 	model, isArm := r.Model.(robots.Manipulator)
 	if !isArm {
 		return nil, nil
@@ -58,7 +59,11 @@ func newDrives(s *stage, r *robot, sizes []float64) (d *drives, err error) {
 	}
 	g, n := graph.New(), len(r.States)
 	motion := g.Inputs("motion", 3*n)
-	d.compiled, err = newFunction(g, motion, d.torques(motion[:n], motion[n:2*n], motion[2*n:]), s.helperOptions())
+	options := s.helperOptions()
+	if batches {
+		options = portable
+	}
+	d.compiled, err = newFunction(g, motion, d.torques(motion[:n], motion[n:2*n], motion[2*n:]), options)
 	d.Torques = d.evaluate
 	return d, err
 }
@@ -73,11 +78,11 @@ func (d *drives) stateRates(spec *Spec) {
 func (d *drives) evaluate(motions [][]float64) [][]float64 {
 	d.mutex.Lock()
 	defer d.mutex.Unlock()
-	torques := numbers.Matrix(len(motions), len(d.Speeds))
-	for i, motion := range motions {
-		copy(torques[i], d.compiled.at(motion))
+	torques := numbers.Matrix(len(d.Speeds), len(motions))
+	if len(motions) == 0 || d.compiled.program.Eval(torques, numbers.Transpose(motions)) != nil {
+		return slices.Repeat([][]float64{slices.Repeat([]float64{math.NaN()}, len(d.Speeds))}, len(motions))
 	}
-	return torques
+	return numbers.Transpose(torques)
 }
 
 // bendTime is about how long the limits on jerk make the slowest joint take to reach its top speed.

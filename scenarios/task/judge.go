@@ -36,7 +36,7 @@ func newJudge(spec *Spec, o *objective, cost costs.Sum) (j *judge, err error) {
 		return nil, err
 	}
 	if j.plantDrives = s.drives; j.plant != s.robot && s.drives != nil && j.plant.joints() != nil {
-		if j.plantDrives, err = newDrives(s, j.plant, slices.Repeat([]float64{1}, len(s.start))); err != nil {
+		if j.plantDrives, err = newDrives(s, j.plant, slices.Repeat([]float64{1}, len(s.start)), true); err != nil {
 			return nil, err
 		}
 	}

@@ -7,6 +7,7 @@ import (
 	"math/rand/v2"
 	"slices"
 	"sync"
+	"sync/atomic"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -35,6 +36,7 @@ type way struct {
 	path     [][]float64
 	controls [][]float64
 	sweeper  *costs.Sweeper // that it was found with
+	checks   int            // of motions, that finding it took
 }
 
 // usualRounds shorten a path.
@@ -74,62 +76,88 @@ type attempt struct {
 var attempts = []attempt{{1, 600, false}, {0.3, 2500, false}, {0.3, 5000, true}, {0.1, 20_000, true}, {0.02, 40_000, true}}
 
 // ways returns those of up to count searches, the quickest first. They run side by side, each with a seed of its own.
-func (p *pathfinder) ways(ctx context.Context, seed uint64, count, rounds int, tries []attempt) (found []way) {
-	for n, try := range tries {
+func (p *pathfinder) ways(ctx context.Context, seed uint64, count, rounds int, tries []attempt) []way {
+	c := &contest{pathfinder: p, rounds: rounds}
+	for _, try := range tries {
 		goals := p.nearGoals()
 		if try.any {
 			goals = slices.Clone(p.goals)
-			for _, goal := range p.goals {
-				goals = append(goals, p.otherWaysRound(goal, p.from)...)
+		}
+		ends := append([][]float64{p.from}, goals...)
+		for i := 0; i < len(p.goals) && try.any; i++ {
+			goals = append(goals, p.otherWaysRound(p.goals[i], p.from)...)
+		}
+		c.legs = append(c.legs, leg{try.budget, goals, sync.OnceValue(func() *costs.Sweeper { return p.workspace.Sweeper(try.share*p.margin, ends...) })})
+	}
+	c.fewest.Store(math.MaxInt32)
+	all := make([]way, count)
+	var group sync.WaitGroup
+	turns := make(chan struct{}, cmp.Or(p.options.Workers, count))
+	for i := range all {
+		group.Go(func() {
+			turns <- struct{}{}
+			all[i] = c.find(ctx, rand.New(rand.NewPCG(seed, uint64(i))))
+			<-turns
+		})
+	}
+	group.Wait()
+	all = slices.DeleteFunc(all, func(w way) bool { return w.controls == nil || c.isLate(w.checks) })
+	slices.SortStableFunc(all, func(a, b way) int { return cmp.Compare(len(a.controls), len(b.controls)) })
+	return slices.CompactFunc(all, func(a, b way) bool { return slices.EqualFunc(a.path, b.path, slices.Equal) })
+}
+
+// contest is some searches for the same ways. One that needs far more checks than the best gives up. It would be left out even
+// if it had finished first, so the result does not depend on which runs when.
+type contest struct {
+	*pathfinder
+	legs   []leg
+	rounds int
+	fewest atomic.Int64 // checks that any has found a way with
+}
+
+// leg is an attempt, made ready.
+type leg struct {
+	budget  int
+	goals   [][]float64
+	sweeper func() *costs.Sweeper
+}
+
+func (c *contest) isLate(checks int) bool { return int64(checks) > c.fewest.Load()*5/4+100 }
+
+// find asks that the arm can hold itself up everywhere only if its first way is one where it cannot, since that is seldom so.
+func (c *contest) find(ctx context.Context, rng *rand.Rand) (w way) {
+	for _, heavy := range []bool{false, c.pace.Efforts != nil} {
+		space := &search.Space{Speeds: c.speeds}
+		space.IsFree = func(from, to []float64) bool {
+			return (!heavy || c.heldShare(from, to) == 1) && w.sweeper.IsFree(from, to, 1)
+		}
+		space.FreeShare = func(from, to []float64) float64 {
+			if w.checks++; ctx.Err() != nil || c.isLate(w.checks) {
+				space.Budget = 0
 			}
+			if heavy {
+				return min(c.heldShare(from, to), w.sweeper.FreeShare(from, to))
+			}
+			return w.sweeper.FreeShare(from, to)
 		}
-		ends := append([][]float64{p.from}, p.goals[:min(len(goals), len(p.goals))]...)
-		sweeper, all := p.workspace.Sweeper(try.share*p.margin, ends...), make([]way, count)
-		var group sync.WaitGroup
-		turns := make(chan struct{}, cmp.Or(p.options.Workers, count))
-		for i := range all {
-			group.Go(func() {
-				turns <- struct{}{}
-				all[i] = p.find(ctx, sweeper.Twin(), goals, try.budget, rounds, rand.New(rand.NewPCG(seed, uint64(n<<20+i))))
-				<-turns
-			})
+		w.path = nil
+		for i := 0; i < len(c.legs) && w.path == nil && ctx.Err() == nil && !c.isLate(w.checks); i++ {
+			leg := c.legs[i]
+			w.sweeper, space.Limits, space.Budget = leg.sweeper().Twin(), c.searchLimits(leg.goals), leg.budget
+			w.path = space.Path(c.from, leg.goals, rng)
 		}
-		group.Wait()
-		if found = slices.DeleteFunc(all, func(w way) bool { return w.controls == nil }); len(found) > 0 || ctx.Err() != nil {
+		if w.path == nil {
+			break
+		}
+		w.path = space.Shorten(w.path, c.rounds, rng)
+		if w.controls = c.pace.Time(w.path, w.sweeper.IsFree, 0); w.controls != nil {
+			for fewest := c.fewest.Load(); int64(w.checks) < fewest && !c.fewest.CompareAndSwap(fewest, int64(w.checks)); {
+				fewest = c.fewest.Load()
+			}
 			break
 		}
 	}
-	slices.SortStableFunc(found, func(a, b way) int { return cmp.Compare(len(a.controls), len(b.controls)) })
-	return slices.CompactFunc(found, func(a, b way) bool { return slices.EqualFunc(a.path, b.path, slices.Equal) })
-}
-
-// find asks that the arm can hold itself up everywhere only if its first way is one where it cannot, since that is seldom so.
-func (p *pathfinder) find(ctx context.Context, sweeper *costs.Sweeper, goals [][]float64, budget, rounds int, rng *rand.Rand) (w way) {
-	w.sweeper = sweeper
-	heavy := false
-	space := &search.Space{Limits: p.searchLimits(goals), Speeds: p.speeds, Budget: budget}
-	space.IsFree = func(from, to []float64) bool {
-		return (!heavy || p.heldShare(from, to) == 1) && sweeper.IsFree(from, to, 1)
-	}
-	space.FreeShare = func(from, to []float64) float64 {
-		if ctx.Err() != nil {
-			space.Budget = 0
-		}
-		if heavy {
-			return min(p.heldShare(from, to), sweeper.FreeShare(from, to))
-		}
-		return sweeper.FreeShare(from, to)
-	}
-	for {
-		if w.path = space.Path(p.from, goals, rng); w.path == nil {
-			return w
-		}
-		w.path = space.Shorten(w.path, rounds, rng)
-		if w.controls = p.pace.Time(w.path, sweeper.IsFree, 0); w.controls != nil || heavy || p.pace.Efforts == nil {
-			return w
-		}
-		heavy = true
-	}
+	return w
 }
 
 // heldShare is about how much of a motion the arm has the strength to stand still on, with a little to spare.

@@ -57,7 +57,7 @@ func measure(spec *Spec, s *stage, seeding seeding) (sizes scales, err error) {
 	if err := s.robot.checkStep(s.dt); err != nil {
 		return sizes, err
 	}
-	if s.drives, err = newDrives(s, s.robot, sizes.controls); err != nil {
+	if s.drives, err = newDrives(s, s.robot, sizes.controls, spec.Planner.OpenLoop()); err != nil {
 		return sizes, err
 	}
 	return sizes, s.goal.compileCondition(s)

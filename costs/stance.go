@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/spatial/r3"
+
 	"github.com/steinmpc/steinmpc/graph/arm"
 	"github.com/steinmpc/steinmpc/graph/solid"
 )
@@ -17,7 +19,8 @@ type shapePair struct {
 // bodyPart is a part, and the body that it is on.
 type bodyPart struct {
 	arm.Part
-	body int
+	body    int
+	shifted bool // whether its frame differs from the body's
 }
 
 // stance is an arm's true shapes at a posture, among the solids. It places each part when that is first needed.
@@ -42,7 +45,7 @@ func selfPairs(a *arm.Arm, ignored []Contact) (parts []bodyPart, pairs []shapePa
 					pairs = append(pairs, shapePair{i, len(parts), commonBody(a, other.body, body)})
 				}
 			}
-			parts = append(parts, bodyPart{part, body})
+			parts = append(parts, bodyPart{part, body, part.Pose != solid.Shifted(r3.Vec{})})
 		}
 	}
 	return parts, pairs
@@ -86,7 +89,10 @@ func (s *stance) place(i int) *solid.Placed {
 	shape := &s.shapes[i]
 	if i < len(s.parts) && !s.placed[i] {
 		part := &s.parts[i]
-		shape.Shape, shape.Pose, s.placed[i] = part.Shape, s.poses[part.body].Then(part.Pose), true
+		shape.Shape, shape.Pose, s.placed[i] = part.Shape, s.poses[part.body], true
+		if part.shifted {
+			shape.Pose = shape.Then(part.Pose)
+		}
 		bounds := part.Shape.Bounds()
 		bounds.Center = shape.Apply(bounds.Center)
 		s.arm.Shifts(s.shifts[i*len(s.poses):], s.poses, part.body, bounds, s.changes)

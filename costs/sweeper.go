@@ -21,6 +21,7 @@ type Sweeper struct {
 	from, to, posture, changes []float64
 	strictness, precision      float64
 	pending                    []int32 // a stack of lists of pairs
+	culprit                    int32   // the pair that last touched, which is looked at first
 }
 
 // Sweeper returns one that keeps a margin. A pair of shapes that has less room in one of some postures, such as the start and
@@ -71,6 +72,9 @@ func (s *Sweeper) sweep(from, to []float64, strictness, precision float64) float
 	for i := range s.pairs {
 		s.pending = append(s.pending, int32(i))
 	}
+	if len(s.pairs) > 0 {
+		s.pending[0], s.pending[s.culprit] = s.culprit, 0
+	}
 	return s.freeUpTo(0, 1, 0)
 }
 
@@ -94,7 +98,9 @@ func (s *Sweeper) freeUpTo(first, last float64, bottom int) float64 {
 			s.pending = append(s.pending, i)
 		}
 		if touches = touches || proximity == solid.Touching; touches && last-first <= s.precision {
-			s.pending = s.pending[:top]
+			if s.pending = s.pending[:top]; proximity == solid.Touching {
+				s.culprit = i
+			}
 			return first
 		}
 	}

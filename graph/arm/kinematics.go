@@ -53,12 +53,41 @@ func (a *Arm) Poses(poses []solid.Pose, q []float64) {
 			continue
 		}
 		sin, cos := math.Sincos(amount)
+		if k, sign := principal(body.axis); sign != 0 { // Most axes are, and then only the other two turn.
+			u, v := &pose.Axes[(k+1)%3], &pose.Axes[(k+2)%3]
+			*u, *v = r3.Add(r3.Scale(cos, *u), r3.Scale(sign*sin, *v)), r3.Sub(r3.Scale(cos, *v), r3.Scale(sign*sin, *u))
+			continue
+		}
 		axis := pose.Rotate(body.axis)
 		for k, along := range [3]float64{body.axis.X, body.axis.Y, body.axis.Z} {
 			v := pose.Axes[k]
 			pose.Axes[k] = r3.Add(r3.Add(r3.Scale(cos, v), r3.Scale(sin, r3.Cross(axis, v))), r3.Scale(along*(1-cos), axis))
 		}
 	}
+}
+
+// principal tells which of x, y and z a unit axis is, and which way. The sign is 0 if it is none of them.
+func principal(axis r3.Vec) (k int, sign float64) {
+	switch {
+	case axis.X == 0 && axis.Y == 0:
+		return 2, axis.Z
+	case axis.X == 0 && axis.Z == 0:
+		return 1, axis.Y
+	case axis.Y == 0 && axis.Z == 0:
+		return 0, axis.X
+	}
+	return 0, 0
+}
+
+// TipMotion returns where the tip is at some poses. Unless turns is nil, it fills that with how fast each joint turns the tip.
+func (a *Arm) TipMotion(turns []r3.Vec, poses []solid.Pose) r3.Vec {
+	clear(turns)
+	for i := a.tip.body; i > 0 && turns != nil; i = a.Bodies[i].Parent {
+		if b := &a.Bodies[i]; !b.prismatic {
+			turns[b.coordinate] = r3.Add(turns[b.coordinate], r3.Scale(b.multiplier, poses[i].Rotate(b.axis)))
+		}
+	}
+	return poses[a.tip.body].Apply(a.tip.inBody.Position)
 }
 
 // Shifts bounds how far any point of a ball moves, if the arm is at some poses and its joints change by up to the given
@@ -71,7 +100,12 @@ func (a *Arm) Shifts(shifts []float64, poses []solid.Pose, body int, ball solid.
 	for shifts[body] = 0; body > 0; body = a.Bodies[body].Parent {
 		b, lever := &a.Bodies[body], 1.0
 		if !b.prismatic {
-			lever = math.Sqrt(r3.Norm2(r3.Cross(poses[body].Rotate(b.axis), r3.Sub(ball.Center, poses[body].Position)))) + ball.Radius
+			k, sign := principal(b.axis)
+			axis := poses[body].Axes[k]
+			if sign == 0 {
+				axis = poses[body].Rotate(b.axis)
+			}
+			lever = math.Sqrt(r3.Norm2(r3.Cross(axis, r3.Sub(ball.Center, poses[body].Position)))) + ball.Radius
 		}
 		shifts[b.Parent] = shifts[body] + lever*math.Abs(changes[b.coordinate]*b.multiplier)
 	}

@@ -126,8 +126,13 @@ func (p *Placed) children(i int32, to r3.Vec) (near int32, atNear r3.Vec, far in
 // outside is the distance from a box or a cylinder to a point, or 0 within it.
 func (s *Shape) outside(p r3.Vec) float64 {
 	beyond := func(x, half float64) float64 {
-		x = math.Abs(x) - half
-		return (x + math.Abs(x)) / 2
+		switch {
+		case x > half:
+			return x - half
+		case x >= -half:
+			return 0
+		}
+		return x + half
 	}
 	z := beyond(p.Z, s.half.Z)
 	if s.kind == cylinder {

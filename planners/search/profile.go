@@ -12,6 +12,7 @@ type profile struct {
 	nodes  []float64 // their places
 	caps   []float64 // on the square at each
 	limits [][]bound // for each cell
+	dt     float64
 }
 
 // bound is low ≤ first·(the square at a cell's start) + second·(that at its end) ≤ high. Standing still meets it.
@@ -20,7 +21,7 @@ type bound struct{ first, second, low, high float64 }
 // newProfile returns nil if the robot cannot stand still at some place.
 func (p Pace) newProfile(c curve) *profile {
 	const cells, leastCells, reserve = 120, 6, 0.03 // The reserve of effort covers what the steps add.
-	f, joints := &profile{curve: c, nodes: []float64{0}}, len(c.start)
+	f, joints := &profile{curve: c, dt: p.Dt, nodes: []float64{0}}, len(c.start)
 	var motions [][]float64
 	f.caps = []float64{0}
 	for _, span := range c.spans {
@@ -65,6 +66,7 @@ func newBound(perAcceleration, perSquare, width, low, high float64) bound {
 // squares returns the highest squared speeds, if only a share of each bound may be used.
 func (f *profile) squares(vigour float64) []float64 {
 	squares := slices.Clone(f.caps)
+	squares[0], squares[len(f.limits)] = f.leap(0, vigour), f.leap(len(f.limits)-1, vigour)
 	// No node may be faster than its cells could be crossed at an even speed. Then a slower node never needs a faster neighbour.
 	for cell, limits := range f.limits {
 		for _, b := range limits {
@@ -85,6 +87,21 @@ func (f *profile) squares(vigour float64) []float64 {
 		}
 	}
 	return squares
+}
+
+// leap is the squared speed at an end of the curve: what half a step gains. The step next to rest then changes the control by as
+// much as any other.
+func (f *profile) leap(cell int, vigour float64) float64 {
+	gain, width := math.Inf(1), f.nodes[cell+1]-f.nodes[cell]
+	for _, b := range f.limits[cell] {
+		inner := b.second
+		if cell > 0 {
+			inner = b.first
+		}
+		gain = min(gain, ceiling(inner, 0, vigour*b.low, vigour*b.high))
+	}
+	speed := gain / (2 * width) * f.dt / 2
+	return min(0.9*speed*speed, f.caps[max(1, cell)])
 }
 
 // ceiling is the largest x for which slope·x + offset is not past the limit that it grows towards.

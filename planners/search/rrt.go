@@ -20,6 +20,11 @@ type Space struct {
 	FreeShare func(from, to []float64) float64
 	IsFree    func(from, to []float64) bool
 
+	// Region numbers the part of the task's own space that a point is in, and Steady changes a step from a point to one that
+	// is likelier to get out of a narrow place.
+	Region func(point []float64) int
+	Steady func(step, point []float64)
+
 	// Budget is the number of calls of FreeShare that are left. Counting those, not time, keeps results repeatable.
 	Budget int
 
@@ -32,41 +37,6 @@ func (s *Space) free(from, to []float64) float64 {
 	return s.FreeShare(from, to)
 }
 
-type tree struct {
-	points  []float64 // one after another
-	parents []int     // −1 for a root
-	dims    int
-}
-
-func (t *tree) point(i int) []float64 { return t.points[i*t.dims:][:t.dims:t.dims] }
-
-func (t *tree) add(point []float64, parent int) int {
-	t.points, t.parents = append(t.points, point...), append(t.parents, parent)
-	return len(t.parents) - 1
-}
-
-// nearest looks at every point. Up to 5,000 points in seven dimensions that is quicker than a k-d tree: see BenchmarkNearest.
-func (t *tree) nearest(to []float64) (nearest int, distance float64) {
-	least := math.Inf(1)
-	for i := range t.parents {
-		var sum float64
-		for k, x := range t.point(i) {
-			sum += (x - to[k]) * (x - to[k])
-		}
-		if sum < least {
-			nearest, least = i, sum
-		}
-	}
-	return nearest, math.Sqrt(least)
-}
-
-func (t *tree) pathFrom(i int) (path [][]float64) {
-	for ; i >= 0; i = t.parents[i] {
-		path = append(path, t.point(i))
-	}
-	return path
-}
-
 func between(a, b []float64, share float64) []float64 {
 	if share >= 1 {
 		return b
@@ -76,8 +46,8 @@ func between(a, b []float64, share float64) []float64 {
 
 // grow extends a tree towards a target, by at most reach. If it is blocked it keeps most of the way that was
 // free, which is what lets a tree creep out of a narrow place.
-func (s *Space) grow(t *tree, target []float64, reach, least float64) (node int, arrived bool) {
-	near, distance := t.nearest(target)
+func (s *Space) grow(t *tree, near int, target []float64, reach, least float64) (node int, arrived bool) {
+	distance := floats.Distance(t.point(near), target, 2)
 	end := between(t.point(near), target, reach/distance)
 	share := s.free(t.point(near), end)
 	if share < 1 {
@@ -88,12 +58,36 @@ func (s *Space) grow(t *tree, target []float64, reach, least float64) (node int,
 	return t.add(between(t.point(near), end, share), near), share == 1 && distance <= reach
 }
 
+// draw fills a target, and returns the point of a tree to grow to it from. The target is anywhere, or else near a region
+// that has seldom been tried, as in KPIECE (Şucan and Kavraki, 2008), which finds the way out of a pocket far sooner.
+func (s *Space) draw(target []float64, t *tree, anywhere bool, rng *rand.Rand) (from int) {
+	const spread, steadied = 1.0 / 9, 0.7
+	if anywhere {
+		for k, limits := range s.Limits {
+			target[k] = limits[0] + rng.Float64()*(limits[1]-limits[0])
+		}
+		from, _ = t.nearest(target)
+		return from
+	}
+	from = t.frontier(s.Region, rng)
+	for k, limits := range s.Limits {
+		target[k] = spread * (limits[1] - limits[0]) * rng.NormFloat64()
+	}
+	if rng.Float64() < steadied {
+		s.Steady(target, t.point(from))
+	}
+	for k, limits := range s.Limits {
+		target[k] = min(max(t.point(from)[k]+target[k], limits[0]), limits[1])
+	}
+	return from
+}
+
 // Path returns a path from the start to any of the goals, or nil if the budget runs out first. A further call with more budget
 // goes on from there, and may have more goals after the same ones. Meanwhile no motion that was free may become blocked.
 // It uses RRT-Connect (Kuffner and LaValle, 2000).
 func (s *Space) Path(start []float64, goals [][]float64, rng *rand.Rand) [][]float64 {
 	if s.forward == nil {
-		s.forward, s.backward = &tree{dims: len(start)}, &tree{dims: len(start)}
+		s.forward, s.backward = &tree{dims: len(start), known: map[int]int{}}, &tree{dims: len(start), known: map[int]int{}}
 		s.forward.add(start, -1)
 	}
 	forward, backward := s.forward, s.backward
@@ -110,24 +104,19 @@ func (s *Space) Path(start []float64, goals [][]float64, rng *rand.Rand) [][]flo
 	for _, limits := range s.Limits {
 		diagonal = math.Hypot(diagonal, limits[1]-limits[0])
 	}
-	reach, least, target := diagonal/14, diagonal/400, make([]float64, len(start))
+	reach, least, target := diagonal/9, diagonal/200, make([]float64, len(start))
 	for round := 0; s.Budget > 0; round++ {
 		// The smaller tree is the one that is hemmed in, so it gets most of the turns.
 		a, b := forward, backward
 		if len(a.parents) > len(b.parents) != (round%8 == 7) {
 			a, b = b, a
 		}
-		around := a.point(rng.IntN(len(a.parents)))
-		for k, limits := range s.Limits {
-			if target[k] = limits[0] + rng.Float64()*(limits[1]-limits[0]); round%2 == 0 {
-				target[k] = min(max(around[k]+(limits[1]-limits[0])/14*rng.NormFloat64(), limits[0]), limits[1])
-			}
-		}
-		tip, _ := s.grow(a, target, reach, least)
+		tip, _ := s.grow(a, s.draw(target, a, round%4 == 0, rng), target, reach, least)
 		if tip < 0 {
 			continue
 		}
-		if other, arrived := s.grow(b, a.point(tip), diagonal, 4*least); arrived {
+		near, _ := b.nearest(a.point(tip))
+		if other, arrived := s.grow(b, near, a.point(tip), diagonal, 4*least); arrived {
 			if a == backward {
 				tip, other = other, tip
 			}

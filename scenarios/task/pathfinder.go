@@ -10,8 +10,10 @@ import (
 	"sync/atomic"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/steinmpc/steinmpc/costs"
+	"github.com/steinmpc/steinmpc/graph/solid"
 	"github.com/steinmpc/steinmpc/planners"
 	"github.com/steinmpc/steinmpc/planners/search"
 	"github.com/steinmpc/steinmpc/scenarios/internal/numbers"
@@ -24,6 +26,7 @@ type pathfinder struct {
 	pace      search.Pace
 	speeds    []float64 // the top one of each joint
 	margin    float64   // to keep where there is room
+	reach     float64
 	ik        *search.IK
 
 	from   []float64
@@ -44,6 +47,7 @@ const usualRounds = 5
 
 func newPathfinder(s *stage, margin float64) *pathfinder {
 	p := &pathfinder{stage: s, workspace: s.space.(*workspace), pace: s.drives.Pace, margin: margin / 2}
+	p.reach = p.workspace.reach(s.start)
 	for _, limits := range p.pace.Speeds {
 		p.speeds = append(p.speeds, cmp.Or(max(-limits[0], limits[1]), 1))
 	}
@@ -73,7 +77,7 @@ type attempt struct {
 }
 
 // attempts give up the margin, and then the short way, bit by bit.
-var attempts = []attempt{{1, 600, false}, {0.3, 2500, false}, {0.3, 5000, true}, {0.1, 20_000, true}, {0.02, 40_000, true}}
+var attempts = []attempt{{1, 600, false}, {0.3, 2500, false}, {0.3, 5000, true}, {0.1, 20_000, true}, {0.02, 60_000, true}}
 
 // ways returns those of up to count searches, the quickest first. They run side by side, each with a seed of its own.
 func (p *pathfinder) ways(ctx context.Context, seed uint64, count, rounds int, tries []attempt) []way {
@@ -127,7 +131,7 @@ func (c *contest) isLate(checks int) bool { return int64(checks) > c.fewest.Load
 // find asks that the arm can hold itself up everywhere only if its first way is one where it cannot, since that is seldom so.
 func (c *contest) find(ctx context.Context, rng *rand.Rand) (w way) {
 	for _, heavy := range []bool{false, c.pace.Efforts != nil} {
-		space := &search.Space{Speeds: c.speeds}
+		space := c.newSpace()
 		space.IsFree = func(from, to []float64) bool {
 			return (!heavy || c.heldShare(from, to) == 1) && w.sweeper.IsFree(from, to, 1)
 		}
@@ -158,6 +162,35 @@ func (c *contest) find(ctx context.Context, rng *rand.Rand) (w way) {
 		}
 	}
 	return w
+}
+
+// newSpace has regions by the place of the tip. It steadies a step by taking out any turn of the tip, since a hand must
+// mostly slide out of a shelf.
+func (p *pathfinder) newSpace() *search.Space {
+	chain, cell := p.workspace.arm, p.reach/15
+	poses, turns := make([]solid.Pose, len(chain.Bodies)), make([]r3.Vec, len(chain.Joints))
+	region := func(q []float64) int {
+		chain.Poses(poses, q)
+		at := r3.Scale(1/cell, chain.TipMotion(nil, poses))
+		return int(math.Floor(at.X)) + int(math.Floor(at.Y))<<16 + int(math.Floor(at.Z))<<32
+	}
+	steady := func(step, q []float64) {
+		chain.Poses(poses, q)
+		chain.TipMotion(turns, poses)
+		for range 3 { // Steepest descent on the turn's square.
+			var turn, change r3.Vec
+			for j, axis := range turns {
+				turn = r3.Add(turn, r3.Scale(step[j], axis))
+			}
+			for _, axis := range turns {
+				change = r3.Add(change, r3.Scale(r3.Dot(axis, turn), axis))
+			}
+			for j, axis := range turns {
+				step[j] -= r3.Dot(axis, turn) * r3.Dot(turn, change) / max(r3.Norm2(change), 1e-12)
+			}
+		}
+	}
+	return &search.Space{Speeds: p.speeds, Region: region, Steady: steady}
 }
 
 // heldShare is about how much of a motion the arm has the strength to stand still on, with a little to spare.

@@ -46,7 +46,10 @@ func (*planLog) count(plan *planners.Plan, r *result.Result) {
 // report copies a plan into a result, with the stated cost for each particle.
 func (l *planLog) report(plan *planners.Plan, r *result.Result) {
 	best := plan.Particles[plan.Best]
-	r.States, r.Controls, r.Dt, r.Outcome = best.States, best.Controls, plan.Dt, l.judge.outcomeOf(best.Trajectory)
+	r.States, r.Controls, r.Dt, r.Outcome = best.States, best.Controls, plan.Dt, result.Reached
+	if !best.Feasible || !l.settings.Shortcuts() { // Otherwise it has just been judged.
+		r.Outcome = l.judge.outcomeOf(best.Trajectory)
+	}
 	r.Converged, r.Gains, r.PreviousGains = plan.Converged, plan.Gains, plan.PreviousGains
 	for i, p := range plan.Particles {
 		p.Cost = l.judge.accountant.costOf(p.Trajectory)

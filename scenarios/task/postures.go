@@ -122,7 +122,7 @@ func bounded(limits [][2]float64, postures ...[]float64) [][2]float64 {
 
 // inverseKinematics counts a radian, the arm's reach and a quarter turn of the tip about equally.
 func (p *pathfinder) inverseKinematics() (*search.IK, error) {
-	reach, units := p.workspace.reach(p.start), slices.Repeat([]float64{1}, len(p.start))
+	reach, units := p.reach, slices.Repeat([]float64{1}, len(p.start))
 	for j, joint := range p.robot.joints() {
 		if joint.Prismatic {
 			units[j] = reach

@@ -8,11 +8,12 @@ import (
 	"strings"
 	"sync"
 
-	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/steinmpc/steinmpc/costs"
 	"github.com/steinmpc/steinmpc/graph"
 	"github.com/steinmpc/steinmpc/graph/arm"
+	"github.com/steinmpc/steinmpc/graph/solid"
 	"github.com/steinmpc/steinmpc/planners"
 	"github.com/steinmpc/steinmpc/scenarios/internal/expression"
 	"github.com/steinmpc/steinmpc/scenarios/internal/input"
@@ -195,12 +196,11 @@ func (w *workspace) draw(scene *result.Scene, g *goal) {
 // reach is about how far the arm reaches: the sum of the distances between its joints in a posture, and on to the tip,
 // or the longest stroke of a joint that slides.
 func (w *workspace) reach(posture []float64) float64 {
-	q := graph.Consts(posture...)
-	frames := w.arm.Frames(q)
-	lengths := make([]float64, len(frames))
-	for i := 1; i < len(frames); i++ {
+	poses, lengths := make([]solid.Pose, len(w.arm.Bodies)), make([]float64, len(w.arm.Bodies))
+	w.arm.Poses(poses, posture)
+	for i := 1; i < len(poses); i++ {
 		parent := w.arm.Bodies[i].Parent
-		lengths[i] = lengths[parent] + floats.Norm(frames[i].Position.Sub(frames[parent].Position).Values(), 2)
+		lengths[i] = lengths[parent] + r3.Norm(r3.Sub(poses[i].Position, poses[parent].Position))
 	}
 	var stroke float64
 	for _, joint := range w.arm.Joints {
@@ -208,5 +208,5 @@ func (w *workspace) reach(posture []float64) float64 {
 			stroke = max(stroke, joint.Upper-joint.Lower)
 		}
 	}
-	return cmp.Or(max(stroke, slices.Max(lengths), floats.Norm(w.arm.Tip(q).Position.Values(), 2)), 1)
+	return cmp.Or(max(stroke, slices.Max(lengths), r3.Norm(w.arm.TipMotion(nil, poses))), 1)
 }

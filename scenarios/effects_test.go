@@ -24,6 +24,7 @@ var changes = map[string]string{
 	"robot.control_noise": "0.1", "robot.state_noise": "0.01", "robot.wheelbase": "0.3",
 	"robot.state[2]": "z", "robot.control[0]": "w", "robot.derivative.x": "1", "robot.next.x": "1",
 	"robot.urdf": "a.urdf", "robot.srdf": "a.srdf", "robot.tip": "a", "robot.joints.a": "1", "robot.spheres.a": "[]", "robot.mjcf": "a.xml",
+	"robot.attached": "[sphere: {radius: 1}]", "robot.gravity": "[0, 0, 1]", "robot.effort_limits": "1", "robot.jerk_limits": "1", "robot.packages.a": "b",
 	"robot.body": "{links: []}", "robot.footprint": "[[0.12, 0], [-0.1, 0.05], [-0.1, -0.05]]",
 	"robot.shapes": "[circle: {center: [x, y], radius: 0.12}]|robot.radius=0.1", "robot.angles": "[x]", "robot.delay": "0.1", "robot.lag": "0.2", "robot.lidar": "{range: 0.12}",
 

@@ -50,7 +50,7 @@ func (a *Arm) Torques(q, velocities, accelerations graph.Vec, gravity [3]float64
 	speedUp[0] = graph.Consts(gravity[:]...).Scale(-1)
 	for i := 1; i < n; i++ {
 		b, p := &a.Bodies[i], a.Bodies[i].Parent
-		inParent[i] = frameOf(b.origin).then(b.joint(q))
+		inParent[i] = frameWithin(b.origin, 1e-14).then(b.joint(q)) // A heavy arm's torques would show the usual snapping.
 		back, offset, axis := inParent[i].Rotation.T(), inParent[i].Position, constants(b.axis).Scale(b.multiplier)
 		rate, change := axis.Scale(velocities[b.coordinate]), axis.Scale(accelerations[b.coordinate])
 		spin[i], spinUp[i] = back.MulVec(spin[p]), back.MulVec(spinUp[p])

@@ -11,7 +11,6 @@ import (
 	"github.com/steinmpc/steinmpc/graph"
 	"github.com/steinmpc/steinmpc/planners"
 	"github.com/steinmpc/steinmpc/scenarios/internal/numbers"
-	"github.com/steinmpc/steinmpc/scenarios/methods"
 )
 
 // armPilot keeps an arm's course up to date: a way that the pathfinder has found and timed.
@@ -19,6 +18,7 @@ type armPilot struct {
 	*pathfinder
 	helm      *helm
 	room      *function // of a step, by the spheres; nil if the controller does not look at those
+	problem   *Spec     // nil unless its cost or constraints are to shape the course
 	idle      []float64
 	particles int
 	lazy      bool // whether the cost leads the way itself, so that a course is only for a stall
@@ -32,9 +32,12 @@ type armPilot struct {
 // armReserve is the share of each limit that a course leaves for the controller to correct with.
 const armReserve = 0.08
 
-func newArmPilot(h *helm, o *objective, settings methods.Settings) (p *armPilot, err error) {
+func newArmPilot(h *helm, o *objective, spec *Spec) (p *armPilot, err error) {
+	settings := spec.Planner
 	p = &armPilot{pathfinder: newPathfinder(o.stage, 2*settings.Margin), helm: h, idle: o.robot.rest(), lazy: o.guidance == mixed, guided: o.guided}
-	p.particles, _ = settings.Batch()
+	if p.particles, _ = settings.Batch(); !p.lazy && (o.guided || o.constraints != nil) {
+		p.problem = spec
+	}
 	p.pace.Rises, p.pace.Falls = numbers.Scaled(p.pace.Rises, 1-2*armReserve), numbers.Scaled(p.pace.Falls, 1-2*armReserve)
 	if p.pace.Jerks != nil {
 		p.pace.Jerks = numbers.Scaled(p.pace.Jerks, 1-3*armReserve)
@@ -176,7 +179,7 @@ func (p *armPilot) search(ctx context.Context, stop planners.Trajectory) *planne
 	if p.workspace.Contacts(from) != nil || p.aim(from) != nil || p.adviceOnLoad() != "" {
 		return nil
 	}
-	if len(stop.Controls) > 1 {
+	if len(stop.Controls) > 0 && p.problem == nil {
 		if swerve := p.pursue(p.headingFor(p.goals[0])); p.isSound(swerve) {
 			p.helm.armGuard.survey()
 			return &swerve
@@ -186,12 +189,18 @@ func (p *armPilot) search(ctx context.Context, stop planners.Trajectory) *planne
 	if p.live { // A request must not wait for the long searches again and again.
 		tries = attempts[:len(attempts)-1]
 	}
-	if p.live && p.barred {
+	if p.barred {
 		tries = attempts[1:3]
 	}
 	ways := p.ways(ctx, p.helm.seed+uint64(p.helm.steps), 2, usualRounds, tries)
 	if len(ways) == 0 {
 		return nil
+	}
+	if p.problem != nil {
+		if controls := p.tailored(ctx, from); controls != nil {
+			p.helm.armGuard.survey()
+			return new(p.follow(stop.States[0], slices.Concat(stop.Controls, controls)))
+		}
 	}
 	if g := p.helm.armGuard; g != nil {
 		g.sweeper = ways[0].sweeper
@@ -215,54 +224,6 @@ func (p *armPilot) unhurried(from []float64, w way) [][]float64 {
 		controls = p.stretched(w, len(controls)*4/3+1)
 	}
 	return controls
-}
-
-// headingFor gives the velocity at each posture that closes on a goal as fast as the arm can stop.
-func (p *armPilot) headingFor(goal []float64) func(q []float64) []float64 {
-	stopping := p.dt
-	for j, speed := range p.speeds {
-		stopping = max(stopping, speed/min(p.pace.Rises[j], p.pace.Falls[j])/2+p.dt+p.drives.bendTime())
-	}
-	return func(q []float64) []float64 {
-		seconds := p.pace.Seconds(q, goal)
-		if seconds < 1e-4 {
-			return p.idle
-		}
-		return numbers.Scaled(floats.SubTo(make([]float64, len(q)), goal, q), 1/max(seconds, stopping))
-	}
-}
-
-// pursue takes up the velocity that is wanted at each posture as soon as the limits allow, from the arm's present motion to rest.
-func (p *armPilot) pursue(wanted func(q []float64) []float64) planners.Trajectory {
-	h := p.helm
-	path := planners.Trajectory{States: [][]float64{slices.Clone(h.ahead.state)}}
-	for last, earlier := h.command, h.earlier; len(path.Controls) < 10*mostBrakingSteps; {
-		here, next := path.States[len(path.Controls)], make([]float64, len(last))
-		aim := wanted(here)
-		if p.drives.approach(next, aim, last, earlier); floats.Norm(aim, 1)+floats.Norm(next, 1)+floats.Norm(last, 1) == 0 {
-			break
-		}
-		path.States, path.Controls = append(path.States, floats.AddScaledTo(slices.Clone(here), here, p.dt, next)), append(path.Controls, next)
-		last, earlier = next, last
-	}
-	return path
-}
-
-// isSound reports whether a path is free, within the joints' limits, and ends at the goal.
-func (p *armPilot) isSound(path planners.Trajectory) bool {
-	end := path.States[len(path.Controls)]
-	sweeper := p.workspace.Sweeper(p.margin/2, path.States[0], end)
-	for i, state := range path.States[1:] {
-		for j, limits := range p.limits {
-			if state[j] < limits[0] || state[j] > limits[1] {
-				return false
-			}
-		}
-		if !sweeper.IsFree(path.States[i], state, 1) {
-			return false
-		}
-	}
-	return p.goal.within(end, 0.5)
 }
 
 // write gives the course its rows. A last one at rest stands for all later times.

@@ -63,7 +63,7 @@ func newHelm(spec *Spec, o *objective, sizes scales) (h *helm, err error) {
 		}
 	}
 	if o.drives != nil {
-		return h, h.equipArm(o, p)
+		return h, h.equipArm(spec, o)
 	}
 	if o.onCourse && o.canRace && (o.live || o.goal.path == nil) {
 		if h.pilot, err = newPilot(o, sizes, p, o.live || !*spec.Goal.Stop); err != nil {
@@ -79,7 +79,8 @@ func newHelm(spec *Spec, o *objective, sizes scales) (h *helm, err error) {
 // guards leaves the paper's controllers as they are, unless they are live.
 func (s *stage) guards(p methods.Settings) bool { return s.live || p.Name == methods.NewtonMPC }
 
-func (h *helm) equipArm(o *objective, p methods.Settings) (err error) {
+func (h *helm) equipArm(spec *Spec, o *objective) (err error) {
+	p := spec.Planner
 	if o.guards(p) {
 		h.armGuard = newArmGuard(h, p.Margin, o.onCourse && !o.guided || o.guidance == coursed)
 	}
@@ -87,7 +88,7 @@ func (h *helm) equipArm(o *objective, p methods.Settings) (err error) {
 		h.backlog = newBacklog(len(o.start))
 	}
 	if o.onCourse {
-		h.armPilot, err = newArmPilot(h, o, p)
+		h.armPilot, err = newArmPilot(h, o, spec)
 	}
 	return err
 }

@@ -92,6 +92,9 @@ func (o *openLoop) planArm(ctx context.Context, r *result.Result, guesses []plan
 func (o *openLoop) allows(path planners.Trajectory) bool {
 	path = o.judge.ownStates(path)
 	outcome := o.judge.outcomeOf(path)
+	if o.seeds.reaching && !o.seeds.pathfinder.keepsLimits(path, planners.ConstraintTolerance) {
+		outcome = result.Violated
+	}
 	if o.fitter == nil {
 		return outcome.Succeeded()
 	}

@@ -68,13 +68,13 @@ type sampling struct {
 func (p Pace) quickest(profile *profile, steps int) (best sampling) {
 	for vigour := 1.0; vigour > 1e-3; vigour *= 0.75 {
 		s := p.sample(profile, profile.squares(vigour), steps-2)
-		if best.controls != nil && (s.controls == nil || len(s.controls) > len(best.controls)+1) {
+		if s.controls == nil || best.controls != nil && len(s.controls) > len(best.controls)+1 {
 			break
 		}
-		if s.controls != nil && (best.controls == nil || len(s.controls) < len(best.controls)) {
+		if best.controls == nil || len(s.controls) < len(best.controls) {
 			best = s
 		}
-		if s.window == 1 || best.controls != nil && len(best.controls) <= steps {
+		if s.window == 1 || len(best.controls) <= steps {
 			break
 		}
 	}
@@ -82,10 +82,11 @@ func (p Pace) quickest(profile *profile, steps int) (best sampling) {
 }
 
 // sample takes the narrowest average, and then the fewest steps, with which the controls keep every limit.
+// It gives up if slowing down does not help, as where the robot cannot hold itself up between two nodes.
 func (p Pace) sample(profile *profile, squares []float64, least int) sampling {
 	times := profile.times(squares)
 	needed := math.Ceil(times[len(times)-1]/p.Dt - 1e-6)
-	for window := 1; needed+float64(window) < mostSteps; {
+	for window, nudge := 1, 0.005; needed+float64(window) < mostSteps && nudge < 1; {
 		s := sampling{places: profile.places(squares, times, max(int(needed), 1, least-window+1)), window: window, squares: squares}
 		s.states = profile.averaged(s.places, window)
 		s.controls = rows(len(s.states)+1, len(p.Speeds))
@@ -99,7 +100,7 @@ func (p Pace) sample(profile *profile, squares []float64, least int) sampling {
 		case strains.Jerk.Share > 1:
 			window = max(window+1, int(float64(window)*strains.Jerk.Share*0.9))
 		case slower > 1:
-			needed = math.Ceil(float64(len(s.places)-1) * max(slower, 1.005))
+			needed, nudge = math.Ceil(float64(len(s.places)-1)*max(slower, 1+nudge)), 1.5*nudge
 		default:
 			return s
 		}

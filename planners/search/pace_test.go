@@ -33,6 +33,19 @@ func TestAStraightMotionTakesTheLeastTime(t *testing.T) {
 	}
 }
 
+func TestATimingGivesUpOnAWeakPlaceBetweenItsNodes(t *testing.T) {
+	pace := evenPace(0.05)
+	pace.Efforts, pace.Torques = []float64{1, 1}, func(motions [][]float64) (torques [][]float64) {
+		for _, m := range motions {
+			torques = append(torques, []float64{1.0001 * m[0], 0})
+		}
+		return torques
+	}
+	if controls := pace.Time([][]float64{{0, 0}, {1, 0}}, nil, 0); controls != nil {
+		t.Errorf("it has %d steps", len(controls))
+	}
+}
+
 func TestATimedPathKeepsItsLimitsAndItsEnds(t *testing.T) {
 	rng := rand.New(rand.NewPCG(5, 6))
 	for trial := range 100 {

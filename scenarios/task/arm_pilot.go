@@ -45,9 +45,6 @@ func newArmPilot(h *helm, o *objective, spec *Spec) (p *armPilot, err error) {
 	if lag := o.robot.Lag; lag > 0 { // A command must lead the motion, so it changes faster.
 		p.pace.Rises, p.pace.Falls = numbers.Scaled(p.pace.Rises, rampTime/(rampTime+3*lag)), numbers.Scaled(p.pace.Falls, rampTime/(rampTime+3*lag))
 	}
-	if p.pace.Efforts != nil {
-		p.pace.Efforts = numbers.Scaled(p.pace.Efforts, 1-armReserve/4)
-	}
 	if *settings.Avoidance > 0 || *settings.CrashCost > 0 {
 		step, _ := o.anyStep()
 		room := graph.Vec{o.safeClearance(step, settings.Margin)}
@@ -179,6 +176,7 @@ func (p *armPilot) search(ctx context.Context, stop planners.Trajectory) *planne
 	if p.workspace.Contacts(from) != nil || p.aim(from) != nil || p.adviceOnLoad() != "" {
 		return nil
 	}
+	p.spareEffort()
 	if len(stop.Controls) > 0 && p.problem == nil {
 		if swerve := p.pursue(p.headingFor(p.goals[0])); p.isSound(swerve) {
 			p.helm.armGuard.survey()
@@ -206,6 +204,18 @@ func (p *armPilot) search(ctx context.Context, stop planners.Trajectory) *planne
 		g.sweeper = ways[0].sweeper
 	}
 	return new(p.follow(stop.States[0], slices.Concat(stop.Controls, p.unhurried(from, ways[0])[1:])))
+}
+
+// spareEffort keeps a little in reserve, or less if holding an end of the course needs nearly all.
+func (p *armPilot) spareEffort() {
+	if p.drives.Efforts == nil {
+		return
+	}
+	p.pace.Efforts = slices.Clone(p.drives.Efforts)
+	ends := p.drives.evaluate([][]float64{slices.Concat(p.from, p.idle, p.idle), slices.Concat(p.goals[0], p.idle, p.idle)})
+	for j, effort := range p.pace.Efforts {
+		p.pace.Efforts[j] = max((1-armReserve/4)*effort, 0.8*effort+0.2*max(math.Abs(ends[0][j]), math.Abs(ends[1][j])))
+	}
 }
 
 // unhurried slows a way until an arm that lags by more than is declared, and so cuts its corners, would still touch nothing.

@@ -124,7 +124,9 @@ class Arm:
         q = self.posture(state)
         if not pin.computeCollisions(self.model, self.data, self.geometry, self.places, q, True):
             return ""
-        pair = self.geometry.collisionPairs[self.places.collisionPairIndex]
+        pair = next(pair for pair, found
+                    in zip(self.geometry.collisionPairs, self.places.collisionResults)
+                    if found.isCollision())
         return " touches ".join(self.geometry.geometryObjects[i].name
                                 for i in (pair.first, pair.second))
 

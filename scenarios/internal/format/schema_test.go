@@ -33,7 +33,7 @@ func section(name string) string {
 		heading = "# Scenario files"
 	case "settings":
 		heading = "## planner"
-	case "lidar":
+	case "lidar", "attachment":
 		heading = "## robot"
 	case "shape", "robot-ball", "robot-sphere", "robot-box", "robot-polygon":
 		heading = "## Shapes"
@@ -41,7 +41,7 @@ func section(name string) string {
 		return "`running` `terminal`"
 	case "body", "link", "joint", "capsule":
 		page, heading = "bodies.md", "## A body"
-	case "obstacle", "ball", "box", "sphere", "cylinder", "polygon", "gaussian":
+	case "obstacle", "ball", "box", "sphere", "cylinder", "polygon", "gaussian", "mesh", "points":
 		heading = "## world"
 	}
 	_, text, _ := strings.Cut(string(must(os.ReadFile(manual+page))), heading)

@@ -21,7 +21,7 @@ type Space struct {
 	IsFree    func(from, to []float64) bool
 
 	// Region numbers the part of the task's own space that a point is in, and Steady changes a step from a point to one that
-	// is likelier to get out of a narrow place.
+	// is likelier to get out of a narrow place. Either may be nil.
 	Region func(point []float64) int
 	Steady func(step, point []float64)
 
@@ -69,11 +69,15 @@ func (s *Space) draw(target []float64, t *tree, anywhere bool, rng *rand.Rand) (
 		from, _ = t.nearest(target)
 		return from
 	}
-	from = t.frontier(s.Region, rng)
+	if s.Region == nil {
+		from = rng.IntN(len(t.parents))
+	} else {
+		from = t.frontier(s.Region, rng)
+	}
 	for k, limits := range s.Limits {
 		target[k] = spread * (limits[1] - limits[0]) * rng.NormFloat64()
 	}
-	if rng.Float64() < steadied {
+	if s.Steady != nil && rng.Float64() < steadied {
 		s.Steady(target, t.point(from))
 	}
 	for k, limits := range s.Limits {

@@ -30,11 +30,17 @@ func newFitter(w *workspace, s *stage, p methods.Settings) (f *fitter, err error
 	return f, err
 }
 
-func (f *fitter) reject(path planners.Trajectory) { f.rejected = path }
+// reject prefers a path whose only fault is to touch.
+func (f *fitter) reject(path planners.Trajectory) {
+	outside := slices.ContainsFunc(path.States, func(q []float64) bool { return !f.robot.allows(q) })
+	if f.rejected.States == nil || !outside && (!f.goal.hasTarget() || f.goal.beyond(path.States[len(path.Controls)]) <= 0) {
+		f.rejected = path
+	}
+}
 
 // solve plans from some guesses, and again from its own result while that helps.
 func (f *fitter) solve(guesses []planners.Trajectory, plan func([]planners.Trajectory) (*planners.Plan, error)) (best *planners.Plan, err error) {
-	const rounds, worthwhile = 3, 0.05
+	const rounds, worthwhile = 4, 0.05
 	along := planners.Trajectory{States: [][]float64{f.start}}
 	if len(guesses) > 0 {
 		along = guesses[0]
@@ -69,35 +75,50 @@ func (f *fitter) solve(guesses []planners.Trajectory, plan func([]planners.Traje
 	return best, nil
 }
 
-// fit sets the allowances for a path, and reports whether they differ much from those before.
+// fit sets the allowances for a path, and reports whether they differ much from those before. Each measured posture answers
+// for the motion about it too, so a plan that cuts a corner between two of them is held further off.
 func (f *fitter) fit(path planners.Trajectory) (matters bool, err error) {
-	var table []float64
+	const looks = 4 // in half a step
+	var trues, spheres [][]float64
 	state := f.start
 	for step := range max(len(path.Controls), len(path.States)-1) {
-		next := slices.Clone(state)
+		way := make([]float64, len(state))
 		if path.Controls != nil {
-			floats.AddScaled(next, cmp.Or(path.Dt, f.dt), path.Controls[step])
+			floats.AddScaled(way, cmp.Or(path.Dt, f.dt), path.Controls[step])
 		} else if !floats.HasNaN(path.States[step+1]) {
-			next = path.States[step+1]
+			floats.SubTo(way, path.States[step+1], state)
 		}
-		middle := floats.AddTo(make([]float64, len(next)), state, next)
-		floats.Scale(0.5, middle)
-		table, state = slices.Concat(table, f.allowances(middle), f.allowances(next)), next
+		for range 2 * looks {
+			state = floats.AddScaledTo(make([]float64, len(way)), state, 0.5/looks, way)
+			spheres = append(spheres, slices.Clone(f.gaps.at(state)))
+			trues = append(trues, f.trueGaps(state, spheres[len(spheres)-1]))
+		}
+	}
+	var table []float64
+	for at := looks - 1; at < len(trues); at += looks {
+		for i, gap := range spheres[at] {
+			least := math.Inf(1)
+			for _, near := range trues[at-looks/2 : min(len(trues), at+looks/2+1)] {
+				least = min(least, near[i])
+			}
+			table = append(table, max(least-gap, -0.7*f.enough)) // The spheres show no more than enough.
+		}
 	}
 	before := f.workspace.allowances.Data()
 	matters = len(before) != len(table) || floats.Distance(before, table, math.Inf(1)) > f.enough/20
 	return matters, f.workspace.allowances.Set(table)
 }
 
-// allowances keep only half the spheres' overlap where the true shapes touch, since how far they do is not known.
-func (f *fitter) allowances(q []float64) []float64 {
-	rooms := f.workspace.TrueGaps(q, f.enough)
-	for i, gap := range f.gaps.at(q) {
-		if rooms[i] > 0 {
-			rooms[i] = max(0, rooms[i]-gap)
-		} else {
-			rooms[i] = max(0, -gap/2)
+// trueGaps takes shapes that touch to overlap by most of what their spheres do, since how far they do is not known.
+func (f *fitter) trueGaps(q, spheres []float64) []float64 {
+	if slices.Min(spheres) >= f.enough {
+		return spheres
+	}
+	gaps := f.workspace.TrueGaps(q, f.enough)
+	for i, gap := range gaps {
+		if gap == 0 {
+			gaps[i] = min(0, 0.7*spheres[i])
 		}
 	}
-	return rooms
+	return gaps
 }

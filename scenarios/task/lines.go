@@ -54,16 +54,15 @@ func (r *racer) waysThrough(v *volume, start []float64, rng *rand.Rand) (ways []
 		floats.AddScaledTo(state[:3], a, share, floats.SubTo(state[:3], b, a))
 		return state
 	}
-	space := search.Space{Speeds: []float64{1, 1, 1}, FreeShare: func(a, b []float64) float64 {
+	freeShare := func(a, b []float64) float64 {
 		free := 0.0
 		for free < looks && !v.collides(at(a, b, free/looks), at(a, b, (free+1)/looks)) {
 			free++
 		}
 		return free / looks
-	}}
-	space.IsFree = func(a, b []float64) bool { return space.FreeShare(a, b) == 1 }
+	}
 	for try := range tries {
-		space.Limits, space.Budget = nil, budget
+		space := search.Space{Speeds: []float64{1, 1, 1}, FreeShare: freeShare, IsFree: func(a, b []float64) bool { return freeShare(a, b) == 1 }, Budget: budget}
 		for i := range from {
 			room := float64(1+try) / 2 * floats.Distance(from, to, 2)
 			limits := [2]float64{min(from[i], to[i]) - room, max(from[i], to[i]) + room}

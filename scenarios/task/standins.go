@@ -58,6 +58,12 @@ func (o *objective) keptLimits() [][2]float64 {
 
 func (o *objective) beyondLimits(s graph.Step) (beyond graph.Vec) {
 	for i, limits := range o.keptLimits() {
+		if room := 2e-3 * (limits[1] - limits[0]); o.postures != nil && !math.IsInf(room, 0) { // An arm's plan seldom converges, and must pass even so.
+			limits = [2]float64{min(limits[0]+room, o.start[i]), max(limits[1]-room, o.start[i])}
+			for _, q := range o.postures {
+				limits = [2]float64{min(limits[0], q[i]), max(limits[1], q[i])}
+			}
+		}
 		if !math.IsInf(limits[0], 0) {
 			beyond = append(beyond, graph.Const(limits[0]).Sub(s.State[i]))
 		}

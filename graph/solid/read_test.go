@@ -84,6 +84,14 @@ func TestACutOffOrEmptyFileIsNamed(t *testing.T) {
 	}
 }
 
+func TestABadFirstPointIsNoTitle(t *testing.T) {
+	for _, first := range []string{"x,y,z\nn/a,0,0\n", "１,0,0\n"} {
+		if _, err := readSaved(t, "a.csv", first+"1,1,1\n", 1); err == nil || !strings.Contains(err.Error(), "is not a number") {
+			t.Errorf("%q: got %v", first, err)
+		}
+	}
+}
+
 func FuzzMesh(f *testing.F) {
 	for name, content := range meshes {
 		f.Add(strings.ToLower(filepath.Ext(name)), []byte(content))

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"sync"
 
 	"github.com/steinmpc/steinmpc/graph"
 	"github.com/steinmpc/steinmpc/planners"
@@ -18,11 +17,9 @@ import (
 // drives are all that limits an arm's motion.
 type drives struct {
 	search.Pace
-	robot   *robot
-	torques func(q, velocities, accelerations graph.Vec) graph.Vec
-
-	mutex    sync.Mutex
-	compiled *function // of those; nil unless the arm has inertias
+	robot    *robot
+	torques  func(q, velocities, accelerations graph.Vec) graph.Vec
+	compiled *torqueProgram // of those; nil unless the arm has inertias
 }
 
 // rampTime is how long a joint takes to reach its top speed, in seconds, if it has no rate limit.
@@ -57,13 +54,11 @@ func newDrives(s *stage, r *robot, sizes []float64, batches bool) (d *drives, er
 	if d.Efforts == nil {
 		return d, nil
 	}
-	g, n := graph.New(), len(r.States)
-	motion := g.Inputs("motion", 3*n)
-	options := s.helperOptions()
 	if batches {
-		options = portable
+		d.compiled, err = d.sharedProgram(chain, limits.Gravity)
+	} else {
+		d.compiled, err = d.newProgram(s.helperOptions())
 	}
-	d.compiled, err = newFunction(g, motion, d.torques(motion[:n], motion[n:2*n], motion[2*n:]), options)
 	d.Torques = d.evaluate
 	return d, err
 }
@@ -73,16 +68,6 @@ func (d *drives) stateRates(spec *Spec) {
 	if d.robot.rises == nil {
 		d.robot.rises, d.robot.falls, spec.Robot.RateLimits = d.Rises, d.Falls, numbers.Rows(slices.Clone(d.Rises), 1)
 	}
-}
-
-func (d *drives) evaluate(motions [][]float64) [][]float64 {
-	d.mutex.Lock()
-	defer d.mutex.Unlock()
-	torques := numbers.Matrix(len(d.Speeds), len(motions))
-	if len(motions) == 0 || d.compiled.program.Eval(torques, numbers.Transpose(motions)) != nil {
-		return slices.Repeat([][]float64{slices.Repeat([]float64{math.NaN()}, len(d.Speeds))}, len(motions))
-	}
-	return numbers.Transpose(torques)
 }
 
 // bendTime is about how long the limits on jerk make the slowest joint take to reach its top speed.
@@ -112,39 +97,6 @@ func (d *drives) breaches(path planners.Trajectory) (all []result.Breach) {
 		}
 	}
 	return all
-}
-
-// torquesAlong has a row for each state: with the mean of the controls on either side, and the change between them.
-func (d *drives) torquesAlong(path planners.Trajectory) [][]float64 {
-	if d == nil || d.Efforts == nil || len(path.Controls) == 0 {
-		return nil
-	}
-	var motions [][]float64
-	for i, state := range path.States {
-		before, three := d.robot.rest(), numbers.Matrix(3, 3*len(state))
-		if i > 0 {
-			before = path.Controls[i-1]
-		}
-		d.paceOf(path).Moments(three, state, before, path.Controls[min(i, len(path.Controls)-1)])
-		motions = append(motions, three[1])
-	}
-	if torques := d.evaluate(motions); numbers.Finite(slices.Concat(torques...)...) {
-		return torques
-	}
-	return nil
-}
-
-// overload says which joint cannot hold the arm still in a posture, or is empty.
-func (d *drives) overload(posture []float64) string {
-	if d.Efforts == nil {
-		return ""
-	}
-	for j, torque := range d.evaluate([][]float64{slices.Concat(posture, make([]float64, 2*len(posture)))})[0] {
-		if math.Abs(torque) >= d.Efforts[j] {
-			return fmt.Sprintf("%s needs %.3g to hold it, and its effort limit is %v", d.robot.States[j].Name, math.Abs(torque), d.Efforts[j])
-		}
-	}
-	return ""
 }
 
 // effortConstraint is the exact check of [search.Pace.Moments], for the Newton step, with a little to spare.
@@ -223,20 +175,4 @@ func (d *drives) approach(control, aim, last, earlier []float64) {
 			control[j] = last[j] + change
 		}
 	}
-}
-
-// overstrains reports whether the change from one control to the next at a state needs too much effort. It overwrites three moments.
-func (d *drives) overstrains(moments [][]float64, state, before, after []float64) bool {
-	if d.Efforts == nil {
-		return false
-	}
-	d.Moments(moments, state, before, after)
-	for _, moment := range moments {
-		for j, torque := range d.compiled.at(moment) {
-			if math.Abs(torque) > d.Efforts[j] {
-				return true
-			}
-		}
-	}
-	return false
 }

@@ -26,7 +26,7 @@ func Points(data []byte) ([]r3.Vec, error) {
 
 // table reads x, y and z from the columns that a header names so, or else from the first three.
 func table(data []byte) (points []r3.Vec, err error) {
-	columns, number := [3]int{0, 1, 2}, 0
+	columns, number, headed := [3]int{0, 1, 2}, 0, false
 	for line := range bytes.Lines(data) {
 		number++
 		line, _, _ = bytes.Cut(line, []byte("#"))
@@ -35,7 +35,7 @@ func table(data []byte) (points []r3.Vec, err error) {
 			continue
 		}
 		if named, ok := namedColumns(words); ok && points == nil {
-			columns = named
+			columns, headed = named, true
 			continue
 		}
 		var own [][]byte
@@ -46,7 +46,7 @@ func table(data []byte) (points []r3.Vec, err error) {
 		}
 		point, err := vector(own)
 		switch {
-		case err != nil && points == nil && number <= 5: // a title, or a count
+		case err != nil && points == nil && number <= 5 && !headed && !isMostlyNumbers(own): // a title, or a count
 		case err != nil:
 			return nil, fmt.Errorf("line %d: %w", number, err)
 		case len(points) == most:
@@ -56,6 +56,17 @@ func table(data []byte) (points []r3.Vec, err error) {
 		}
 	}
 	return points, nil
+}
+
+// isMostlyNumbers tells a point with a mistake from a title.
+func isMostlyNumbers(words [][]byte) bool {
+	count := 0
+	for _, word := range words {
+		if _, err := number(word); err == nil {
+			count++
+		}
+	}
+	return count >= 2 && len(words) == 3
 }
 
 // cells parts a line at semicolons, commas or spaces. Where a comma parts nothing, it is a decimal point.

@@ -22,9 +22,28 @@ type shaded struct {
 	tint   color.NRGBA
 }
 
-func (s shaded) Plot(c draw.Canvas, p *plot.Plot) {
-	const pixelsPerPoint = 3
-	unit := s.view.size(0) / (pixelsPerPoint * max(1, c.Size().X.Points()))
+// scenery is shaded shapes that many frames show, and so keeps its last picture.
+type scenery struct {
+	shaded
+	unit    float64
+	picture plot.Plotter
+}
+
+func (s *scenery) Plot(c draw.Canvas, p *plot.Plot) {
+	if unit := s.unitOn(c); math.Abs(s.unit/unit-1) > 0.1 {
+		s.unit, s.picture = unit, s.render(unit)
+	}
+	s.picture.Plot(c, p)
+}
+
+func (s shaded) Plot(c draw.Canvas, p *plot.Plot) { s.render(s.unitOn(c)).Plot(c, p) }
+
+// unitOn is the size of a pixel: a third of a point, but no more than some 500 across.
+func (s shaded) unitOn(c draw.Canvas) float64 {
+	return s.view.size(0) / min(max(1, 3*c.Size().X.Points()), 520)
+}
+
+func (s shaded) render(unit float64) plot.Plotter {
 	var box extent
 	for _, shape := range s.shapes {
 		ball := shape.Shape.Bounds()
@@ -34,7 +53,7 @@ func (s shaded) Plot(c draw.Canvas, p *plot.Plot) {
 		}
 	}
 	if !(box.high[0]-box.low[0] > unit && box.high[1]-box.low[1] > unit) {
-		return
+		return specks{}
 	}
 	b := newDepthBuffer(int(box.size(0)/unit), int(box.size(1)/unit))
 	for _, shape := range s.shapes {
@@ -50,7 +69,7 @@ func (s shaded) Plot(c draw.Canvas, p *plot.Plot) {
 			b.ball(place(ball.Center), max(1, ball.Radius/unit))
 		}
 	}
-	plotter.NewImage(b.picture(s.tint), box.low[0], box.high[1]-unit*float64(b.height), box.low[0]+unit*float64(b.width), box.high[1]).Plot(c, p)
+	return plotter.NewImage(b.picture(s.tint), box.low[0], box.high[1]-unit*float64(b.height), box.low[0]+unit*float64(b.width), box.high[1])
 }
 
 // seen is a point across the picture, up it, and towards the camera.

@@ -81,7 +81,7 @@ func newSpaceStage(scene scenarios.Scene, dt float64, c camera, shown ...[][]flo
 func (s *stage) furnish(start []float64) {
 	for _, each := range s.scene.Solids {
 		if !each.IsConvex() {
-			s.below = append(s.below, shaded{[]solid.Placed{each.Placed()}, s.camera, s.view, color.NRGBA{200, 200, 200, 130}})
+			s.below = append(s.below, &scenery{shaded: shaded{[]solid.Placed{each.Placed()}, s.camera, s.view, color.NRGBA{200, 200, 200, 130}}})
 			continue
 		}
 		outline := s.camera.outline(each)

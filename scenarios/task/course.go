@@ -77,8 +77,7 @@ func (c *course) found(s graph.Step) graph.Expr { return s.Param(c.frame)[1].Gre
 
 func (c *course) clear() { _ = c.frame.Set(0, -1) } // Those fit.
 
-// off is about how many seconds a step's state is from where the course is at its time. With no course, it is from the goal,
-// or 0 for an arm.
+// off is about how many seconds a step's state is from where the course is at its time. With no course, it is from the goal.
 func (c *course) off(s graph.Step) graph.Expr {
 	c.asked = true
 	row, found := c.row(s, 0)
@@ -96,13 +95,15 @@ func (c *course) off(s graph.Step) graph.Expr {
 		seconds = append(seconds, s.Previous.Sub(row[len(miss):2*len(miss)]).Mul(s.Param(c.weights)).Scale(rampTime+1.5*c.drives.bendTime())...)
 	}
 	rounded := append(seconds.Scale(row[len(row)-2]), graph.Const(2*c.dt)).Norm().Sub(2 * c.dt) // A sharp tip would stall the Newton step.
-	if c.drives != nil {
-		return rounded.Mul(found)
-	}
 	return graph.Select(found, rounded, c.fromGoal(s))
 }
 
 func (c *course) fromGoal(s graph.Step) (seconds graph.Expr) {
+	if w, isArm := c.space.(*workspace); isArm && c.goal.tip != nil { // as if it went its reach, or a radian, in a second
+		return c.goal.tip.miss(s.Graph, s.State)[:3].Norm().Mul(1 / w.reach(c.start))
+	} else if isArm {
+		return c.goal.miss(s).Norm()
+	}
 	weights, dims := s.Param(c.weights), 0
 	if c.positionDims() > 0 && c.goal.place(c.body()) != nil {
 		dims, seconds = c.positionDims(), c.wayToGoal(s.Graph, s.State).Mul(weights[0])

@@ -107,7 +107,7 @@ func (o *objective) penalties(p methods.Settings) (terms costs.Sum) {
 	add("avoidance", p.Avoidance, func(s graph.Step) graph.Expr { return o.trespass(s, p) })
 	add("crash", p.CrashCost, func(s graph.Step) graph.Expr { return o.nearer(s, p.Margin, nearMiss) })
 	if o.guided {
-		add("guidance", p.Guidance, o.course.off)
+		add("guidance", p.Guidance, func(s graph.Step) graph.Expr { return o.course.off(s).Mul(o.course.found(s)) })
 	}
 	if o.navigates() {
 		add("guidance", p.Guidance, func(s graph.Step) graph.Expr {

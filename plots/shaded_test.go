@@ -30,7 +30,7 @@ func TestTheNearerSurfaceCoversItsOwnArea(t *testing.T) {
 
 func TestAnArmsPicturesHaveItsShapesAndTorques(t *testing.T) {
 	const folder = "../scenarios/testdata/arms/"
-	figures := figuresOf(t, scenarios.SVTrajOpt, folder+"torque-ignored.yaml", "world.obstacles=[mesh: {file: "+folder+"bar.obj, center: [0, -0.3, 0]}]")
+	figures := figuresOf(t, scenarios.SVTrajOpt, folder+"torque-ignored.yaml", "world.obstacles=[mesh: {file: bar.obj, center: [0, -0.3, 0]}]")
 	for name, want := range map[string]string{"views": "<image", "torques": ">elbow_torque (N m)<"} {
 		figure := figures[slices.IndexFunc(figures, func(f *Figure) bool { return f.Name == name })]
 		if !strings.Contains(written(t, figure, "svg"), want) || !strings.HasPrefix(written(t, figure, "pdf"), "%PDF") {

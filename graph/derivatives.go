@@ -10,7 +10,7 @@ type Derivatives struct {
 	width     int // the number of variables, or −1 if they are not valid
 	variables Vec
 	tangents  map[*node]Vec // nil for a node that no variable moves
-	loops     map[*node]Mat // the tangents of each loop's results
+	loops     map[*node]Mat // the tangents of each loop's or product's results
 }
 
 // Derivatives returns the derivatives with respect to variables, which must be distinct and not constant.
@@ -78,6 +78,9 @@ func (d *Derivatives) tangent(n *node) Vec {
 	switch n.Op {
 	case opLoop:
 		d.loops[n] = d.throughLoop(n)
+	case opProduct:
+		d.loops[n] = d.throughProduct(n)
+		return Vec{} // It moves, so the backward pass goes through it.
 	case opCall:
 		d.loops[n] = slices.Repeat(Mat{Fill(d.width, noGradient(n.Call))}, n.size())
 	}
@@ -182,9 +185,25 @@ func (d *Derivatives) throughLoop(n *node) Mat {
 // the forward one is. It takes a loop's derivatives from the forward pass.
 func (d *Derivatives) backwards(y Expr) Vec {
 	gradient, adjoints := make(Vec, d.width), map[*node]Expr{y.node: Const(1)}
+	packed := map[*node]Vec{}    // the adjoints of each product
 	branched := map[*node]bool{} // Such a node may be NaN where it is not used.
 	for _, n := range slices.Backward(d.g.ancestors(Vec{y}, func(n *node) bool { return d.tangents[n] == nil })) {
+		if n.Op == opProduct && packed[n] != nil {
+			for i, term := range d.g.product(n.transposed(), packed[n]) {
+				if arg := n.args[i]; d.moves(arg) {
+					adjoints[arg.node], branched[arg.node] = adjoints[arg.node].Add(term), branched[arg.node] || branched[n]
+				}
+			}
+		}
 		if adjoints[n].is(0) {
+			continue
+		}
+		if n.Op == opElement && n.args[0].node.Op == opProduct && !slices.Contains(d.variables, Expr{node: n}) {
+			whole := n.args[0].node
+			if packed[whole] == nil {
+				packed[whole] = make(Vec, whole.size())
+			}
+			packed[whole][n.Index], branched[whole] = adjoints[n], branched[whole] || branched[n]
 			continue
 		}
 		if n.Op == opElement || slices.Contains(d.variables, Expr{node: n}) {

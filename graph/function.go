@@ -25,7 +25,7 @@ type Operation struct {
 	Args []int  // indices of earlier operations
 
 	Value float64 // of a "const"
-	Index int     // of a "param", or of an "element" in the results of a loop or a call
+	Index int     // of a "param", or of an "element" in the results of a loop, a call or a product; 1 for a "product" by the transpose of its table
 	Param *Param
 	Table *Table
 	Loop  *Loop
@@ -126,6 +126,8 @@ func (g *Graph) rebuild(op Operation, args Vec) Expr {
 		return g.packed(op, args, len(op.Loop.Body.Outputs))
 	case opCall:
 		return g.packed(op, args, op.Call.Outputs)
+	case opProduct:
+		return g.packedProduct(op, args)
 	case opParam, opLookup, opElement:
 		return g.intern(op, args)
 	}

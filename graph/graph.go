@@ -28,6 +28,7 @@ type Graph struct {
 	count    int
 	visits   int
 	interned map[identity]*node
+	products map[productIdentity]Expr
 	hashes   map[uint32]bool
 	names    map[string]bool
 	imported map[*gorgonia.Node]Vec
@@ -42,6 +43,7 @@ type Graph struct {
 func New() *Graph {
 	return &Graph{
 		interned: map[identity]*node{},
+		products: map[productIdentity]Expr{},
 		hashes:   map[uint32]bool{},
 		names:    map[string]bool{},
 		imported: map[*gorgonia.Node]Vec{},

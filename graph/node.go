@@ -18,7 +18,7 @@ type node struct {
 	Operation
 	graph    *Graph
 	args     Vec
-	shape    tensor.Shape // of one sample; only loops, calls and packs are not scalars
+	shape    tensor.Shape // of one sample; only loops, calls, products and packs are not scalars
 	name     string
 	serial   int
 	salt     uint32

@@ -123,6 +123,8 @@ func (n *node) pullback(dy Vec) gorgonia.Nodes {
 		dx = dy
 	case opLoop:
 		dx = n.Loop.pullback(g, n.args, dy)
+	case opProduct:
+		dx = g.product(n.transposed(), dy)
 	case opCall:
 		dx = Fill(len(dx), noGradient(n.Call))
 	default:

@@ -38,6 +38,7 @@ const (
 	opLookup      = "lookup"
 	opLoop        = "loop"
 	opCall        = "call"
+	opProduct     = "product"
 	opElement     = "element"
 	opPack        = "pack"
 )

@@ -98,6 +98,8 @@ func (n *node) evaluate(out, in []float64) {
 		out[0] = n.Param.values[n.Index]
 	case opLookup:
 		out[0] = n.Table.at(in[0])
+	case opProduct:
+		n.multiply(out, in)
 	case opCall:
 		n.Call.Eval(out, in[:len(n.args)])
 	default:

@@ -16,7 +16,7 @@ import (
 // changes has another value for every key of the schema, as an override. Those after a | prepare for it.
 var changes = map[string]string{
 	"version": "2", "name": "other", "description": "other", "seed": "2", "dt": "0.13", "steps": "3", "duration": "[1, 2]",
-	"start[0]": "0.01", "define.spare": "1", "cost.running.more": "t + 1", "cost.terminal.more": "t + 1",
+	"start[0]": "0.01", "define.spare": "1", "networks.f": "a.onnx", "cost.running.more": "t + 1", "cost.terminal.more": "t + 1",
 	"constraints.running.early": "t <= 0.1", "constraints.terminal.early": "t <= 0.1",
 
 	"robot.model": "double-integrator", "robot.integrator": "rk4", "robot.radius": "0.11", "robot.units.x": "furlongs", "robot.parameters.k": "3",

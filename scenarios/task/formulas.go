@@ -2,10 +2,13 @@ package task
 
 import (
 	"errors"
+	"maps"
 	"math"
+	"slices"
 	"sync"
 
 	"github.com/steinmpc/steinmpc/graph"
+	"github.com/steinmpc/steinmpc/graph/onnx"
 	"github.com/steinmpc/steinmpc/scenarios/internal/expression"
 	"github.com/steinmpc/steinmpc/scenarios/internal/input"
 	"github.com/steinmpc/steinmpc/scenarios/robots"
@@ -41,6 +44,19 @@ func (t Terms) parse(field string) (running, terminal []formula, err error) {
 		terminal, err = parseAll(field+".terminal", t.Terminal)
 	}
 	return running, terminal, err
+}
+
+func readNetworks(paths map[string]string) (networks map[string]*onnx.Network, err error) {
+	networks = map[string]*onnx.Network{}
+	for _, name := range slices.Sorted(maps.Keys(paths)) {
+		if !expression.IsName(name) {
+			return nil, input.Errorf("networks."+name, "it is no name that an expression can call; use letters, digits and _")
+		}
+		if networks[name], err = onnx.Read(paths[name]); err != nil {
+			return nil, input.Errorf("networks."+name, "%w", err)
+		}
+	}
+	return networks, nil
 }
 
 func noteNames(named map[string]bool, formulas []formula) {
@@ -99,6 +115,10 @@ func (s *stage) scope(r *robot, step graph.Step) expression.Scope {
 	if s.course != nil {
 		scope.Values["off_course"] = func() graph.Expr { return s.course.off(step) }
 		scope.Values["on_course"] = func() graph.Expr { return s.course.found(step) }
+	}
+	scope.Networks = map[string]expression.Network{}
+	for name, network := range s.networks {
+		scope.Networks[name] = expression.Network{Inputs: network.Inputs(), Build: func(x graph.Vec) graph.Vec { return network.Apply(step.Graph, x) }}
 	}
 	letEach("", r.States, step.State)
 	letEach("", r.Controls, step.Control)

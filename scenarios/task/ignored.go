@@ -118,6 +118,9 @@ func (all *ignored) addNames(t *Task) {
 			all.add(!t.stage.named[name] && !t.stage.definitionsName(name) && (!shared || value != plant.Parameters[name]), "plant.parameters."+name, "since the plant's equations do not name it")
 		}
 	}
+	for _, name := range slices.Sorted(maps.Keys(spec.Formulas.Networks)) {
+		all.add(!named[name], "networks."+name, unnamed)
+	}
 	for _, definition := range spec.Formulas.Define {
 		all.add(!named[definition.Name], "define."+definition.Name, unnamed)
 	}

@@ -81,6 +81,8 @@ func (w World) hasPlane() bool {
 type Formulas struct {
 	Define            []robots.Formula // names for use in the others
 	Cost, Constraints Terms
+
+	Networks map[string]string // the ONNX file of each that they may call
 }
 
 // Terms are formulas for each step, and for the last state.

@@ -8,6 +8,7 @@ import (
 	"github.com/steinmpc/steinmpc/autodiff"
 	"github.com/steinmpc/steinmpc/costs"
 	"github.com/steinmpc/steinmpc/graph"
+	"github.com/steinmpc/steinmpc/graph/onnx"
 	"github.com/steinmpc/steinmpc/planners"
 	"github.com/steinmpc/steinmpc/scenarios/internal/input"
 	"github.com/steinmpc/steinmpc/scenarios/internal/numbers"
@@ -22,6 +23,7 @@ type stage struct {
 	navigator   *navigator // nil unless the goal is a place in the plane
 	course      *course    // nil if there is no goal, or an arm's has no target
 	definitions []formula
+	networks    map[string]*onnx.Network
 	named       map[string]bool // all that the formulas of the robot and its plant name
 	options     autodiff.Options
 	live        bool // whether obstacles and goals may come later
@@ -57,6 +59,9 @@ func newStage(spec *Spec, live bool) (s *stage, err error) {
 // newBareStage has a robot and a start, but no space yet.
 func newBareStage(spec *Spec) (s *stage, err error) {
 	s = &stage{robot: &robot{Robot: spec.Robot, field: "robot"}, named: map[string]bool{}, options: spec.Options, dt: spec.Dt}
+	if s.networks, err = readNetworks(spec.Formulas.Networks); err != nil {
+		return nil, err
+	}
 	if err := s.robot.load(s); err != nil {
 		return nil, err
 	}

@@ -42,13 +42,13 @@ type call struct {
 	*Lowering
 	f       *graph.Function
 	values  []Operand
-	packed  map[int][]value // the results of loops and calls
+	packed  map[int][]Operand // the results of loops, calls and products
 	readers []int
 }
 
 // Function adds f's operations and returns its outputs. If done is set, it gets each output as soon as it exists.
 func (l *Lowering) Function(f *graph.Function, inputs []Operand, done func(output int, v program.Value)) []program.Value {
-	c := call{l, f, slices.Clone(inputs), map[int][]value{}, make([]int, len(f.Operations))}
+	c := call{l, f, slices.Clone(inputs), map[int][]Operand{}, make([]int, len(f.Operations))}
 	outputs := map[int][]int{}
 	for k, i := range f.Outputs {
 		c.readers[i]++
@@ -62,8 +62,7 @@ func (l *Lowering) Function(f *graph.Function, inputs []Operand, done func(outpu
 	results := make([]value, len(f.Outputs))
 	for i, op := range f.Operations {
 		if i >= f.Inputs {
-			v := c.operation(i, op)
-			c.values = append(c.values, func() value { return v })
+			c.values = append(c.values, c.operand(i, op))
 		}
 		for _, k := range outputs[i] {
 			if results[k] = c.values[i](); done != nil {
@@ -72,6 +71,28 @@ func (l *Lowering) Function(f *graph.Function, inputs []Operand, done func(outpu
 		}
 	}
 	return results
+}
+
+// operand is nil for an operation with several results, since only elements read that.
+func (c *call) operand(i int, op graph.Operation) Operand {
+	switch op.Op {
+	case "element":
+		return c.packed[op.Args[0]][op.Index]
+	case "loop":
+		c.packed[i] = Ready(c.loop(op.Loop, c.args(op)))
+	case "call":
+		c.packed[i] = Ready(c.Call(op.Call, c.args(op)))
+	case "product":
+		factors := make([]Operand, len(op.Args))
+		for k, arg := range op.Args {
+			factors[k] = c.values[arg]
+		}
+		c.packed[i] = c.product(op, factors)
+	default:
+		v := c.operation(op)
+		return func() value { return v }
+	}
+	return nil
 }
 
 func (c *call) args(op graph.Operation) []value {
@@ -93,7 +114,7 @@ var (
 	}
 )
 
-func (c *call) operation(i int, op graph.Operation) value {
+func (c *call) operation(op graph.Operation) value {
 	x := c.args(op)
 	if primitive, ok := primitives[op.Op]; ok {
 		return c.Do(primitive, x...)
@@ -134,16 +155,8 @@ func (c *call) operation(i int, op graph.Operation) value {
 	case "lookup":
 		index := c.Do(program.Min, c.Do(program.Max, x[0], c.Const(0)), c.scalar(scalar{table: op.Table, index: lastEntry}))
 		return c.Gather(c.table(op.Table), c.Integer(c.Do(program.Floor, index)))
-	case "element":
-		return c.packed[op.Args[0]][op.Index]
-	case "loop":
-		c.packed[i] = c.loop(op.Loop, x)
-	case "call":
-		c.packed[i] = c.Call(op.Call, x)
-	default:
-		panic("lower: the graph package has an operation that this one lacks: " + op.Op)
 	}
-	return c.Const(0) // Only elements read a loop or a call.
+	panic("lower: the graph package has an operation that this one lacks: " + op.Op)
 }
 
 // fused merges a sum with a product that nothing else reads.

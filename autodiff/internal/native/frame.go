@@ -54,9 +54,14 @@ func (f *frame) vacate(offset int) {
 	}
 }
 
+// alignedWords returns at least some words, from the start of a cache line.
+func alignedWords(count int) []uint64 {
+	words := make([]uint64, count+2*cacheLine/8)
+	return words[-uintptr(unsafe.Pointer(&words[0]))%cacheLine/8:]
+}
+
 func (f *frame) allocate() []uint64 {
-	words := make([]uint64, (f.size+2*cacheLine)/8)
-	words = words[-uintptr(unsafe.Pointer(&words[0]))%cacheLine/8:]
+	words := alignedWords(f.size / 8)
 	for offset, bits := range f.constants {
 		for lane := range f.width {
 			words[offset/8+lane] = bits

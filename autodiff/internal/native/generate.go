@@ -55,7 +55,12 @@ type openLoop struct {
 
 func generate(p *program.Program, asm assembler, samples int) *generator {
 	vectors := vectorsFor(p, asm.width(), samples)
-	g := &generator{asm: asm, arrays: p.Arrays, lanes: vectors * asm.width()}
+	g := &generator{asm: asm, arrays: slices.Clone(p.Arrays), lanes: vectors * asm.width()}
+	for i, array := range g.arrays {
+		if array.Private {
+			g.arrays[i].Tile = g.lanes
+		}
+	}
 	p = interleave(p, vectors)
 	g.allocator = newAllocator(p, newFrame(len(p.Arrays), nesting(p), asm.width()), asm.spare(), asm.move)
 	for i, expired := range p.Expiries() {

@@ -96,6 +96,9 @@ func renamed(in program.Instr, vector int, name func(program.Value, int) program
 // outgrow the processor's instruction cache.
 func vectorsFor(p *program.Program, width, samples int) int {
 	const mostVectors, longestCode = 4, 4000
+	if slices.ContainsFunc(p.Arrays, func(a program.Array) bool { return a.Private }) { // A product's loop is blocked for two.
+		return min(2, (samples+width-1)/width)
+	}
 	vectors := 1
 	for vectors < mostVectors && vectors*width < samples && 2*vectors*len(p.Code) <= longestCode {
 		vectors *= 2

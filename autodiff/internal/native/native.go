@@ -44,28 +44,40 @@ func Compile(p *program.Program, set string, samples int) (*Code, error) {
 	if err != nil {
 		return nil, err
 	}
-	code := &Code{Lanes: g.lanes, arrays: p.Arrays, pages: pages, frame: g.frame}
+	code := &Code{Lanes: g.lanes, arrays: g.arrays, pages: pages, frame: g.frame}
 	runtime.AddCleanup(code, release, pages)
 	return code, nil
 }
 
 // Machine runs code on one goroutine.
 type Machine struct {
-	code  *Code
-	frame []uint64
+	code    *Code
+	frame   []uint64
+	private [][]uint64 // the memory of the arrays that are
 }
 
 // NewMachine returns a machine with working memory of its own.
-func (c *Code) NewMachine() *Machine { return &Machine{c, c.frame.allocate()} }
+func (c *Code) NewMachine() *Machine {
+	m := &Machine{c, c.frame.allocate(), make([][]uint64, len(c.arrays))}
+	for i, array := range c.arrays {
+		if array.Private {
+			m.private[i] = alignedWords(array.Rows * array.Tile)
+			m.frame[arraysWord+i] = uint64(uintptr(unsafe.Pointer(&m.private[i][0])))
+		}
+	}
+	return m
+}
 
 // Run computes the samples from first on. It returns false if it met an angle that needs the portable back end.
 func (m *Machine) Run(memory [][]float64, first int) bool {
 	for i, array := range m.code.arrays {
-		m.frame[arraysWord+i] = uint64(uintptr(unsafe.Pointer(unsafe.SliceData(memory[i])))) + 8*uint64(array.Start(first))
+		if !array.Private {
+			m.frame[arraysWord+i] = uint64(uintptr(unsafe.Pointer(unsafe.SliceData(memory[i])))) + 8*uint64(array.Start(first))
+		}
 	}
 	m.frame[finishedWord] = 0
 	call(&m.code.pages[0], &m.frame[0])
 	runtime.KeepAlive(memory)
-	runtime.KeepAlive(m.code)
+	runtime.KeepAlive(m)
 	return m.frame[finishedWord] != 0
 }

@@ -13,9 +13,10 @@ type register = [program.Tile]float64
 
 // Machine runs one program on one goroutine.
 type Machine struct {
-	arrays []program.Array
-	steps  []step
-	loops  []progress // by depth
+	arrays  []program.Array
+	private [][]float64 // the memory of those that are
+	steps   []step
+	loops   []progress // by depth
 
 	callIn, callOut []float64
 }
@@ -32,6 +33,12 @@ type progress struct{ pass, count int }
 // New prepares a machine for p. Values whose lives do not overlap share a register, to stay in the cache.
 func New(p *program.Program) *Machine {
 	m := &Machine{arrays: p.Arrays, loops: make([]progress, 1)}
+	m.private = make([][]float64, len(p.Arrays))
+	for i, array := range p.Arrays {
+		if array.Private {
+			m.private[i] = make([]float64, array.Rows*array.Tile)
+		}
+	}
 	registers, partners := make([]*register, p.Values), p.Partners()
 	var free []*register
 	for i, expired := range p.Expiries() {
@@ -119,6 +126,9 @@ func (s *step) carry(to []*register, n int) {
 
 func (m *Machine) transfer(s *step, data []float64, first, n int) {
 	array, row := m.arrays[s.Place.Array], s.Place.Row+s.Place.Stride*m.loops[s.Place.Depth].pass
+	if array.Private {
+		data = m.private[s.Place.Array]
+	}
 	switch {
 	case array.Rows == 0:
 		fill(s.out[0][:n], data[row])

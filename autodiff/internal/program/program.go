@@ -69,6 +69,8 @@ type Array struct {
 	Name string
 	Rows int
 	Tile int // samples in a tile
+
+	Private bool // whether each machine has its own, for just the samples that it is running
 }
 
 // TileFor returns the tile for a number of samples. A few get a narrow one, so that their rows share cache lines.
@@ -101,7 +103,7 @@ type Program struct {
 
 // Start is the index in the array's data of row 0 of a sample.
 func (a Array) Start(sample int) int {
-	if a.Rows == 0 {
+	if a.Rows == 0 || a.Private {
 		return 0
 	}
 	return sample/a.Tile*a.Rows*a.Tile + sample%a.Tile

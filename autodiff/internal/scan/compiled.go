@@ -41,7 +41,7 @@ func Compile(s Scan, samples, workers int, instructionSet string) *Compiled {
 	c := &Compiled{lanes: program.Tile}
 	c.Program, c.bindings = s.Lower()
 	for i, array := range c.Program.Arrays {
-		if c.bindings.Memory[i] == nil && array.Rows > 0 {
+		if c.bindings.Memory[i] == nil && array.Rows > 0 && !array.Private {
 			c.bindings.Memory[i] = aligned(array, samples)
 		}
 	}

@@ -16,10 +16,17 @@ type Function struct {
 	Build func(args graph.Vec) graph.Expr
 }
 
+// Network is a function with several outputs, which an index chooses from.
+type Network struct {
+	Inputs int
+	Build  func(args graph.Vec) graph.Vec
+}
+
 // Scope is what an expression can name, beyond the standard functions. Values are built when first used.
 type Scope struct {
 	Values    map[string]func() graph.Expr
 	Functions map[string]Function
+	Networks  map[string]Network
 }
 
 func one(f func(graph.Scalar) graph.Expr) Function {
@@ -66,8 +73,12 @@ var standard = map[string]Function{
 // Build returns the expression. A mistake of its own is an [*Error] inside the result.
 func (t *Tree) Build(scope Scope) graph.Expr {
 	switch {
+	case t.text == "[" && scope.Networks[t.args[0].text].Build == nil:
+		return t.args[0].fail("%v is no network, so it has no index; %s", t.args[0].token, input.Suggest(t.args[0].text, slices.Sorted(maps.Keys(scope.Networks))))
+	case t.text == "[":
+		return t.args[0].apply(scope, t.args[1])
 	case t.call:
-		return t.apply(scope)
+		return t.apply(scope, nil)
 	case isNumber(t.text):
 		x, err := strconv.ParseFloat(t.text, 64)
 		if err != nil {
@@ -84,16 +95,32 @@ func (t *Tree) fail(format string, args ...any) graph.Expr {
 	return graph.Errorf("%w", t.errorf(format, args...))
 }
 
-func (t *Tree) apply(scope Scope) graph.Expr {
+// output chooses one of a network's. With no index there must be only one.
+func (t *Tree) output(outputs graph.Vec, index *Tree) graph.Expr {
+	if index == nil && len(outputs) > 1 {
+		return t.fail("%[1]s has %[2]d outputs; choose one, as in %[1]s(...)[0]", t.text, len(outputs))
+	} else if index == nil {
+		return outputs[0]
+	}
+	if k, _ := strconv.Atoi(index.text); k < len(outputs) { // The parser has checked it.
+		return outputs[k]
+	}
+	return index.fail("the outputs of %s are 0 to %d", t.text, len(outputs)-1)
+}
+
+func (t *Tree) apply(scope Scope, index *Tree) graph.Expr {
 	var f Function
 	for _, table := range []map[string]Function{operators, standard, scope.Functions} {
 		if found, ok := table[t.text]; ok {
 			f = found
 		}
 	}
+	if network, ok := scope.Networks[t.text]; ok {
+		f = Function{network.Inputs, func(args graph.Vec) graph.Expr { return t.output(network.Build(args), index) }}
+	}
 	switch {
 	case f.Build == nil:
-		known := slices.AppendSeq(slices.Collect(maps.Keys(standard)), maps.Keys(scope.Functions))
+		known := slices.Concat(slices.Collect(maps.Keys(standard)), slices.Collect(maps.Keys(scope.Functions)), slices.Collect(maps.Keys(scope.Networks)))
 		slices.Sort(known)
 		return t.fail("the function %v is not known here; %s", t.token, input.Suggest(t.text, known))
 	case f.Arity == 0 && len(t.args) < 2:

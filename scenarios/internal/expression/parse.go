@@ -178,7 +178,11 @@ func (p *parser) operand() (*Tree, error) {
 		}
 		return inner, p.close(t)
 	case IsName(t.text) && p.rest[0].text == "(":
-		return p.arguments(&Tree{token: t, call: true})
+		call, err := p.arguments(&Tree{token: t, call: true})
+		if err != nil || p.rest[0].text != "[" {
+			return call, err
+		}
+		return p.index(call)
 	case IsName(t.text) || isNumber(t.text):
 		return &Tree{token: t}, nil
 	default:
@@ -198,6 +202,18 @@ func (p *parser) arguments(call *Tree) (*Tree, error) {
 		}
 		p.take()
 	}
+}
+
+// index reads which output of a call is meant.
+func (p *parser) index(call *Tree) (*Tree, error) {
+	open, which := p.take(), p.take()
+	if _, err := strconv.ParseUint(which.text, 10, 31); err != nil {
+		return nil, which.errorf("expected the number of an output, counted from 0, not %v", which)
+	}
+	if t := p.take(); t.text != "]" {
+		return nil, t.errorf("expected \"]\" to close the \"[\" at column %d, not %v", open.column, t)
+	}
+	return &Tree{open, true, []*Tree{call, {token: which}}}, nil
 }
 
 func (p *parser) close(open token) error {

@@ -25,6 +25,7 @@ type file struct {
 	Start       []float64                   `key:"start,flow"`
 	Goal        *task.Goal                  `key:"goal"`
 	World       world                       `key:"world"`
+	Networks    map[string]string           `key:"networks" is:"path"`
 	Define      []robots.Formula            `key:"define"`
 	Cost        task.Terms                  `key:"cost"`
 	Constraints task.Terms                  `key:"constraints"`
@@ -45,7 +46,7 @@ func (f file) spec(w task.World, options autodiff.Options) task.Spec {
 	return task.Spec{
 		Name: f.Name, Robot: f.Robot, Plant: f.Plant, Start: f.Start, Goal: f.Goal, World: w,
 		Dt: f.Dt, Steps: f.Steps, Duration: f.Duration,
-		Formulas: task.Formulas{Define: f.Define, Cost: f.Cost, Constraints: f.Constraints},
+		Formulas: task.Formulas{Define: f.Define, Cost: f.Cost, Constraints: f.Constraints, Networks: f.Networks},
 		Planner:  f.Planner, Options: options,
 	}
 }

@@ -5,11 +5,14 @@ import (
 	"context"
 	"crypto/sha256"
 	"errors"
+	"fmt"
+	"maps"
 	"math"
 	"slices"
 	"strings"
 
 	"github.com/steinmpc/steinmpc/autodiff"
+	"github.com/steinmpc/steinmpc/graph/onnx"
 	"github.com/steinmpc/steinmpc/scenarios/internal/document"
 	"github.com/steinmpc/steinmpc/scenarios/internal/input"
 	"github.com/steinmpc/steinmpc/scenarios/methods"
@@ -122,6 +125,10 @@ func (t *Task) Digest() (string, error) {
 	f := t.file.resolved(spec)
 	f.Seed = nil
 	text, err := document.Encoder{Variants: models(), Path: content}.Encode(f)
+	for _, name := range slices.Sorted(maps.Keys(f.Networks)) { // Its weights may be in a side file.
+		network, readErr := onnx.Read(f.Networks[name])
+		text = fmt.Append(text, network, readErr)
+	}
 	plant := cmp.Or(spec.Plant, &spec.Robot)
 	return input.Digest(string(text), t.maps.digest, spec.Robot.Model.Describe().Digest, plant.Model.Describe().Digest,
 		cmp.Or(spec.Options.Backend, autodiff.Native), spec.Options.InstructionSet), err

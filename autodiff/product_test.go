@@ -14,26 +14,18 @@ import (
 	"github.com/steinmpc/steinmpc/graph"
 )
 
-func normalValues(rng *rand.Rand, count int) []float64 {
-	values := make([]float64, count)
-	for i := range values {
-		values[i] = rng.NormFloat64()
-	}
-	return values
-}
-
 // The sizes leave parts of a block, of a stretch, of a vector and of a tile over.
 func TestAProductAndItsPullbackAreGonums(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 7))
 	for _, size := range [][3]int{{1, 1, 1}, {6, 64, 8}, {13, 131, 37}, {70, 3, 5}} {
 		rows, width, samples := size[0], size[1], size[2]
-		w := graph.NewWeights("w", width, normalValues(rng, rows*width))
+		w := graph.NewWeights("w", width, normals(rng, rows*width))
 		f := function(width, func(g *graph.Graph, x graph.Vec) graph.Vec { return g.Product(w, x) })
 		all := make([]int, width)
 		for i := range all {
 			all[i] = i
 		}
-		x, dy := mat.NewDense(width, samples, normalValues(rng, width*samples)), mat.NewDense(rows, samples, normalValues(rng, rows*samples))
+		x, dy := mat.NewDense(width, samples, normals(rng, width*samples)), mat.NewDense(rows, samples, normals(rng, rows*samples))
 		var y, dx mat.Dense
 		y.Mul(mat.NewDense(rows, width, w.Values()), x)
 		dx.Mul(mat.NewDense(rows, width, w.Values()).T(), dy)
@@ -68,7 +60,7 @@ func TestAProductInALoopReadsNewWeights(t *testing.T) {
 
 func TestAProductHasTheHessianOfItsEntries(t *testing.T) {
 	rng := rand.New(rand.NewPCG(2, 7))
-	inner, outer := normalValues(rng, 7*3), normalValues(rng, 2*7)
+	inner, outer := normals(rng, 7*3), normals(rng, 2*7)
 	hessian := func(times func(g *graph.Graph, values []float64, x graph.Vec) graph.Vec) []float64 {
 		return slices.Concat(evaluate(t, function(3, func(g *graph.Graph, x graph.Vec) graph.Vec {
 			y := times(g, outer, times(g, inner, x).Map(graph.Tanh))
@@ -99,7 +91,7 @@ func TestWeightsThatDoNotFitAreNamed(t *testing.T) {
 // BenchmarkLayer runs one of 256 by 256 on 512 samples, and then its activation alone.
 func BenchmarkLayer(b *testing.B) {
 	const width, samples = 256, 512
-	w := graph.NewWeights("w", width, normalValues(rand.New(rand.NewPCG(3, 7)), width*width))
+	w := graph.NewWeights("w", width, normals(rand.New(rand.NewPCG(3, 7)), width*width))
 	for name, layer := range map[string]func(g *graph.Graph, x graph.Vec) graph.Vec{
 		"product": func(g *graph.Graph, x graph.Vec) graph.Vec { return g.Product(w, x) },
 		"tanh":    func(_ *graph.Graph, x graph.Vec) graph.Vec { return x.Map(graph.Tanh) },

@@ -1,4 +1,4 @@
-// Benchmark times steinmpc beside hand-written C, PyTorch, MuJoCo and IPOPT. Times drift on shared machines,
+// Benchmark times steinmpc beside hand-written C, PyTorch, JAX, MuJoCo and IPOPT. Times drift on shared machines,
 // so each round runs everything once, and each ratio is taken within a round.
 package main
 
@@ -27,16 +27,17 @@ func main() {
 	rounds := flag.Int("rounds", 7, "times to run everything")
 	set := flag.String("instruction-set", "", "avx2, avx512 or neon, for us and for the C (default: the widest)")
 	mjcf := flag.String("mjcf", "", "Gymnasium's half_cheetah.xml, to time MuJoCo; needs -tags mujoco")
-	python := flag.String("python", "/usr/bin/python3", "a Python that has PyTorch, or with -ipopt, CasADi and PyYAML")
+	python := flag.String("python", "/usr/bin/python3", "a Python that has PyTorch, or with -ipopt, CasADi and PyYAML, or with -network, JAX and onnx")
 	problems := flag.String("ipopt", "", "a folder of scenarios: plan these beside IPOPT, and nothing else")
+	network := flag.String("network", "", "an ONNX file of Gemm and Tanh layers, from 5 values to 4: time MPPI on it beside JAX, and nothing else")
 	flag.Parse()
 	log.SetFlags(0)
-	if err := run(max(*rounds, 1), *set, *mjcf, *python, *problems); err != nil {
+	if err := run(max(*rounds, 1), *set, *mjcf, *python, *problems, *network); err != nil {
 		log.Fatal(err)
 	}
 }
 
-func run(rounds int, set, mjcf, python, problems string) (err error) {
+func run(rounds int, set, mjcf, python, problems, network string) (err error) {
 	folder, err := os.MkdirTemp("", "benchmark")
 	if err != nil {
 		return err
@@ -50,6 +51,9 @@ func run(rounds int, set, mjcf, python, problems string) (err error) {
 		return ipopt{python, folder, rounds, autodiff.Options{Workers: 1, InstructionSet: set}}.compare(problems)
 	}
 	all := append(baselines(folder, set, python), ours(set, mjcf)...)
+	if network != "" {
+		all = learned(folder, set, python, network)
+	}
 
 	times := map[string][]float64{}
 	for round := range rounds {

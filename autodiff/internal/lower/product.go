@@ -7,7 +7,7 @@ import (
 
 // A pass of a product's loop adds a stretch of inputs into a block of results. With two vectors of samples, a block, an input
 // and a weight just fill AVX2's registers. A stretch keeps the loop within the processor's cache of decoded instructions.
-const productBlock, productStretch = 6, 64
+const productBlock, productStretch = 6, 32
 
 // product multiplies by a table, or with an Index of 1 by its transpose. Each result is summed in order, so every back end
 // gives the same bits.

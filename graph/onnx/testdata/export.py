@@ -63,7 +63,8 @@ def export(name: str, model: nn.Module, example: torch.Tensor, **how: object) ->
 def main() -> None:
     torch.manual_seed(1)
     rows, vector, batch = torch.randn(4, 3), torch.randn(3), {"x": {0: "batch"}}
-    wide = nn.Sequential(nn.Linear(3, 70), nn.Tanh(), nn.Linear(70, 13), nn.Tanh(), nn.Linear(13, 2))
+    wide = nn.Sequential(nn.Linear(3, 70), nn.Tanh(), nn.Linear(70, 13), nn.Tanh(),
+                         nn.Linear(13, 2))
     cases = [
         export("wide", wide, rows, dynamic_shapes=({0: "batch"},), external_data=True),
         export("residual", Residual(), rows, dynamic_shapes=({0: "batch"},)),

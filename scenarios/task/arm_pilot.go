@@ -70,6 +70,9 @@ func (p *armPilot) survey() {
 	if p == nil || p.path.States == nil {
 		return
 	}
+	if p.barred { // The way may have cleared. It does not look at once, since obstacles may come with every request.
+		p.stalled = max(p.stalled, p.patience-p.stepsIn(1))
+	}
 	rest := p.path.States[p.at:]
 	sweeper := p.workspace.Sweeper(p.margin/100, rest[0], rest[len(rest)-1])
 	for i, state := range rest {

@@ -4,15 +4,17 @@ import (
 	"context"
 	"errors"
 	"math"
+	"os"
 	"reflect"
 	"slices"
 	"testing"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/steinmpc/steinmpc/autodiff"
 	"github.com/steinmpc/steinmpc/costs"
 	"github.com/steinmpc/steinmpc/graph"
 	"github.com/steinmpc/steinmpc/graph/models"
-	"gonum.org/v1/gonum/floats"
 )
 
 var origin = []float64{0, -5}
@@ -74,7 +76,15 @@ func TestOneSeedGivesOnePlan(t *testing.T) {
 	}
 }
 
+// long skips a test unless STEINMPC_LONG is set, as it is in CI, or STEINMPC_FULL.
+func long(t *testing.T) {
+	if os.Getenv("STEINMPC_LONG")+os.Getenv("STEINMPC_FULL") == "" {
+		t.Skip("it is long: set STEINMPC_LONG=1")
+	}
+}
+
 func TestTheTapeMachineGivesTheSamePlan(t *testing.T) {
+	long(t)
 	settings := paperSettings()
 	want := solve(t, twoGaussians(0.1), settings, origin)
 	settings.Options.Backend = autodiff.Gorgonia

@@ -154,6 +154,7 @@ func worstOf(task *Task, r *Result, value func(position, down []float64) float64
 }
 
 func TestAHeavierWeightKeepsTheTipNearerItsLine(t *testing.T) {
+	long(t)
 	var strays []float64
 	for _, weight := range []float64{1, 10000} {
 		task := taskOf(t, SVTrajOpt, armCase(t, "cost-weight-ignored"), fmt.Sprintf("cost.running.line=%v*(tip_y^2 + (tip_z - 0.4869)^2)", weight))
@@ -192,6 +193,7 @@ func TestAnArmsResultRepeats(t *testing.T) {
 }
 
 func TestEveryShippedArmIsCheckedAndReachesAPlace(t *testing.T) {
+	long(t)
 	const shipped = "robots/example-robot-data/robots/"
 	for _, c := range [][4]string{
 		{shipped + "panda_description/urdf/panda.urdf", shipped + "panda_description/srdf/panda.srdf", "panda_hand_tcp", "[0, -0.785, 0, -2.356, 0, 1.571, 0.785]"},

@@ -11,8 +11,9 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/steinmpc/steinmpc/autodiff"
 	"gonum.org/v1/gonum/stat"
+
+	"github.com/steinmpc/steinmpc/autodiff"
 )
 
 func benchOf(t testing.TB, seed uint64, name string, planners []string, trials, workers int, overrides ...string) *Bench {
@@ -35,6 +36,7 @@ func TestFigureNavigationTable(t *testing.T) {
 }
 
 func TestFigureBestNavigation(t *testing.T) {
+	long(t)
 	const fresh, budget = 100_001, 256 * (300 + 30) // Tuning used seeds below 10,000.
 	for _, row := range must(benchOf(t, fresh, "planar-nav-best", nil, seeds(4, 200), 0).Run(t.Context())).Rows {
 		running := *row.Cost - row.CostTerms["terminal"]

@@ -100,6 +100,7 @@ func TestAPlanShowsBothWaysRound(t *testing.T) {
 }
 
 func TestNothingTunnelsThroughAThinWall(t *testing.T) {
+	long(t)
 	path := saved(t, "wall.yaml", `
 dt: 0.1
 robot: {model: single-integrator, control_limits: [[-2, 2], [-2, 2]]}

@@ -140,6 +140,7 @@ func wantGainOverSeeds(t *testing.T, firstOrder string, paths []string) {
 }
 
 func TestFigureGainOverSeedsOnBARN(t *testing.T) {
+	long(t)
 	var paths []string
 	for _, world := range barnWorlds(t)[:seeds(1, 10)] {
 		paths = append(paths, saved(t, "driven.yaml", string(must(os.ReadFile(world.scenario(t))))+"\nplanner: {guess: controller}"))
@@ -149,6 +150,7 @@ func TestFigureGainOverSeedsOnBARN(t *testing.T) {
 
 // The public sample has few of BARN's hardest worlds, so the robot is made as wide as leaves it 6 cm each side.
 func TestFigureBARNWithLittleRoom(t *testing.T) {
+	long(t)
 	for _, planner := range []string{SVTrajOpt, NewtonMPC} {
 		t.Run(planner, func(t *testing.T) {
 			t.Parallel()

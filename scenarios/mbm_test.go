@@ -164,6 +164,7 @@ func TestFigureMotionBenchMaker(t *testing.T) {
 }
 
 func TestSpherePlansPassACheckOfTheirOwn(t *testing.T) {
+	long(t)
 	for _, p := range mbmProblems(t) {
 		if p.Index > seeds(1, 5) {
 			continue
@@ -186,6 +187,7 @@ func TestFigureGainOverSeedsOnMotionBenchMaker(t *testing.T) {
 }
 
 func TestFigureArmsUnderControl(t *testing.T) {
+	long(t)
 	variants := [][]string{nil, {"plant.delay=0.1", "plant.lag=0.1"}, {"robot.jerk_limits=40"}, {"robot.delay=0.08", "robot.lag=0.05"}}
 	for _, robot := range []string{"meshes", "fetch"}[:seeds(1, 2)] {
 		for _, overrides := range variants {

@@ -117,6 +117,7 @@ func TestAHeavierWeightShowsInThePlan(t *testing.T) {
 }
 
 func TestAResolvedNewtonPlanRepeats(t *testing.T) {
+	long(t)
 	guess := "planner.guess_file=" + saved(t, "guess.csv", "a\n"+strings.Repeat("0.5\n", 50))
 	for path, overrides := range map[string][]string{
 		"two-gaussians": nil, problemPath("min-time"): {"cost=null", guess}, problemPath("parking"): {"planner.draws=8"}, "../docs/examples/shelf.yaml": {"planner.optimizer=newton"},

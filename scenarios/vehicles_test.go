@@ -62,6 +62,7 @@ robot: {model: custom, state: [p, v], control: [push], derivative: {p: v, v: pus
 }
 
 func TestAPlanAcrossAMapIsSmoothAndEndsOnArrival(t *testing.T) {
+	long(t)
 	r := solve(t, taskOf(t, SVTrajOpt, saved(t, "depot.yaml", fmt.Sprintf(`{start: [2, 2, 0], goal: {position: [28, 13], tolerance: 0.25},
 robot: {model: unicycle, radius: 0.22, control_limits: [[-0.35, 0.5], [-1.9, 1.9]]}, world: {map: %q}}`, dataPath(t, "maps", "depot.yaml")))), 1)
 	var jumps float64

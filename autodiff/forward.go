@@ -3,6 +3,7 @@ package autodiff
 import (
 	"cmp"
 	"errors"
+	"math"
 	"slices"
 
 	"github.com/steinmpc/steinmpc/autodiff/internal/scan"
@@ -18,28 +19,52 @@ func (r *Rollout) readFixed(s *Stage) {
 }
 
 func (r *Rollout) compile(stages ...*Stage) (*executable, error) {
-	return r.config.Options.compileStages(r.model.g, r.lanes, stages, false)
+	return r.config.Options.compileStages(r.model.g, r.lanes, stages, r.precision(), false)
 }
 
-// sweep goes through the steps, adding up running and then terminal into totals.
-func (r *Rollout) sweep(running, terminal graph.Vec, totals *scan.Array) (first, step, last *Stage) {
+// sweep goes through the steps, and keeps sums. It writes them to totals after the last.
+func (r *Rollout) sweep(count int, running, terminal func(sums graph.Vec) graph.Vec, totals *scan.Array) (first, step, last *Stage) {
 	m, states := r.model, r.config.Dynamics.States
-	sums := m.fresh(len(running))
+	sums := m.fresh(count)
 	carried := slices.Concat(m.carried, sums, graph.Vec{m.index})
 
 	first = &Stage{Next: make(graph.Vec, len(carried))}
 	first.read(m.carried[:states], r.start, 0, 0)
 	copy(first.Next, slices.Concat(m.carried[:states], m.previous))
 
-	step = &Stage{Carried: carried, Next: slices.Concat(m.next, sums.Add(running), graph.Vec{m.index.Add(1)})}
+	step = &Stage{Carried: carried, Next: slices.Concat(m.next, running(sums), graph.Vec{m.index.Add(1)})}
 	step.Repeats = r.config.Horizon
 	step.read(m.particle, r.particles, 0, len(m.particle))
 	r.readFixed(step)
 
 	last = &Stage{Carried: carried}
-	last.write(sums.Add(terminal), totals, 0, 0)
+	last.write(terminal(sums), totals, 0, 0)
 	r.readFixed(last)
 	return first, step, last
+}
+
+// adding adds a cost to a sum. In float32 a second sum keeps what rounding took from the first, since samples are weighed
+// by small differences of large costs.
+func (r *Rollout) adding(cost graph.Expr) func(sums graph.Vec) graph.Vec {
+	return func(sums graph.Vec) graph.Vec {
+		sum := sums[0].Add(cost)
+		if r.lost == nil {
+			return graph.Vec{sum, {}}
+		}
+		return graph.Vec{sum, sums[1].Add(cost.Sub(sum.Sub(sums[0])))}
+	}
+}
+
+func (r *Rollout) readCosts(costs []float64) {
+	if r.costs.Row(0, costs); r.lost == nil {
+		return
+	}
+	r.costs.Row(1, r.lost)
+	for i := range costs {
+		if !math.IsInf(costs[i], 0) {
+			costs[i] += r.lost[i]
+		}
+	}
 }
 
 // keep writes v at each step, and after the last.
@@ -51,7 +76,7 @@ func keep(v graph.Vec, to *scan.Array, step, last *Stage) {
 // compileForward builds the forward pass. If history is set, it gets what the backward pass needs.
 func (r *Rollout) compileForward(history *scan.Array) (*executable, error) {
 	m := r.model
-	first, step, last := r.sweep(graph.Vec{m.running.Sum()}, graph.Vec{m.terminal.Sum()}, r.costs)
+	first, step, last := r.sweep(2, r.adding(m.running.Sum()), r.adding(m.terminal.Sum()), r.costs)
 	step.write(m.record, r.records, 0, len(m.record))
 	if history != nil {
 		keep(m.carried, history, step, last)
@@ -105,7 +130,7 @@ func (r *Rollout) compileTrace() (err error) {
 		controls: r.array("controls", horizon*len(m.control)),
 		terms:    r.array("terms", len(m.running)),
 	}
-	first, step, last := r.sweep(m.running, m.terminal, t.terms)
+	first, step, last := r.sweep(len(m.running), m.running.Add, m.terminal.Add, t.terms)
 	keep(state, t.states, step, last)
 	step.write(m.control, t.controls, 0, len(m.control))
 	if t.code, err = r.compile(first, step, last); err == nil {

@@ -85,7 +85,11 @@ func newModel(c RolloutConfig, context *graph.Param) (m *model, err error) {
 
 	end := graph.Step{Graph: g, Time: given[0].Add(m.index.Mul(c.Dynamics.Dt)), State: state, Previous: previous}
 	decision := Decision{end, m.particle, memory, m.index, sample, given[1]}
-	decision.Noise = decision.draw(c.Dynamics.Noise, 1<<31)
+	half := float64(1 << 31)
+	if c.Options.Precision == 32 {
+		half = singleCounts / 2
+	}
+	decision.Noise = decision.draw(c.Dynamics.Noise, half)
 	decision.Step, decision.Particle, decision.Memory = private(decision.Step), slices.Clone(m.particle), slices.Clone(memory)
 	action := c.Actor.Act(decision)
 	if len(action.Control) != len(previous) || len(action.Memory) != len(memory) {

@@ -14,6 +14,7 @@ import (
 	"slices"
 
 	"github.com/steinmpc/steinmpc/autodiff/internal/native"
+	"github.com/steinmpc/steinmpc/autodiff/internal/program"
 	"github.com/steinmpc/steinmpc/autodiff/internal/scan"
 )
 
@@ -32,6 +33,10 @@ type Options struct {
 	Backend        Backend
 	Workers        int    // the most goroutines to use; 0 for one on each core. It never changes a result
 	InstructionSet string // one of [InstructionSets], for the native back end; empty for the widest
+
+	// Precision is the bits of each number in a [Rollout]: 64, or 32, which is about twice as fast and has noise of its own.
+	// 0 means 64. A [Program] and a [Scan] are always in float64, since checks and factorisations are made of them.
+	Precision int
 }
 
 // InstructionSets lists those for which the native back end can generate code on this machine, the widest last.
@@ -42,6 +47,8 @@ func (o Options) Validate() error {
 	switch {
 	case !slices.Contains([]Backend{"", Native, Portable, Gorgonia}, o.Backend):
 		return fmt.Errorf("unknown back end %q: use native, portable or gorgonia", o.Backend)
+	case o.Precision != 0 && o.Precision != 32 && o.Precision != 64:
+		return fmt.Errorf("the precision is %d; it must be 32 or 64", o.Precision)
 	case o.Workers < 0:
 		return fmt.Errorf("the number of workers is %d; it cannot be negative", o.Workers)
 	case o.InstructionSet != "" && !slices.Contains(InstructionSets(), o.InstructionSet):
@@ -60,14 +67,16 @@ type Engine struct {
 
 // executable is a scan on some back end.
 type executable struct {
-	scan     scan.Scan
-	compiled *scan.Compiled
-	engine   Engine
+	scan      scan.Scan
+	precision program.Precision
+	engine    Engine
+	run       func(samples int) error
 }
 
-func (o Options) compile(s scan.Scan, samples int) *executable {
-	e := &executable{scan: s, engine: Engine{Backend: cmp.Or(o.Backend, Native)}}
+func (o Options) compile(s scan.Scan, p program.Precision, samples int) *executable {
+	e := &executable{scan: s, precision: p, engine: Engine{Backend: cmp.Or(o.Backend, Native)}}
 	if e.engine.Backend == Gorgonia {
+		e.run = s.Reference(p)
 		return e
 	}
 	var set string
@@ -76,21 +85,15 @@ func (o Options) compile(s scan.Scan, samples int) *executable {
 	} else if e.engine.Backend == Native {
 		e.engine.Fallback = errors.New("the native back end needs Linux, on arm64 or on x86-64 with AVX2 and FMA")
 	}
-	e.compiled = scan.Compile(s, samples, o.workers(), set)
-	if e.engine.Fallback = cmp.Or(e.engine.Fallback, e.compiled.Fallback); e.engine.Fallback != nil {
+	compiled := scan.Compile(s, p, samples, o.workers(), set)
+	e.run = compiled.Run
+	if e.engine.Fallback = cmp.Or(e.engine.Fallback, compiled.Fallback); e.engine.Fallback != nil {
 		e.engine.Backend = Portable
 	}
 	return e
 }
 
-func (e *executable) run(samples int) error {
-	if e.compiled == nil {
-		return e.scan.Reference(samples)
-	}
-	return e.compiled.Run(samples)
-}
-
 func (e *executable) String() string {
-	p, _ := e.scan.Lower()
+	p, _ := e.scan.Lower(e.precision)
 	return p.String()
 }

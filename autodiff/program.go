@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/steinmpc/steinmpc/autodiff/internal/program"
 	"github.com/steinmpc/steinmpc/autodiff/internal/scan"
 	"github.com/steinmpc/steinmpc/graph"
 )
@@ -25,9 +26,9 @@ func Compile(f *graph.Function, options Options) (*Program, error) {
 	if err := options.Validate(); err != nil {
 		return nil, err
 	}
-	p := &Program{inputs: scan.NewArray("in", f.Inputs, batch), outputs: scan.NewArray("out", len(f.Outputs), batch)}
+	p := &Program{inputs: scan.NewArray("in", f.Inputs, batch, program.Double), outputs: scan.NewArray("out", len(f.Outputs), batch, program.Double)}
 	stage := scan.Stage{Function: f, Reads: p.inputs.Slots(0, f.Inputs, 0), Writes: p.outputs.Slots(0, len(f.Outputs), 0)}
-	p.code = options.compile(scan.Scan{stage}, batch)
+	p.code = options.compile(scan.Scan{stage}, program.Double, batch)
 	return p, nil
 }
 

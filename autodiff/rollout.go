@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/steinmpc/steinmpc/autodiff/internal/program"
 	"github.com/steinmpc/steinmpc/autodiff/internal/scan"
 	"github.com/steinmpc/steinmpc/graph"
 )
@@ -40,7 +41,7 @@ type Rollout struct {
 	// Each forward pass reads these.
 	Time     float64   // at the first step
 	Previous []float64 // the control before the first step
-	Key      uint32    // chooses the noise
+	Key      uint32    // chooses the noise; float32 reads its low 24 bits
 
 	config  RolloutConfig
 	model   *model
@@ -52,7 +53,8 @@ type Rollout struct {
 	particles, start, sample *scan.Array
 	parameters               []*scan.Array
 	costs, records           *scan.Array
-	weigher                  *scan.Weigher
+	weigher                  *weigher  // nil if there are no records
+	lost                     []float64 // in float32, what rounding took from each cost
 	forward                  *executable
 
 	trace   *trace
@@ -62,6 +64,9 @@ type Rollout struct {
 
 // maxRolloutValues bounds steps × samples × (states + controls + terms), and so the memory, to 2 GiB an array.
 const maxRolloutValues = 1 << 28
+
+// singleCounts is how many whole numbers float32 has with no gap.
+const singleCounts = 1 << 24
 
 // NewRollout compiles the forward pass. Whatever else is asked of it is compiled on first use.
 func NewRollout(c RolloutConfig) (*Rollout, error) {
@@ -78,6 +83,9 @@ func NewRollout(c RolloutConfig) (*Rollout, error) {
 	if max(32, float64(c.Particles)*float64(c.Samples))*(float64(c.Horizon)+1)*float64(width) > maxRolloutValues {
 		return nil, fmt.Errorf("%d particles × %d samples × %d steps is past the limit of %d values in a rollout", c.Particles, c.Samples, c.Horizon, maxRolloutValues)
 	}
+	if c.Options.Precision == 32 && max(c.Particles*c.Samples, c.Horizon*width) > singleCounts/2 {
+		return nil, fmt.Errorf("%d particles × %d samples, or %d steps, are more than float32 can count", c.Particles, c.Samples, c.Horizon)
+	}
 	if slices.Contains(c.Parameters, nil) {
 		return nil, errors.New("a rollout's parameter is nil")
 	}
@@ -88,23 +96,38 @@ func NewRollout(c RolloutConfig) (*Rollout, error) {
 	if r.model, err = newModel(c, r.context); err != nil {
 		return nil, err
 	}
-	r.allocate()
+	if r.allocate(); r.records.Rows() > 0 {
+		if r.weigher, err = r.newWeigher(); err != nil {
+			return nil, err
+		}
+	}
 	if r.forward, err = r.compileForward(nil); err != nil {
 		return nil, err
 	}
 	return r, nil
 }
 
-func (r *Rollout) array(name string, rows int) *scan.Array { return scan.NewArray(name, rows, r.lanes) }
+func (r *Rollout) precision() program.Precision {
+	if r.config.Options.Precision == 32 {
+		return program.Single
+	}
+	return program.Double
+}
+
+func (r *Rollout) array(name string, rows int) *scan.Array {
+	return scan.NewArray(name, rows, r.lanes, r.precision())
+}
 
 func (r *Rollout) allocate() {
 	c := r.config
-	if r.particles = scan.NewShared("particles", c.Horizon*c.Actor.Width); c.Particles > 1 {
+	if r.particles = scan.NewShared("particles", c.Horizon*c.Actor.Width, r.precision()); c.Particles > 1 {
 		r.particles = r.array("particles", c.Horizon*c.Actor.Width)
 	}
 	r.start, r.sample = r.array("start", c.Dynamics.States), r.array("sample", 1)
-	r.costs, r.records = r.array("costs", 1), r.array("records", c.Horizon*len(r.model.record))
-	r.weigher = scan.NewWeigher(r.records, c.Particles, c.Options.workers())
+	r.costs, r.records = r.array("costs", 2), r.array("records", c.Horizon*len(r.model.record))
+	if r.precision() == program.Single {
+		r.lost = make([]float64, r.lanes)
+	}
 	for _, p := range c.Parameters {
 		r.parameters = append(r.parameters, r.array(p.Name(), len(p.Values())))
 	}
@@ -123,7 +146,11 @@ func (r *Rollout) Forward(costs []float64, in RolloutInputs) error {
 	if err := cmp.Or(r.check(in), checkLength("costs", costs, r.lanes)); err != nil {
 		return err
 	}
-	if err := r.context.Set(append(append(r.given[:0], r.Time, float64(r.Key)), r.Previous...)...); err != nil {
+	key := r.Key
+	if r.precision() == program.Single {
+		key %= singleCounts
+	}
+	if err := r.context.Set(append(append(r.given[:0], r.Time, float64(key)), r.Previous...)...); err != nil {
 		return err
 	}
 	r.particles.Scatter(in.Particles)
@@ -138,7 +165,7 @@ func (r *Rollout) Forward(costs []float64, in RolloutInputs) error {
 	r.remember(in)
 	r.ran = true
 	err := r.forward.run(r.lanes)
-	r.costs.Row(0, costs)
+	r.readCosts(costs)
 	return err
 }
 
@@ -165,19 +192,6 @@ func checkLength(name string, values []float64, want int) error {
 	if values != nil && len(values) != want {
 		return fmt.Errorf("%s: got %d values, want %d", name, len(values), want)
 	}
-	return nil
-}
-
-// SumRecords writes, for each particle, the weighted sum of its samples' records in the last forward pass,
-// as [particle][step][value]. A sample of weight 0 plays no part, even if it is NaN.
-func (r *Rollout) SumRecords(sums, weights []float64) error {
-	if weights == nil {
-		return errors.New("the records need weights")
-	}
-	if err := cmp.Or(checkLength("sums", sums, r.config.Particles*r.records.Rows()), checkLength("weights", weights, r.lanes)); err != nil {
-		return err
-	}
-	r.weigher.Sum(sums, weights)
 	return nil
 }
 

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/steinmpc/steinmpc/autodiff/internal/program"
 	"github.com/steinmpc/steinmpc/autodiff/internal/scan"
 	"github.com/steinmpc/steinmpc/graph"
 )
@@ -14,7 +15,9 @@ import (
 type Array struct{ array *scan.Array }
 
 // NewArray returns an array of zeros. Its sizes must not be negative.
-func NewArray(rows, samples int) *Array { return &Array{scan.NewArray("array", rows, samples)} }
+func NewArray(rows, samples int) *Array {
+	return &Array{scan.NewArray("array", rows, samples, program.Double)}
+}
 
 // Set copies values into one sample's rows, from the given one. Like a slice, it panics if they do not exist.
 func (a *Array) Set(sample, row int, values []float64) { a.array.Set(sample, row, values) }
@@ -65,7 +68,7 @@ func NewScan(g *graph.Graph, samples int, options Options, stages ...*Stage) (*S
 	if err := cmp.Or(options.Validate(), checkStages(stages, samples)); err != nil {
 		return nil, err
 	}
-	code, err := options.compileStages(g, samples, stages, true)
+	code, err := options.compileStages(g, samples, stages, program.Double, true)
 	if err != nil {
 		return nil, err
 	}
@@ -94,7 +97,7 @@ func checkStages(stages []*Stage, samples int) error {
 	return nil
 }
 
-func (o Options) compileStages(g *graph.Graph, samples int, stages []*Stage, nearAngles bool) (*executable, error) {
+func (o Options) compileStages(g *graph.Graph, samples int, stages []*Stage, p program.Precision, nearAngles bool) (*executable, error) {
 	var all scan.Scan
 	for _, s := range stages {
 		f, err := g.Function(slices.Concat(s.Carried, s.inputs), slices.Concat(s.Next, s.outputs))
@@ -103,7 +106,7 @@ func (o Options) compileStages(g *graph.Graph, samples int, stages []*Stage, nea
 		}
 		all = append(all, scan.Stage{Function: f, Reads: s.reads, Writes: s.writes, Repeats: s.Repeats, NearAngles: nearAngles})
 	}
-	return o.compile(all, samples), nil
+	return o.compile(all, p, samples), nil
 }
 
 // Run takes every sample through the stages. It allocates nothing, except on the Gorgonia back end.

@@ -4,7 +4,7 @@ import "math"
 
 // Gaussians returns n independent standard normal values that depend only on the arguments, which are
 // whole numbers below 2⁵¹ and are read modulo 2³². Each pair uses up one counter, starting at the one given.
-// The generator is Philox2x32-10, followed by the Box–Muller transform.
+// The generator is Philox2x32-10, followed by the Box–Muller transform. In float32 it is a hash, and the arguments must be below 2²⁴.
 func Gaussians(n int, key, stream, counter Scalar) Vec {
 	const unit = 0x1p-32
 	var v Vec

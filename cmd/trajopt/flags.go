@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/spf13/cobra"
+
 	"github.com/steinmpc/steinmpc/autodiff"
 	"github.com/steinmpc/steinmpc/plots"
 	"github.com/steinmpc/steinmpc/scenarios"
@@ -59,8 +60,10 @@ func (f *flags) addRunFlags() {
 	set.Uint64Var(&f.seed, "seed", 1, "seed of all random numbers")
 	set.StringVar((*string)(&f.options.Backend), "backend", "native", "native, portable or gorgonia")
 	set.StringVar(&f.options.InstructionSet, "instruction-set", "", "avx2, avx512 or neon (default: the widest that the machine has)")
+	set.IntVar(&f.options.Precision, "precision", 64, "bits of each number in the samples' rollouts: 64, or 32 for speed")
 	set.IntVar(&f.options.Workers, "workers", 0, "goroutines to use (default: one for each core)")
 	complete(f.command, "backend", string(autodiff.Native), string(autodiff.Portable), string(autodiff.Gorgonia))
+	complete(f.command, "precision", "32", "64")
 	complete(f.command, "instruction-set", autodiff.InstructionSets()...)
 }
 
@@ -73,6 +76,9 @@ func (f *flags) check() error {
 		if !slices.Contains(plots.Formats(), format) {
 			return badFlag("format", "%q is unknown; use one of: %s", format, strings.Join(plots.Formats(), ", "))
 		}
+	}
+	if p := f.options.Precision; f.command.Flags().Changed("precision") && p != 32 && p != 64 {
+		return badFlag("precision", "it must be 32 or 64, not %d", p)
 	}
 	if f.command.Flags().Changed("workers") && f.options.Workers < 1 {
 		return badFlag("workers", "it must be at least 1, not %d", f.options.Workers)

@@ -1,6 +1,7 @@
 package lower
 
 import (
+	"math"
 	"slices"
 
 	"github.com/steinmpc/steinmpc/autodiff/internal/program"
@@ -12,8 +13,9 @@ type Bindings struct {
 	// Memory holds the data of each array. The first is the scalars. An array with rows and no data is scratch space.
 	Memory [][]float64
 
-	scalars []scalar
-	tables  []boundTable
+	precision program.Precision
+	scalars   []scalar
+	tables    []boundTable
 }
 
 // scalar is an entry of a parameter, or a size of a table.
@@ -29,12 +31,14 @@ const (
 )
 
 type boundTable struct {
-	table *graph.Table
-	array int
+	table     *graph.Table
+	array     int
+	precision program.Precision
 }
 
 // Bind adds an array to the program, and returns its index.
 func (l *Lowering) Bind(array program.Array, data []float64) int {
+	array.Precision = l.Precision
 	l.Arrays, l.Memory = append(l.Arrays, array), append(l.Memory, data)
 	return len(l.Arrays) - 1
 }
@@ -48,14 +52,15 @@ func (l *Lowering) scalar(s scalar) value {
 	return l.Load(program.Place{Row: row})
 }
 
-func (l *Lowering) table(t *graph.Table) int {
+// table binds a table. One that is only looked up stays in float64, since a map is too large to convert for each run.
+func (l *Lowering) table(t *graph.Table, p program.Precision) int {
 	for _, bound := range l.tables {
-		if bound.table == t {
+		if bound.table == t && bound.precision == p {
 			return bound.array
 		}
 	}
 	array := l.Bind(program.Array{Name: t.Name()}, nil)
-	l.tables = append(l.tables, boundTable{t, array})
+	l.Arrays[array].Precision, l.tables = p, append(l.tables, boundTable{t, array, p})
 	return array
 }
 
@@ -65,18 +70,33 @@ var emptyTable = []float64{0}
 // Refresh reads the parameters and tables as they are now.
 func (b *Bindings) Refresh() {
 	for i, s := range b.scalars {
-		switch {
-		case s.param != nil:
-			b.Memory[0][i] = s.param.Values()[s.index]
-		case s.index == rowCount:
-			b.Memory[0][i] = float64(len(s.table.Data()) / s.table.Columns())
-		default:
-			b.Memory[0][i] = float64(max(0, len(s.table.Data())-1))
+		if x := s.value(b.precision); b.precision == program.Single {
+			program.View[float32](b.Memory[0])[i] = float32(x)
+		} else {
+			b.Memory[0][i] = x
 		}
 	}
 	for _, bound := range b.tables {
-		if b.Memory[bound.array] = bound.table.Data(); len(bound.table.Data()) == 0 {
-			b.Memory[bound.array] = emptyTable
+		memory, data := &b.Memory[bound.array], bound.table.Data()
+		if len(data) == 0 {
+			data = emptyTable
 		}
+		if bound.precision == program.Double {
+			*memory = data
+			continue
+		}
+		words := (len(data) + 1) / 2
+		*memory = slices.Grow((*memory)[:0], words)[:words]
+		program.Convert(program.View[float32](*memory), data)
 	}
+}
+
+func (s scalar) value(p program.Precision) float64 {
+	switch {
+	case s.param != nil:
+		return p.Constant(s.param.Values()[s.index])
+	case s.index == rowCount:
+		return p.Count(len(s.table.Data()) / s.table.Columns())
+	}
+	return p.Count(min(max(0, len(s.table.Data())-1), math.MaxInt32))
 }

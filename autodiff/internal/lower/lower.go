@@ -31,8 +31,8 @@ type Lowering struct {
 }
 
 // New starts an empty program.
-func New() *Lowering {
-	l := &Lowering{Math: vmath.Math{Builder: program.NewBuilder()}}
+func New(p program.Precision) *Lowering {
+	l := &Lowering{Math: vmath.Math{Builder: program.NewBuilder(p)}, Bindings: Bindings{precision: p}}
 	l.Bind(program.Array{Name: "scalars"}, nil)
 	return l
 }
@@ -127,7 +127,7 @@ func (c *call) operation(op graph.Operation) value {
 	}
 	switch op.Op {
 	case "const":
-		return c.Const(op.Value)
+		return c.Const(c.Precision.Constant(op.Value))
 	case "stop":
 		return x[0]
 	case "param":
@@ -149,12 +149,12 @@ func (c *call) operation(op graph.Operation) value {
 	case "atan2":
 		return c.Atan2(x[0], x[1])
 	case "random0":
-		return c.Philox(x[0], x[1], x[2])[0]
+		return c.Random(x[0], x[1], x[2])[0]
 	case "random1":
-		return c.Philox(x[0], x[1], x[2])[1]
+		return c.Random(x[0], x[1], x[2])[1]
 	case "lookup":
 		index := c.Do(program.Min, c.Do(program.Max, x[0], c.Const(0)), c.scalar(scalar{table: op.Table, index: lastEntry}))
-		return c.Gather(c.table(op.Table), c.Integer(c.Do(program.Floor, index)))
+		return c.Gather(c.table(op.Table, program.Double), c.Index(index))
 	}
 	panic("lower: the graph package has an operation that this one lacks: " + op.Op)
 }
@@ -202,7 +202,7 @@ func (l *Lowering) passes(loop *graph.Loop, first, captured []value) []value {
 	switch {
 	case loop.Table != nil:
 		count, columns = l.scalar(scalar{table: loop.Table, index: rowCount}), loop.Table.Columns()
-		row.Array, row.Stride = l.table(loop.Table), columns
+		row.Array, row.Stride = l.table(loop.Table, l.Precision), columns
 	case loop.Replay != nil:
 		columns = len(loop.Replay.Outputs)
 		row.Array, row.Row, row.Stride = l.replay(loop, captured[:loop.Replay.Inputs]), (loop.Count-1)*columns, -columns
@@ -222,7 +222,7 @@ func (l *Lowering) passes(loop *graph.Loop, first, captured []value) []value {
 // replay runs a loop forwards again, and returns the array that holds the state before each pass.
 func (l *Lowering) replay(loop *graph.Loop, args []value) int {
 	n := len(loop.Replay.Outputs)
-	history := l.Bind(program.Array{Name: "history", Rows: max(1, loop.Count*n), Tile: program.Tile}, nil)
+	history := l.Bind(program.Array{Name: "history", Rows: max(1, loop.Count*n), Tile: l.Precision.Tile()}, nil)
 	l.Loop(l.Const(float64(loop.Count)), args[:n], func(state []value) []value {
 		for i, v := range state {
 			l.Store(program.Place{Array: history, Row: i, Stride: n, Depth: l.Depth()}, v)

@@ -17,9 +17,9 @@ func (l *Lowering) product(op graph.Operation, x []Operand) []Operand {
 		alongResults, alongInputs = 1, results
 	}
 	scratch := func(name string, rows int) int {
-		return l.Bind(program.Array{Name: name, Rows: rows, Tile: program.Tile, Private: true}, nil)
+		return l.Bind(program.Array{Name: name, Rows: rows, Tile: l.Precision.Tile(), Private: true}, nil)
 	}
-	in, out, weights, depth := scratch("factors", len(x)), scratch("product", results), l.table(op.Table), l.Depth()
+	in, out, weights, depth := scratch("factors", len(x)), scratch("product", results), l.table(op.Table, l.Precision), l.Depth()
 	for k, operand := range x {
 		l.Store(program.Place{Array: in, Row: k}, operand())
 	}

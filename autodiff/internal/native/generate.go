@@ -13,22 +13,24 @@ var pointerRegisters = [...]int{1, 2, 6, 8, 9, 10, 11}
 
 // assembler is an instruction set. Its integers are registers, offsets in the frame, or positions in the code.
 type assembler interface {
-	width() int // numbers in a vector
+	vectorBytes() int
 	spare() int // the one vector register that is never allocated, which is the last
 
 	compute(g *allocator, in program.Instr)
 	move(to, from operand)
 	broadcast(result int, from operand)
-	gather(result, base, index int)
+	gather(g *allocator, result, base, index int)
 	point(register, array, pass, stride int) // at the array's address + pass·stride
 
-	// These three end in a jump, and return what aim needs to give it a target.
+	// These end in a jump, and return what aim needs to give it a target.
 	startCounting(from, pass, count int) int // taken if there are no passes
 	countPass(pass, count int) int           // taken if there are more
 	jumpIfAbove(a, b int, wanted bool) int   // taken if a > b in any lane, or with wanted false, in none
+	spend(fuel, amount int) int              // taken if the fuel runs out
+	jumpAlways() int
 	aim(jump, target int)
 
-	markFinished()
+	setWord(offset, n int)
 	leave()
 	code() []byte
 }
@@ -44,35 +46,39 @@ type generator struct {
 	pointers []program.Place // what each of pointerRegisters points at
 	oldest   int             // the pointer to replace next
 	escapes  []int           // jumps taken by guards
+	pauses   []pause
 }
 
 type openLoop struct {
 	values    []program.Value
 	carried   []operand // where the values are at the top of the loop
 	skip, top int
+	start     int // in the program
 	once      bool
 }
 
 func generate(p *program.Program, asm assembler, samples int) *generator {
-	vectors := vectorsFor(p, asm.width(), samples)
-	g := &generator{asm: asm, arrays: slices.Clone(p.Arrays), lanes: vectors * asm.width()}
+	width := asm.vectorBytes() / p.Precision.Bytes()
+	vectors := vectorsFor(p, width, samples)
+	g := &generator{asm: asm, arrays: slices.Clone(p.Arrays), lanes: vectors * width}
 	for i, array := range g.arrays {
 		if array.Private {
 			g.arrays[i].Tile = g.lanes
 		}
 	}
 	p = interleave(p, vectors)
-	g.allocator = newAllocator(p, newFrame(len(p.Arrays), nesting(p), asm.width()), asm.spare(), asm.move)
+	g.allocator = newAllocator(p, newFrame(len(p.Arrays), nesting(p), asm.vectorBytes(), p.Precision), asm.spare(), asm.move)
 	for i, expired := range p.Expiries() {
 		g.begin(i, p.Code[i].In)
 		g.instruction(p.Code[i])
 		g.finish(p.Code[i], expired)
 	}
-	asm.markFinished()
+	asm.setWord(8*statusWord, finished)
 	for _, jump := range g.escapes {
 		asm.aim(jump, len(asm.code()))
 	}
 	asm.leave()
+	g.writePauses()
 	return g
 }
 
@@ -104,7 +110,7 @@ func (g *generator) instruction(in program.Instr) {
 		g.move(g.address(in), inRegister(g.register(in.In[0])))
 	case program.Gather:
 		index, result := g.register(in.In[0]), g.vacant()
-		g.asm.gather(result, g.address(in).base, index)
+		g.asm.gather(g.allocator, result, g.address(in).base, index)
 		g.place(in.Out[0], inRegister(result))
 	case program.Guard:
 		g.escapes = append(g.escapes, g.asm.jumpIfAbove(g.register(in.In[0]), g.register(in.In[1]), true))
@@ -119,11 +125,11 @@ func (g *generator) instruction(in program.Instr) {
 
 // address returns the memory of a load, store or gather, by way of a pointer to this pass's rows.
 func (g *generator) address(in program.Instr) operand {
-	at, rowBytes := in.Place, 8
+	at, rowBytes := in.Place, g.arrays[in.Place.Array].Precision.Bytes()
 	if g.arrays[at.Array].Rows > 0 {
 		rowBytes *= g.arrays[at.Array].Tile
 	}
-	offset := at.Row*rowBytes + int(in.Bits)*8*g.asm.width()
+	offset := at.Row*rowBytes + int(in.Bits)*g.asm.vectorBytes()
 	at.Row = 0
 	k := slices.Index(g.pointers, at)
 	if k < 0 {
@@ -139,7 +145,7 @@ func (g *generator) address(in program.Instr) operand {
 }
 
 func (g *generator) openLoop(in program.Instr) {
-	loop := openLoop{values: in.Out, once: in.Bits == onceIfAny}
+	loop := openLoop{values: in.Out, start: g.position, once: in.Bits == onceIfAny}
 	for k := range in.Out {
 		if k < len(g.holders)*2/3 {
 			loop.carried = append(loop.carried, inRegister(k))
@@ -168,6 +174,7 @@ func (g *generator) closeLoop(in program.Instr) {
 	loop := g.loops[depth-1]
 	g.handOver(loop.carried, in.In)
 	if !loop.once {
+		g.mayPause(loop)
 		g.asm.aim(g.asm.countPass(g.frame.pass(depth), g.frame.count(depth)), loop.top)
 	}
 	g.asm.aim(loop.skip, len(g.asm.code()))

@@ -10,7 +10,7 @@ import (
 // the processor works on one while another waits. A load or store gets the index of its vector in Bits.
 func interleave(p *program.Program, vectors int) *program.Program {
 	varying := p.Varying()
-	wide := &program.Program{Arrays: p.Arrays}
+	wide := &program.Program{Precision: p.Precision, Arrays: p.Arrays}
 	names := make([][]program.Value, p.Values)
 	copies := func(v program.Value) int {
 		if varying[v] {

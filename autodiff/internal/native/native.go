@@ -19,12 +19,13 @@ const (
 
 // Code is a compiled program. Its pages are freed when it is collected.
 type Code struct {
-	// Lanes is the number of samples that one run computes. It divides [program.Tile].
+	// Lanes is the number of samples that one run computes. It divides the tile.
 	Lanes int
 
 	arrays []program.Array
 	pages  []byte
 	frame  *frame
+	pauses []pause
 }
 
 // Compile generates code for an instruction set of [Supported], suited to the given number of samples.
@@ -32,9 +33,9 @@ func Compile(p *program.Program, set string, samples int) (*Code, error) {
 	if slices.ContainsFunc(p.Code, func(in program.Instr) bool { return in.Op == program.Call }) {
 		return nil, errors.New("the model calls a plain Go function")
 	}
-	var asm assembler = &x86{wide: set == AVX512}
+	var asm assembler = &x86{wide: set == AVX512, precision: p.Precision}
 	if set == NEON {
-		asm = &neon{}
+		asm = &neon{precision: p.Precision}
 	}
 	g := generate(p, asm, samples)
 	if set == NEON && len(asm.code()) >= neonReach {
@@ -44,7 +45,7 @@ func Compile(p *program.Program, set string, samples int) (*Code, error) {
 	if err != nil {
 		return nil, err
 	}
-	code := &Code{Lanes: g.lanes, arrays: g.arrays, pages: pages, frame: g.frame}
+	code := &Code{Lanes: g.lanes, arrays: g.arrays, pages: pages, frame: g.frame, pauses: g.pauses}
 	runtime.AddCleanup(code, release, pages)
 	return code, nil
 }
@@ -61,7 +62,7 @@ func (c *Code) NewMachine() *Machine {
 	m := &Machine{c, c.frame.allocate(), make([][]uint64, len(c.arrays))}
 	for i, array := range c.arrays {
 		if array.Private {
-			m.private[i] = alignedWords(array.Rows * array.Tile)
+			m.private[i] = alignedWords(array.Rows * array.Tile * array.Precision.Bytes() / 8)
 			m.frame[arraysWord+i] = uint64(uintptr(unsafe.Pointer(&m.private[i][0])))
 		}
 	}
@@ -72,12 +73,23 @@ func (c *Code) NewMachine() *Machine {
 func (m *Machine) Run(memory [][]float64, first int) bool {
 	for i, array := range m.code.arrays {
 		if !array.Private {
-			m.frame[arraysWord+i] = uint64(uintptr(unsafe.Pointer(unsafe.SliceData(memory[i])))) + 8*uint64(array.Start(first))
+			m.frame[arraysWord+i] = uint64(uintptr(unsafe.Pointer(unsafe.SliceData(memory[i])))) + uint64(array.Precision.Bytes()*array.Start(first))
 		}
 	}
-	m.frame[finishedWord] = 0
-	call(&m.code.pages[0], &m.frame[0])
+	status := m.enter(0)
+	for status >= firstPause {
+		status = m.enter(m.code.pauses[status-firstPause].resume)
+	}
 	runtime.KeepAlive(memory)
 	runtime.KeepAlive(m)
-	return m.frame[finishedWord] != 0
+	return status == finished
+}
+
+// enter runs until the code ends or pauses. It is a call of its own, since that is where Go can stop a goroutine.
+//
+//go:noinline
+func (m *Machine) enter(offset int) (status uint64) {
+	m.frame[statusWord], m.frame[fuelWord] = gaveUp, fuel
+	call(&m.code.pages[offset], &m.frame[0])
+	return m.frame[statusWord]
 }

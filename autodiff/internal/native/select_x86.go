@@ -4,14 +4,16 @@ import "github.com/steinmpc/steinmpc/autodiff/internal/program"
 
 var (
 	binaries = map[program.Op]struct {
-		code     byte
+		code     opcodes
 		commutes bool
 	}{
-		program.Add: {0x58, true}, program.Sub: {0x5C, false}, program.Mul: {0x59, true}, program.Div: {0x5E, false},
-		program.Min: {0x5D, false}, program.Max: {0x5F, false},
-		program.And: {0x54, true}, program.Or: {0x56, true}, program.Xor: {0x57, true},
-		program.IntAdd: {0xD4, true}, program.IntSub: {0xFB, false}, program.MulLow: {0xF4, true},
+		program.Add: {floating(0x58), true}, program.Sub: {floating(0x5C), false}, program.Mul: {floating(0x59), true},
+		program.Div: {floating(0x5E), false}, program.Min: {floating(0x5D), false}, program.Max: {floating(0x5F), false},
+		program.And: {floating(0x54), true}, program.Or: {floating(0x56), true}, program.Xor: {exclusiveOr, true},
+		program.IntAdd: {paired(1, 0xD4, 0xFE), true}, program.IntSub: {paired(1, 0xFB, 0xFA), false},
+		program.MulLow: {opcodes{{1, 0xF4, 1, 1, 1}, {2, 0x40, 1, 0, 0}}, true},
 	}
+	unaries       = map[program.Op]opcodes{program.Sqrt: squareRoot, program.ToInteger: toInteger, program.FromInteger: fromInteger}
 	fusedForms132 = map[program.Op]byte{program.MulAdd: 0x98, program.MulSub: 0x9A, program.SubMul: 0x9C}
 	predicates    = map[program.Op]byte{program.IfEqual: 0x00, program.IfLess: 0x11, program.IfLessEq: 0x12, program.Guard: 0x1E}
 	modifiers     = map[program.Op]byte{program.Round: 8, program.Floor: 9, program.ShiftLeft: 6, program.ShiftRight: 2}
@@ -19,9 +21,9 @@ var (
 
 func (x *x86) compute(g *allocator, in program.Instr) {
 	switch in.Op {
-	case program.Sqrt:
+	case program.Sqrt, program.ToInteger, program.FromInteger:
 		a := g.operand(in.In[0])
-		x.vector(squareRoot, g.result(in), 0, a)
+		x.vector(unaries[in.Op], g.result(in), 0, a)
 	case program.Round, program.Floor:
 		a := g.operand(in.In[0])
 		x.vector(roundVector, g.result(in), 0, a, modifiers[in.Op])
@@ -40,7 +42,7 @@ func (x *x86) compute(g *allocator, in program.Instr) {
 			a, b = b, a
 		}
 		first, second := g.register(a), g.operand(b)
-		x.vector(opcode{1, binaries[in.Op].code}, g.result(in), first, second)
+		x.vector(binaries[in.Op].code, g.result(in), first, second)
 	}
 }
 
@@ -51,16 +53,17 @@ func (x *x86) fused(g *allocator, in program.Instr) {
 		a, b = b, a
 	}
 	var result int
-	switch form := fusedForms132[in.Op]; {
+	form := func(offset byte) opcodes { return paired(2, fusedForms132[in.Op]+offset, fusedForms132[in.Op]+offset) }
+	switch {
 	case g.expendable(c) || !g.expendable(a):
 		result = g.copyOf(c)
-		x.vector(opcode{2, form + 0x20}, result, g.register(a), g.operand(b))
+		x.vector(form(0x20), result, g.register(a), g.operand(b))
 	case g.held(b):
 		result = g.copyOf(a)
-		x.vector(opcode{2, form + 0x10}, result, g.register(b), g.operand(c))
+		x.vector(form(0x10), result, g.register(b), g.operand(c))
 	default:
 		result = g.copyOf(a)
-		x.vector(opcode{2, form}, result, g.register(c), g.operand(b))
+		x.vector(form(0), result, g.register(c), g.operand(b))
 	}
 	g.place(in.Out[0], inRegister(result))
 }
@@ -87,7 +90,7 @@ func (x *x86) point(register, array, pass, stride int) {
 }
 
 func (x *x86) startCounting(from, pass, count int) int {
-	x.emit(0xC4, 0xE1, 0xFB, 0x2C) // vcvttsd2si rax
+	x.emit(0xC4, 0xE1, 0xFB-byte(x.precision), 0x2C) // vcvttsd2si or vcvttss2si rax
 	x.memory(0, inFrame(from), 1)
 	x.scalar(0x89, 0, count) // mov
 	x.setWord(pass, 0)
@@ -102,7 +105,17 @@ func (x *x86) countPass(pass, count int) int {
 	return x.jump(ifLess)
 }
 
-func (x *x86) markFinished() { x.setWord(8*finishedWord, 1) }
+func (x *x86) spend(fuel, amount int) int {
+	x.scalar(0x81, 5, fuel) // sub
+	x.emit32(amount)
+	return x.jump(ifNegative)
+}
+
+func (x *x86) jumpAlways() int {
+	x.emit(0xE9)
+	x.emit32(0)
+	return len(x.text)
+}
 
 func (x *x86) leave() { x.emit(0xC5, 0xF8, 0x77, 0xC3) } // vzeroupper; ret
 

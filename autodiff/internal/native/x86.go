@@ -1,30 +1,55 @@
 package native
 
-import "encoding/binary"
+import (
+	"encoding/binary"
 
-// opcode is an instruction of the maps 0F, 0F38 or 0F3A, numbered 1 to 3, with the prefix 66.
-type opcode struct{ table, code byte }
+	"github.com/steinmpc/steinmpc/autodiff/internal/program"
+)
+
+// opcode is an instruction of the maps 0F, 0F38 or 0F3A, numbered 1 to 3. The fields are those of Intel's manual.
+type opcode struct {
+	table, code byte
+	pp          byte // the prefix: none, 66 or F3
+	vexW, evexW byte
+}
+
+// opcodes are the forms of one instruction, by precision.
+type opcodes [2]opcode
+
+// floating is arithmetic of the map 0F, where the prefix gives the precision.
+func floating(code byte) opcodes { return opcodes{{1, code, 1, 1, 1}, {1, code, 0, 0, 0}} }
+
+func paired(table, double, single byte) opcodes {
+	return opcodes{{table, double, 1, 1, 1}, {table, single, 1, 0, 0}}
+}
+
+// either is the same in both precisions.
+func either(op opcode) opcodes { return opcodes{op, op} }
 
 var (
-	loadVector   = opcode{1, 0x10}
-	storeVector  = opcode{1, 0x11}
-	signMask     = opcode{1, 0x50}
-	squareRoot   = opcode{1, 0x51}
-	exclusiveOr  = opcode{1, 0x57}
-	shiftByCount = opcode{1, 0x73}
-	equalWords   = opcode{1, 0x76}
-	compare      = opcode{1, 0xC2}
-	broadcast    = opcode{2, 0x19}
-	blendByMask  = opcode{2, 0x65}
-	gather       = opcode{2, 0x93}
-	roundVector  = opcode{3, 0x09}
-	blendBySign  = opcode{3, 0x4B}
+	loadVector   = floating(0x10)
+	storeVector  = floating(0x11)
+	signMask     = floating(0x50)
+	squareRoot   = floating(0x51)
+	exclusiveOr  = floating(0x57)
+	compare      = floating(0xC2)
+	shiftByCount = paired(1, 0x73, 0x72)
+	equalWords   = paired(1, 0x76, 0x76)
+	blendByMask  = paired(2, 0x65, 0x65)
+	roundVector  = paired(3, 0x09, 0x08)
+	broadcast    = opcodes{{2, 0x19, 1, 0, 1}, {2, 0x18, 1, 0, 0}}
+	blendBySign  = opcodes{{3, 0x4B, 1, 0, 0}, {3, 0x4A, 1, 0, 0}}
+	gather       = opcodes{{2, 0x93, 1, 1, 1}, {2, 0x92, 1, 1, 1}} // Both read float64s.
+	narrow       = either(opcode{1, 0x5A, 1, 0, 1})
+	toInteger    = either(opcode{1, 0x5B, 2, 0, 0})
+	fromInteger  = either(opcode{1, 0x5B, 0, 0, 0})
 )
 
 // x86 encodes instructions: for 256-bit vectors with the VEX prefix, or for 512-bit ones with EVEX.
 type x86 struct {
-	text []byte
-	wide bool
+	text      []byte
+	wide      bool
+	precision program.Precision
 }
 
 // spare is the vector register that is never allocated.
@@ -35,7 +60,7 @@ func (x *x86) spare() int {
 	return 15
 }
 
-func (x *x86) width() int { return (x.spare() + 1) / 4 }
+func (x *x86) vectorBytes() int { return 2 * (x.spare() + 1) }
 
 func (x *x86) emit(bytes ...byte) { x.text = append(x.text, bytes...) }
 func (x *x86) emit32(n int)       { x.text = binary.LittleEndian.AppendUint32(x.text, uint32(n)) }
@@ -43,26 +68,24 @@ func (x *x86) emit32(n int)       { x.text = binary.LittleEndian.AppendUint32(x.
 // inverted returns the given bit of a register's number, inverted as the prefixes want it.
 func inverted(register, bit int) byte { return byte(^register >> bit & 1) }
 
-// prefix writes an instruction up to its opcode. The fields are those of Intel's manual; masked applies k1.
-func (x *x86) prefix(op opcode, reg, vvvv, b, index int, masked bool) {
+// prefix writes an instruction up to its opcode; masked applies k1.
+func (x *x86) prefix(ops opcodes, reg, vvvv, b, index int, masked bool) {
+	op := ops[x.precision]
 	first := inverted(reg, 3)<<7 | inverted(index, 3)<<6 | inverted(b, 3)<<5 | op.table
-	second := byte(^vvvv&15)<<3 | 0b101
-	if x.wide || op != broadcast && op != blendBySign {
-		second |= 0x80
-	}
+	second := byte(^vvvv&15)<<3 | 0b100 | op.pp
 	if !x.wide {
-		x.emit(0xC4, first, second, op.code)
+		x.emit(0xC4, first, op.vexW<<7|second, op.code)
 		return
 	}
 	third := 0x40 | inverted(vvvv, 4)<<3
 	if masked {
 		third |= 1
 	}
-	x.emit(0x62, first|inverted(reg, 4)<<4, second, third, op.code)
+	x.emit(0x62, first|inverted(reg, 4)<<4, op.evexW<<7|second, third, op.code)
 }
 
 // vector writes an instruction on whole vectors.
-func (x *x86) vector(op opcode, reg, vvvv int, rm operand, immediate ...byte) {
+func (x *x86) vector(op opcodes, reg, vvvv int, rm operand, immediate ...byte) {
 	if rm.isRegister() {
 		x.prefix(op, reg, vvvv, rm.register, rm.register>>1, op == blendByMask)
 		x.emit(0xC0 | byte(reg&7)<<3 | byte(rm.register&7))
@@ -71,7 +94,7 @@ func (x *x86) vector(op opcode, reg, vvvv int, rm operand, immediate ...byte) {
 		unit := 1
 		if x.wide { // EVEX counts a short offset in operands, not bytes.
 			if unit = 64; op == broadcast {
-				unit = 8
+				unit = x.precision.Bytes()
 			}
 		}
 		x.memory(reg, rm, unit)
@@ -133,14 +156,30 @@ func (x *x86) blend(result int, then operand, otherwise int) {
 // anyTrue clears the zero flag if the last test held in any lane.
 func (x *x86) anyTrue() {
 	if x.wide {
-		x.emit(0xC5, 0xF9, 0x98, 0xC9) // kortestb k1, k1
+		x.emit(0xC5, 0xF8, 0x98, 0xC9) // kortestw k1, k1
 		return
 	}
 	x.vector(signMask, 0, 0, inRegister(x.spare()))
 	x.emit(0x85, 0xC0) // test eax, eax
 }
 
-func (x *x86) gather(result, base, index int) {
+func (x *x86) gather(g *allocator, result, base, index int) {
+	if x.gatherDoubles(result, base, index); x.precision == program.Double {
+		return
+	}
+	extract, insert := either(opcode{3, 0x19, 1, 0, 0}), either(opcode{3, 0x18, 1, 0, 0}) // the upper half
+	if x.wide {
+		extract, insert = either(opcode{3, 0x1B, 1, 0, 1}), either(opcode{3, 0x1A, 1, 0, 1})
+	}
+	upperIndex, upper := g.vacant(), g.vacant()
+	x.vector(extract, index, 0, inRegister(upperIndex), 1)
+	x.gatherDoubles(upper, base, upperIndex)
+	x.vector(narrow, result, 0, inRegister(result))
+	x.vector(narrow, upper, 0, inRegister(upper))
+	x.vector(insert, result, result, inRegister(upper), 1)
+}
+
+func (x *x86) gatherDoubles(result, base, index int) {
 	x.vector(exclusiveOr, result, result, inRegister(result)) // Otherwise the gather waits for the old value.
 	if x.wide {
 		x.emit(0xC5, 0xFD, 0x46, 0xC8) // kxnorb k1, k0, k0
@@ -154,9 +193,10 @@ func (x *x86) gather(result, base, index int) {
 
 // Conditions of a jump.
 const (
-	ifZero    = 0x84
-	ifNotZero = 0x85
-	ifLess    = 0x8C
+	ifZero     = 0x84
+	ifNotZero  = 0x85
+	ifNegative = 0x88
+	ifLess     = 0x8C
 )
 
 // jump writes a conditional jump, and returns what aim needs to give it a target.

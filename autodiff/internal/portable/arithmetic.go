@@ -2,78 +2,75 @@ package portable
 
 import (
 	"math"
+	"unsafe"
 
 	"github.com/steinmpc/steinmpc/autodiff/internal/program"
 )
 
 // Each primitive has a loop to itself, because a call for every sample would cost more than the arithmetic.
 
-func compute(s *step, y []float64) {
-	switch len(s.in) {
-	case 0:
-		fill(y, math.Float64frombits(s.Bits))
-	case 1:
-		unary(s.Op, s.Bits&63, y, s.in[0][:])
-	case 2:
-		binary(s.Op, y, s.in[0][:], s.in[1][:])
-	case 3:
-		ternary(s.Op, y, s.in[0][:], s.in[1][:], s.in[2][:])
+func (s *step[T, W]) compute(n int, far float64) {
+	y, words := s.out[0].numbers[:n], s.out[0].words[:n]
+	switch in := s.in; {
+	case s.Op == program.Const:
+		fill(words, W(s.Bits))
+	case s.Op == program.Min:
+		choose(program.IfLess, words, in[0].numbers, in[1].numbers, in[0].words, in[1].words)
+	case s.Op == program.Max:
+		choose(program.IfLess, words, in[1].numbers, in[0].numbers, in[0].words, in[1].words)
+	case s.Op >= program.And && s.Op <= program.MulLow:
+		bitwise(s.Op, s.Bits&63, words, in[0].words, in[len(in)-1].words)
+	case len(in) == 1:
+		unary(s.Op, y, words, in[0].numbers, in[0].words)
+	case len(in) == 2:
+		binary(s.Op, far, y, in[0].numbers, in[1].numbers)
+	case len(in) == 3:
+		ternary(s.Op, y, in[0].numbers, in[1].numbers, in[2].numbers)
 	default:
-		choose(s.Op, y, s.in[0][:], s.in[1][:], s.in[2][:], s.in[3][:])
+		choose(s.Op, words, in[0].numbers, in[1].numbers, in[2].words, in[3].words)
 	}
 }
 
-func fill(y []float64, x float64) {
+func fill[T any](y []T, x T) {
 	for i := range y {
 		y[i] = x
 	}
 }
 
-func bits(x float64) uint64   { return math.Float64bits(x) }
-func number(x uint64) float64 { return math.Float64frombits(x) }
-
-func pick(condition bool, then, otherwise float64) float64 {
-	chosen, other := bits(otherwise), bits(then) // Integers are chosen without a branch.
+func pick[W word](condition bool, then, otherwise W) W { // Integers are chosen without a branch.
 	if condition {
-		chosen = other
+		otherwise = then
 	}
-	return number(chosen)
+	return otherwise
 }
 
-func far(f func(float64) float64, near, angle float64) float64 {
-	if math.Abs(angle) > program.FarAngle {
-		return f(angle)
-	}
-	return near
-}
-
-func unary(op program.Op, distance uint64, y, a []float64) {
+func unary[T program.Number, W word](op program.Op, y []T, yWords []W, a []T, aWords []W) {
 	a = a[:len(y)]
 	switch op {
 	case program.Sqrt:
 		for i := range y {
-			y[i] = math.Sqrt(a[i])
+			y[i] = T(math.Sqrt(float64(a[i])))
 		}
 	case program.Round:
 		for i := range y {
-			y[i] = math.RoundToEven(a[i])
+			y[i] = T(math.RoundToEven(float64(a[i])))
 		}
 	case program.Floor:
 		for i := range y {
-			y[i] = math.Floor(a[i])
+			y[i] = T(math.Floor(float64(a[i])))
 		}
-	case program.ShiftLeft:
+	case program.ToInteger:
 		for i := range y {
-			y[i] = number(bits(a[i]) << distance)
+			yWords[i] = W(int32(a[i]))
 		}
-	case program.ShiftRight:
+	case program.FromInteger:
 		for i := range y {
-			y[i] = number(bits(a[i]) >> distance)
+			y[i] = T(int32(aWords[i]))
 		}
 	}
 }
 
-func binary(op program.Op, y, a, b []float64) {
+func binary[T program.Number](op program.Op, far float64, y, a, b []T) {
 	a, b = a[:len(y)], b[:len(y)]
 	switch op {
 	case program.Add:
@@ -92,78 +89,102 @@ func binary(op program.Op, y, a, b []float64) {
 		for i := range y {
 			y[i] = a[i] / b[i]
 		}
-	case program.Min:
-		for i := range y {
-			y[i] = pick(a[i] < b[i], a[i], b[i])
+	case program.FarSin, program.FarCos:
+		f := math.Sin
+		if op == program.FarCos {
+			f = math.Cos
 		}
-	case program.Max:
 		for i := range y {
-			y[i] = pick(a[i] > b[i], a[i], b[i])
+			if y[i] = a[i]; math.Abs(float64(b[i])) > far {
+				y[i] = T(f(float64(b[i])))
+			}
 		}
-	case program.FarSin:
-		for i := range y {
-			y[i] = far(math.Sin, a[i], b[i])
-		}
-	case program.FarCos:
-		for i := range y {
-			y[i] = far(math.Cos, a[i], b[i])
-		}
-	default:
-		bitwise(op, y, a, b)
 	}
 }
 
-func bitwise(op program.Op, y, a, b []float64) {
+func bitwise[W word](op program.Op, distance uint64, y, a, b []W) {
 	a, b = a[:len(y)], b[:len(y)]
 	switch op {
 	case program.And:
 		for i := range y {
-			y[i] = number(bits(a[i]) & bits(b[i]))
+			y[i] = a[i] & b[i]
 		}
 	case program.Or:
 		for i := range y {
-			y[i] = number(bits(a[i]) | bits(b[i]))
+			y[i] = a[i] | b[i]
 		}
 	case program.Xor:
 		for i := range y {
-			y[i] = number(bits(a[i]) ^ bits(b[i]))
+			y[i] = a[i] ^ b[i]
 		}
 	case program.IntAdd:
 		for i := range y {
-			y[i] = number(bits(a[i]) + bits(b[i]))
+			y[i] = a[i] + b[i]
 		}
 	case program.IntSub:
 		for i := range y {
-			y[i] = number(bits(a[i]) - bits(b[i]))
+			y[i] = a[i] - b[i]
+		}
+	case program.ShiftLeft:
+		for i := range y {
+			y[i] = a[i] << distance
+		}
+	case program.ShiftRight:
+		for i := range y {
+			y[i] = a[i] >> distance
 		}
 	case program.MulLow:
 		for i := range y {
-			y[i] = number((bits(a[i]) & math.MaxUint32) * (bits(b[i]) & math.MaxUint32))
+			y[i] = (a[i] & math.MaxUint32) * (b[i] & math.MaxUint32)
 		}
 	}
 }
 
-func ternary(op program.Op, y, a, b, c []float64) {
+func ternary[T program.Number](op program.Op, y, a, b, c []T) {
 	a, b, c = a[:len(y)], b[:len(y)], c[:len(y)]
 	switch op {
 	case program.MulAdd:
 		for i := range y {
-			y[i] = math.FMA(a[i], b[i], c[i])
+			y[i] = fused(a[i], b[i], c[i])
 		}
 	case program.MulSub:
 		for i := range y {
-			y[i] = math.FMA(a[i], b[i], -c[i])
+			y[i] = fused(a[i], b[i], -c[i])
 		}
 	case program.SubMul:
 		for i := range y {
-			y[i] = math.FMA(-a[i], b[i], c[i])
+			y[i] = fused(-a[i], b[i], c[i])
 		}
 	case program.Guard:
 		copy(y, a)
 	}
 }
 
-func choose(op program.Op, y, a, b, c, d []float64) {
+func fused[T program.Number](a, b, c T) T {
+	if unsafe.Sizeof(a) == 8 {
+		return T(math.FMA(float64(a), float64(b), float64(c)))
+	}
+	return T(oddSum(float64(a)*float64(b), float64(c)))
+}
+
+// oddSum is a + b, with its last bit set if it is not exact. Rounding that to a float32 is as good as rounding once.
+func oddSum(a, b float64) float64 {
+	sum := a + b
+	bits := math.Float64bits(sum)
+	if bits&(1<<28-1) != 0 { // It is not half-way between two float32s.
+		return sum
+	}
+	fromB := sum - a
+	switch lost := (a - (sum - fromB) + (b - fromB)) * math.Copysign(1, sum); {
+	case lost > 0:
+		bits++
+	case lost < 0:
+		bits--
+	}
+	return math.Float64frombits(bits)
+}
+
+func choose[T program.Number, W word](op program.Op, y []W, a, b []T, c, d []W) {
 	a, b, c, d = a[:len(y)], b[:len(y)], c[:len(y)], d[:len(y)]
 	switch op {
 	case program.IfLess:

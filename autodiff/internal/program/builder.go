@@ -1,7 +1,6 @@
 package program
 
 import (
-	"math"
 	"slices"
 
 	"github.com/steinmpc/steinmpc/graph"
@@ -9,9 +8,10 @@ import (
 
 // Builder writes a program. It shares equal instructions, and puts each outside every loop that does not change it.
 type Builder struct {
-	Arrays []Array
-	blocks []block // the open ones, outermost first
-	depths []int   // of the block that defines each value
+	Precision Precision
+	Arrays    []Array
+	blocks    []block // the open ones, outermost first
+	depths    []int   // of the block that defines each value
 }
 
 type block struct {
@@ -27,8 +27,8 @@ type identity struct {
 }
 
 // NewBuilder returns a builder of an empty program.
-func NewBuilder() *Builder {
-	return &Builder{blocks: []block{{interned: map[identity]Value{}}}}
+func NewBuilder(p Precision) *Builder {
+	return &Builder{Precision: p, blocks: []block{{interned: map[identity]Value{}}}}
 }
 
 // Depth is the number of open loops.
@@ -66,7 +66,7 @@ func (b *Builder) append(code ...Instr) {
 func (b *Builder) Do(op Op, in ...Value) Value { return b.pure(Instr{Op: op, In: in}) }
 
 // Const returns a number.
-func (b *Builder) Const(x float64) Value { return b.Bits(math.Float64bits(x)) }
+func (b *Builder) Const(x float64) Value { return b.Bits(b.Precision.Encode(x)) }
 
 // Bits returns a bit pattern.
 func (b *Builder) Bits(bits uint64) Value { return b.pure(Instr{Op: Const, Bits: bits}) }
@@ -112,7 +112,7 @@ func (b *Builder) Loop(count Value, first []Value, body func(carried []Value) []
 
 // Program returns what was built, without the instructions that no store needs.
 func (b *Builder) Program() *Program {
-	p := &Program{Arrays: b.Arrays, Code: b.blocks[0].code, Values: len(b.depths)}
+	p := &Program{Precision: b.Precision, Arrays: b.Arrays, Code: b.blocks[0].code, Values: len(b.depths)}
 	p.prune()
 	p.renumber()
 	return p

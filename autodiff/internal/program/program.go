@@ -9,16 +9,13 @@ import (
 	"github.com/steinmpc/steinmpc/graph"
 )
 
-// Tile is the most samples that lie side by side in memory.
-const Tile = 32
-
 // Value names the result of an instruction: one number for each sample.
 type Value int32
 
 // Op is a primitive operation.
 type Op uint8
 
-// The primitives. Those from And to MulLow work on the 64 bits of each number.
+// The primitives. Those from And to MulLow work on the bits of each number.
 const (
 	Const Op = iota
 	Load
@@ -46,20 +43,19 @@ const (
 	IntSub
 	ShiftLeft
 	ShiftRight
-	MulLow // the product of the low 32 bits of each operand
+	MulLow    // the product of the low 32 bits of each operand
+	ToInteger // rounds towards 0; this and the next are for Single only
+	FromInteger
 	Guard  // is a; vector code gives up on a pass in which b > c
-	FarSin // is a, or Go's sine of b if |b| > FarAngle
+	FarSin // is a, or Go's sine of b if |b| > Precision.FarAngle
 	FarCos
 	Call
 	Loop // In is the number of passes, then the first carried values; Out names them inside the loop
 	End  // In is the next carried values; Out names them after the loop
 )
 
-// FarAngle is the largest angle that the inline range reduction handles.
-const FarAngle = 0x1p40
-
 var names = strings.Fields(`const load store gather add sub mul div sqrt muladd mulsub submul min max round floor
-	ifless iflesseq ifequal and or xor intadd intsub shl shr mullow guard farsin farcos call loop end`)
+	ifless iflesseq ifequal and or xor intadd intsub shl shr mullow tointeger frominteger guard farsin farcos call loop end`)
 
 func (op Op) String() string { return names[op] }
 
@@ -70,16 +66,9 @@ type Array struct {
 	Rows int
 	Tile int // samples in a tile
 
-	Private bool // whether each machine has its own, for just the samples that it is running
-}
+	Precision Precision // that of the program, unless it is for a Gather, which always reads Double
 
-// TileFor returns the tile for a number of samples. A few get a narrow one, so that their rows share cache lines.
-func TileFor(samples int) int {
-	tile := 8 // the widest vector
-	for tile < min(samples, Tile) {
-		tile *= 2
-	}
-	return tile
+	Private bool // whether each machine has its own, for just the samples that it is running
 }
 
 // Place is the row Row + Stride·i of an array, where i counts the passes of the enclosing loop at Depth.
@@ -96,9 +85,10 @@ type Instr struct {
 
 // Program assigns each value once, before its uses.
 type Program struct {
-	Arrays []Array
-	Code   []Instr
-	Values int
+	Precision Precision
+	Arrays    []Array
+	Code      []Instr
+	Values    int
 }
 
 // Start is the index in the array's data of row 0 of a sample.
@@ -140,7 +130,7 @@ func valueNames(values []Value) []string {
 func (p *Program) detail(in Instr) string {
 	switch at := in.Place; in.Op {
 	case Const:
-		if x := math.Float64frombits(in.Bits); x == 0 || math.Abs(x) > 0x1p-1022 {
+		if x := p.Precision.Decode(in.Bits); x == 0 || math.Abs(x) > 0x1p-1022 && x == p.Precision.Constant(x) {
 			return fmt.Sprint(" ", x)
 		}
 		return fmt.Sprintf(" %#x", in.Bits)

@@ -29,7 +29,7 @@ type Compiled struct {
 
 type worker struct {
 	native   *native.Machine
-	portable *portable.Machine
+	portable portable.Machine
 	err      error
 }
 
@@ -37,9 +37,9 @@ type worker struct {
 const worthSharing = 250 * time.Microsecond
 
 // Compile prepares a scan for up to the given number of samples. With no instruction set it is interpreted.
-func Compile(s Scan, samples, workers int, instructionSet string) *Compiled {
-	c := &Compiled{lanes: program.Tile}
-	c.Program, c.bindings = s.Lower()
+func Compile(s Scan, p program.Precision, samples, workers int, instructionSet string) *Compiled {
+	c := &Compiled{lanes: p.Tile()}
+	c.Program, c.bindings = s.Lower(p)
 	for i, array := range c.Program.Arrays {
 		if c.bindings.Memory[i] == nil && array.Rows > 0 && !array.Private {
 			c.bindings.Memory[i] = aligned(array, samples)

@@ -36,38 +36,13 @@ type Stage struct {
 // Scan is a list of stages that each sample goes through. No array is both read and written.
 type Scan []Stage
 
-// Reference runs the scan on Gorgonia's tape machine.
-func (s Scan) Reference(samples int) error {
-	var carried [][]float64
-	for _, stage := range s {
-		for step := range max(1, stage.Repeats) {
-			for _, slot := range stage.Reads {
-				values := make([]float64, samples)
-				for i := range values {
-					values[i] = *slot.Array.at(slot.Row+step*slot.Stride, i)
-				}
-				carried = append(carried, values)
-			}
-			results, err := stage.Function.Evaluate(samples, carried)
-			if err != nil {
-				return err
-			}
-			carried = results[:len(results)-len(stage.Writes)]
-			for k, slot := range stage.Writes {
-				slot.Array.SetRow(slot.Row+step*slot.Stride, results[len(carried)+k])
-			}
-		}
-	}
-	return nil
-}
-
 // Lower returns the scan as one program.
-func (s Scan) Lower() (*program.Program, *lower.Bindings) {
-	l := lower.New()
+func (s Scan) Lower(p program.Precision) (*program.Program, *lower.Bindings) {
+	l := lower.New(p)
 	arrays := map[*Array]int{}
 	place := func(slot Slot) program.Place {
 		if arrays[slot.Array] == 0 {
-			arrays[slot.Array] = l.Bind(slot.Array.layout, slot.Array.data)
+			arrays[slot.Array] = l.Bind(slot.Array.layout, slot.Array.memory)
 		}
 		at := program.Place{Array: arrays[slot.Array], Row: slot.Row}
 		if slot.Stride != 0 {

@@ -1,7 +1,6 @@
 package vmath
 
 import (
-	"math"
 	"slices"
 )
 
@@ -44,17 +43,6 @@ func factorial(n int) float64 {
 }
 
 func alternating(i int) float64 { return float64(1 - i%2*2) }
-
-var (
-	expSeries  = economise(10, 1, math.Ln2/2, func(i int) float64 { return 1 / factorial(i+2) })
-	sinSeries  = economise(6, 2, math.Pi/4, func(i int) float64 { return -alternating(i) / factorial(2*i+3) })
-	cosSeries  = economise(7, 2, math.Pi/4, func(i int) float64 { return -alternating(i) / factorial(2*i+2) })
-	atanSeries = economise(11, 2, math.Sqrt2-1, func(i int) float64 { return -alternating(i) / float64(2*i+3) })
-	logSeries  = economise(7, 2, 3-2*math.Sqrt2, logTerm)
-	powSeries  = economise(9, 2, 3-2*math.Sqrt2, logTerm)
-)
-
-func logTerm(i int) float64 { return 2 / float64(2*i+3) }
 
 func (m Math) polynomial(coefficients []float64, x value) value {
 	last := len(coefficients) - 1

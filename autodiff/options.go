@@ -61,8 +61,9 @@ func (o Options) workers() int { return cmp.Or(o.Workers, runtime.GOMAXPROCS(0))
 
 // Engine tells what runs a compiled graph.
 type Engine struct {
-	Backend  Backend
-	Fallback error // why the back end is portable, if native was asked for
+	Backend   Backend
+	Fallback  error // why the back end is portable, if native was asked for
+	Precision int   // 32 or 64
 }
 
 // executable is a scan on some back end.
@@ -74,7 +75,7 @@ type executable struct {
 }
 
 func (o Options) compile(s scan.Scan, p program.Precision, samples int) *executable {
-	e := &executable{scan: s, precision: p, engine: Engine{Backend: cmp.Or(o.Backend, Native)}}
+	e := &executable{scan: s, precision: p, engine: Engine{Backend: cmp.Or(o.Backend, Native), Precision: 8 * p.Bytes()}}
 	if e.engine.Backend == Gorgonia {
 		e.run = s.Reference(p)
 		return e

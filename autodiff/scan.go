@@ -25,6 +25,12 @@ func (a *Array) Set(sample, row int, values []float64) { a.array.Set(sample, row
 // Get copies one sample's rows, from the given one, into values.
 func (a *Array) Get(sample, row int, values []float64) { a.array.Get(sample, row, values) }
 
+// SetRow copies one value for each of the first samples into a row.
+func (a *Array) SetRow(row int, values []float64) { a.array.SetRow(row, values) }
+
+// Row copies a row of the first samples into values.
+func (a *Array) Row(row int, values []float64) { a.array.Row(row, values) }
+
 // Stage is one part of a [Scan]. Its Carried inputs get the values of Next in the stage before.
 type Stage struct {
 	Carried, Next graph.Vec

@@ -1,6 +1,10 @@
 package costs
 
-import "github.com/steinmpc/steinmpc/graph"
+import (
+	"math"
+
+	"github.com/steinmpc/steinmpc/graph"
+)
 
 // The gap between a segment and a shape is their distance, or if they overlap, minus how deep.
 // A segment whose ends are the same expressions is a point, and takes much less arithmetic.
@@ -70,8 +74,9 @@ func (s segment) boxGap(row graph.Vec) graph.Expr {
 }
 
 // edgesGap takes the edges of anticlockwise polygons, as rows of two points.
-func (s segment) edgesGap(g *graph.Graph, edges *graph.Table) graph.Expr {
-	nearest := g.MinRows(edges, func(row graph.Vec) graph.Expr {
+func (s segment) edgesGap(g *graph.Graph, edges *shelf, enough graph.Scalar) graph.Expr {
+	winding := edges.winding(g, s.from)
+	nearest := edges.least(g, s, func(row graph.Vec) graph.Expr {
 		edge := segment{row[:2], row[2:]}
 		ends := graph.Min(edge.squaredDistance(s.from), edge.squaredDistance(s.to))
 		if s.isPoint() {
@@ -80,10 +85,8 @@ func (s segment) edgesGap(g *graph.Graph, edges *graph.Table) graph.Expr {
 		crosses := graph.Max(edge.side(s.from).Mul(edge.side(s.to)), s.side(edge.from).Mul(s.side(edge.to))).Less(0)
 		ends = graph.Min(ends, s.squaredDistance(edge.from))
 		return graph.Select(crosses, ends.Neg(), ends)
-	})
-	winding := g.SumRows(edges, func(row graph.Vec) graph.Expr {
-		direction := row[1].LessEq(s.from[1]).Sub(row[3].LessEq(s.from[1]))
-		return graph.Select(segment{row[:2], row[2:]}.side(s.from).Mul(direction).Greater(0), direction, 0)
+	}, func(nearest graph.Expr) graph.Expr {
+		return graph.Min(graph.Sqrt(graph.Max(nearest, 0)), graph.Select(winding, math.Inf(1), enough))
 	})
 	distance := graph.Sqrt(graph.Abs(nearest))
 	return graph.Select(nearest.Less(0).Add(graph.Abs(winding)), distance.Neg(), distance)

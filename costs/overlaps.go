@@ -7,6 +7,9 @@ import (
 	"github.com/steinmpc/steinmpc/graph"
 )
 
+// exactly is how near an obstacle must be to matter, if all do.
+var exactly = math.Inf(1)
+
 // Overlaps returns constraints for a planner: if none is above 0, a disc is clear of everything on its way between
 // two points, given that it was at the first. Unlike [World.Gap], each is smooth where a disc slides along a wall.
 // They cover the kinds of obstacle that the world has now.
@@ -20,10 +23,10 @@ func (w *World) Overlaps(g *graph.Graph, from, to graph.Vec, radius float64) (ov
 	for axis := 0; w.bounds != nil && axis < 2; axis++ {
 		overlaps = append(overlaps, graph.Const(w.bounds[axis][0]+radius).Sub(to[axis]), to[axis].Sub(w.bounds[axis][1]-radius))
 	}
-	if len(w.circles.Data()) > 0 {
-		overlaps = append(overlaps, graph.Const(radius).Sub(g.MinRows(w.circles, way.circleGap)))
+	if !w.circles.empty() {
+		overlaps = append(overlaps, graph.Const(radius).Sub(w.circles.gap(g, way, exactly, way.circleGap)))
 	}
-	if w.grid == nil && w.sightings == nil && len(w.boxes.Data())+len(w.upright.Data())+len(w.edges.Data()) == 0 {
+	if w.grid == nil && w.sightings == nil && w.boxes.empty() && w.upright.empty() && w.edges.empty() {
 		return overlaps
 	}
 	probes, room := 1.0, graph.Const(radius*radius+w.nodes.spacing*w.nodes.spacing/2) // A map's field errs by up to that.
@@ -45,8 +48,8 @@ func (w *World) Distance(g *graph.Graph, point graph.Vec) graph.Expr {
 		return graph.Errorf("a point in the plane has 2 coordinates, not %d", len(point))
 	}
 	distances := slices.Concat(w.wallDistances(point), w.corneredDistances(g, point))
-	if len(w.circles.Data()) > 0 {
-		distances = append(distances, g.MinRows(w.circles, segment{point, point}.circleGap))
+	if !w.circles.empty() {
+		distances = append(distances, w.circles.gap(g, segment{point, point}, exactly, segment{point, point}.circleGap))
 	}
 	if distances == nil {
 		return graph.Const(math.Inf(1))
@@ -60,21 +63,21 @@ func (w *World) Crowding(g *graph.Graph, centre graph.Vec, radius float64, margi
 	if len(centre) != 2 {
 		return graph.Errorf("a point in the plane has 2 coordinates, not %d", len(centre))
 	}
-	sharpness := graph.Const(1).Div(margin)
+	sharpness, reach := graph.Const(1).Div(margin), graph.Const(radius).Add(margin)
 	intrusion := func(distance graph.Scalar) graph.Expr {
 		return Intrusion(graph.Const(-radius).Add(distance).Mul(sharpness), 1)
 	}
 	s, sum := segment{centre, centre}, w.wallDistances(centre).Map(intrusion).Sum()
-	over := func(rows *graph.Table, distance func(graph.Vec) graph.Expr) {
-		if len(rows.Data()) > 0 {
-			sum = sum.Add(g.SumRows(rows, func(row graph.Vec) graph.Expr { return intrusion(distance(row)) }))
+	over := func(rows *shelf, distance func(graph.Vec) graph.Expr) {
+		if !rows.empty() {
+			sum = sum.Add(rows.sum(g, centre, reach, func(row graph.Vec) graph.Expr { return intrusion(distance(row)) }))
 		}
 	}
 	over(w.circles, s.circleGap)
 	over(w.boxes, s.boxGap)
 	over(w.upright, s.uprightGap)
-	if len(w.edges.Data()) > 0 {
-		sum = sum.Add(intrusion(s.edgesGap(g, w.edges)))
+	if !w.edges.empty() {
+		sum = sum.Add(intrusion(s.edgesGap(g, w.edges, reach)))
 	}
 	if w.grid != nil {
 		sum = sum.Add(intrusion(w.distances.smooth(g, centre, 0)))
@@ -99,14 +102,14 @@ func (s segment) uprightGap(row graph.Vec) graph.Expr {
 // corneredDistances are signed, from a point to the boxes, the polygons and the map.
 func (w *World) corneredDistances(g *graph.Graph, point graph.Vec) (distances graph.Vec) {
 	s := segment{point, point}
-	if len(w.boxes.Data()) > 0 {
-		distances = append(distances, g.MinRows(w.boxes, s.boxGap))
+	if !w.boxes.empty() {
+		distances = append(distances, w.boxes.gap(g, s, exactly, s.boxGap))
 	}
-	if len(w.upright.Data()) > 0 {
-		distances = append(distances, g.MinRows(w.upright, s.uprightGap))
+	if !w.upright.empty() {
+		distances = append(distances, w.upright.gap(g, s, exactly, s.uprightGap))
 	}
-	if len(w.edges.Data()) > 0 {
-		distances = append(distances, s.edgesGap(g, w.edges))
+	if !w.edges.empty() {
+		distances = append(distances, s.edgesGap(g, w.edges, exactly))
 	}
 	return append(distances, w.fieldDistances(g, point)...)
 }

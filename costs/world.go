@@ -12,6 +12,7 @@ import (
 )
 
 // World is what is solid in the plane. Its obstacles can change between runs, with no recompiling.
+// An expression that is built while it has 32 or more of a kind, or after it has had, does no work for the far ones.
 type World struct {
 	// Probes is the number of points along a segment at which [World.Gap] reads a map's signed distance field.
 	// They should be no further apart than half the robot's radius, or a cell. 0 means 1.
@@ -20,8 +21,8 @@ type World struct {
 	shapes                []Shape
 	extents               []r2.Box // of the shapes
 	bounds                *[2][2]float64
-	circles, boxes, edges *graph.Table
-	upright               *graph.Table // the boxes with no yaw, which need less arithmetic
+	circles, boxes, edges *shelf
+	upright               *shelf // the boxes with no yaw, which need less arithmetic
 
 	grid      *Map
 	distances field
@@ -32,10 +33,8 @@ type World struct {
 
 // NewWorld returns a world with the given obstacles. Bounds, if not nil, are walls at the lowest and highest x, then y.
 func NewWorld(bounds *[2][2]float64, obstacles ...Shape) (*World, error) {
-	w := &World{
-		circles: graph.NewTable("circles", 3, nil), boxes: graph.NewTable("boxes", 6, nil),
-		upright: graph.NewTable("upright boxes", 4, nil), edges: graph.NewTable("edges", 4, nil),
-	}
+	w := &World{}
+	w.circles, w.boxes, w.upright, w.edges = newShelves()
 	if bounds != nil {
 		if !positive(bounds[0][1]-bounds[0][0], bounds[1][1]-bounds[1][0]) {
 			return nil, fmt.Errorf("the bounds %v must be finite, each with its lower end first", *bounds)
@@ -76,7 +75,7 @@ func (w *World) SetObstacles(obstacles ...Shape) error {
 	for _, shape := range obstacles {
 		w.extents = append(w.extents, boxAround(shape.Outline()))
 	}
-	return errors.Join(w.circles.Set(circles), w.boxes.Set(boxes), w.upright.Set(upright), w.edges.Set(edges))
+	return errors.Join(w.circles.set(circles), w.boxes.set(boxes), w.upright.set(upright), w.edges.set(edges))
 }
 
 // SetMap makes a map's occupied and unknown cells solid, and everything outside it. The world keeps the map.
@@ -119,24 +118,29 @@ func (w *World) Collides(from, to [2]float64, radius float64) bool {
 // Gap returns the distance from a segment to the nearest solid, which is negative if they overlap,
 // and +Inf in an empty world. Give the same point twice for its signed distance.
 func (w *World) Gap(g *graph.Graph, from, to graph.Vec) graph.Expr {
-	return w.gap(g, segment{from, to}, segment.boxGap)
+	return w.GapWithin(g, from, to, exactly)
+}
+
+// GapWithin is [World.Gap] where that is less than enough, and elsewhere is at least enough. That spares a large world's search.
+func (w *World) GapWithin(g *graph.Graph, from, to graph.Vec, enough graph.Scalar) graph.Expr {
+	return w.gap(g, segment{from, to}, enough, segment.boxGap)
 }
 
 // Touches is [World.Collides] as an expression: 1 or 0.
 func (w *World) Touches(g *graph.Graph, from, to graph.Vec, radius float64) graph.Expr {
 	if radius == 0 {
-		return w.gap(g, segment{from, to}, segment.boxSeparation).LessEq(0)
+		return w.gap(g, segment{from, to}, tiny, segment.boxSeparation).LessEq(0)
 	}
-	return w.Gap(g, from, to).LessEq(radius)
+	return w.GapWithin(g, from, to, 2*radius).LessEq(radius)
 }
 
-func (w *World) gap(g *graph.Graph, s segment, boxGap func(segment, graph.Vec) graph.Expr) graph.Expr {
+func (w *World) gap(g *graph.Graph, s segment, enough graph.Scalar, boxGap func(segment, graph.Vec) graph.Expr) graph.Expr {
 	if len(s.from) != 2 || len(s.to) != 2 {
 		return graph.Errorf("a point in the plane has 2 coordinates, not %d and %d", len(s.from), len(s.to))
 	}
-	gap := graph.Min(g.MinRows(w.circles, s.circleGap), g.MinRows(w.boxes, func(row graph.Vec) graph.Expr { return boxGap(s, row) }))
-	gap = graph.Min(gap, g.MinRows(w.upright, func(row graph.Vec) graph.Expr { return boxGap(s, append(row, graph.Consts(1, 0)...)) }))
-	gap = graph.Min(gap, s.edgesGap(g, w.edges))
+	gap := graph.Min(w.circles.gap(g, s, enough, s.circleGap), w.boxes.gap(g, s, enough, func(row graph.Vec) graph.Expr { return boxGap(s, row) }))
+	gap = graph.Min(gap, w.upright.gap(g, s, enough, func(row graph.Vec) graph.Expr { return boxGap(s, append(row, graph.Consts(1, 0)...)) }))
+	gap = graph.Min(gap, s.edgesGap(g, w.edges, enough))
 	if w.bounds != nil {
 		for axis, limits := range w.bounds {
 			for _, x := range []graph.Expr{s.from[axis], s.to[axis]} {
@@ -189,6 +193,6 @@ func Intrusion(gap graph.Expr, margin float64) graph.Expr {
 // Term charges weight times the [Intrusion] of a disc, centred on the first two states, along each step.
 func (w *World) Term(name string, weight, radius, margin float64) Term {
 	return Term{Name: name, Running: func(s graph.Step) graph.Expr {
-		return Intrusion(w.Gap(s.Graph, s.State[:2], s.Next[:2]).Sub(radius), margin).Mul(weight)
+		return Intrusion(w.GapWithin(s.Graph, s.State[:2], s.Next[:2], radius+margin).Sub(radius), margin).Mul(weight)
 	}}
 }

@@ -34,9 +34,6 @@ type Graph struct {
 	imported map[*gorgonia.Node]Vec
 	checked  map[*Table]bool // maps are large, and looked up many times
 	err      error
-
-	// adjoints holds the terms of each node's gradient, in the private copy that is differentiated.
-	adjoints map[*gorgonia.Node]gorgonia.Nodes
 }
 
 // New returns an empty graph.

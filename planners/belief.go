@@ -69,3 +69,10 @@ func (b *Belief) Perturb(sequences []float64, factor float64) {
 func (b *Belief) rolloutConfig(samples int, actor autodiff.Actor) autodiff.RolloutConfig {
 	return autodiff.RolloutConfig{Actor: actor, Horizon: b.Settings.Horizon, Particles: len(b.Weights), Samples: samples, Options: b.Settings.Options}
 }
+
+// newExactRollout executes each particle as it is, and in float64, since plans are checked.
+func (b *Belief) newExactRollout(p Problem) (*rollout, error) {
+	config := b.rolloutConfig(1, b.exactActor())
+	config.Options.Precision = 64
+	return p.newRollout(config)
+}

@@ -205,7 +205,7 @@ func (c *Controller) Plans() (plans []Trajectory, err error) {
 		return nil, errNoStep
 	}
 	if c.plans == nil {
-		if c.plans, err = b.Problem.nominal().newRollout(b.rolloutConfig(1, b.exactActor())); err != nil {
+		if c.plans, err = b.newExactRollout(b.Problem.nominal()); err != nil {
 			return nil, err
 		}
 	}

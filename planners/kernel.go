@@ -5,9 +5,9 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/steinmpc/steinmpc/autodiff"
-	"github.com/steinmpc/steinmpc/graph"
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/steinmpc/steinmpc/autodiff"
 )
 
 // Shape is the size of a set of particles, which are laid out as [particle][step][dimension].
@@ -49,20 +49,13 @@ func (f Factored) Prepare(shape Shape, options autodiff.Options) (KernelFunc, er
 	if err := f.check(shape); err != nil {
 		return nil, err
 	}
-	g := graph.New()
-	x := g.Inputs("x", 1)
-	exp, err := g.Function(x, x.Map(graph.Exp))
-	if err != nil {
-		return nil, err
-	}
 	pairs := shape.Particles * (shape.Particles - 1) / 2
 	k := &factoredKernel{
 		Factored: f, Shape: shape, column: make([]float64, shape.Particles), pushes: make([]float64, shape.Particles),
-		distances: make([]float64, shape.Horizon*pairs), slopes: make([]float64, shape.Horizon*pairs),
-		factor: [][]float64{make([]float64, pairs)}, total: make([]float64, pairs), bandwidth: newBandwidth(shape.Particles),
+		distances: make([]float64, shape.Horizon*pairs), pairs: make([]float64, pairs), bandwidth: newBandwidth(shape.Particles),
 	}
-	options.Workers = 1 // One factor is too little to share.
-	k.exp, err = autodiff.Compile(exp, options)
+	var err error
+	k.factors, err = newFactors(f.Cliques, shape.Horizon, pairs, options)
 	return k.evaluate, err
 }
 
@@ -95,13 +88,12 @@ func (f Factored) check(shape Shape) error {
 type factoredKernel struct {
 	Factored
 	Shape
-	exp *autodiff.Program
+	factors   *factors
+	bandwidth *bandwidth
 
-	distances, slopes []float64 // [step][pair]: the squared distance, and Σ k/h over the cliques that hold the step
-	factor            [][]float64
-	total             []float64
-	bandwidth         *bandwidth
-	column, pushes    []float64 // one coordinate of every particle, and its repulsion
+	distances      []float64 // [step][pair], squared
+	pairs          []float64 // room for a value of each
+	column, pushes []float64 // one coordinate of every particle, and its repulsion
 }
 
 func (k *factoredKernel) evaluate(gram, repulsion, particles []float64) error {
@@ -110,32 +102,26 @@ func (k *factoredKernel) evaluate(gram, repulsion, particles []float64) error {
 		share /= float64(len(k.Cliques))
 	}
 	k.measure(particles)
-	clear(k.total)
-	clear(k.slopes)
-	for _, clique := range k.Cliques {
-		factor, squares := k.factor[0], part(k.distances, clique[0], k.Horizon)
+	for i, clique := range k.Cliques {
+		squares := part(k.distances, clique[0], k.Horizon)
 		for _, t := range clique[1:] {
-			squares = floats.AddTo(factor, squares, part(k.distances, t, k.Horizon))
+			squares = floats.AddTo(k.pairs, squares, part(k.distances, t, k.Horizon))
 		}
-		h := k.bandwidth.of(squares)
-		floats.ScaleTo(factor, -1/h, squares)
-		if err := k.exp.Eval(k.factor, k.factor); err != nil {
-			return err
-		}
-		floats.Add(k.total, factor)
-		for _, t := range clique {
-			floats.AddScaled(part(k.slopes, t, k.Horizon), 2*share/h, factor)
-		}
+		k.factors.sharpness[i] = 1 / k.bandwidth.of(squares)
 	}
+	if err := k.factors.scan.Run(); err != nil {
+		return err
+	}
+	k.factors.total.Row(0, k.pairs)
 	m, pair := k.Particles, 0
 	for i := range m {
 		gram[i*m+i] = share * float64(len(k.Cliques))
 		for j := range i {
-			gram[i*m+j], gram[j*m+i] = share*k.total[pair], share*k.total[pair]
+			gram[i*m+j], gram[j*m+i] = share*k.pairs[pair], share*k.pairs[pair]
 			pair++
 		}
 	}
-	k.repel(repulsion, particles)
+	k.repel(repulsion, particles, 2*share)
 	return nil
 }
 
@@ -147,17 +133,24 @@ func (k *factoredKernel) coordinate(particles []float64, c int) []float64 {
 }
 
 func (k *factoredKernel) measure(particles []float64) {
-	clear(k.distances)
-	for c := range k.Horizon * k.Dims {
-		addSquares(part(k.distances, c/k.Dims, k.Horizon), k.coordinate(particles, c))
+	for t := range k.Horizon {
+		squares := part(k.distances, t, k.Horizon)
+		clear(squares)
+		for d := range k.Dims {
+			addSquares(squares, k.coordinate(particles, t*k.Dims+d))
+		}
+		k.factors.distances.SetRow(t, squares)
 	}
 }
 
-func (k *factoredKernel) repel(repulsion, particles []float64) {
-	for c := range k.Horizon * k.Dims {
-		pushApart(k.pushes, k.coordinate(particles, c), part(k.slopes, c/k.Dims, k.Horizon))
-		for i, push := range k.pushes {
-			repulsion[i*k.Horizon*k.Dims+c] = push
+func (k *factoredKernel) repel(repulsion, particles []float64, factor float64) {
+	for t := range k.Horizon {
+		k.factors.slopes.Row(t, k.pairs)
+		for c := t * k.Dims; c < (t+1)*k.Dims; c++ {
+			pushApart(k.pushes, k.coordinate(particles, c), k.pairs)
+			for i, push := range k.pushes {
+				repulsion[i*k.Horizon*k.Dims+c] = factor * push
+			}
 		}
 	}
 }

@@ -66,7 +66,7 @@ func (a NewtonMPC) Build(b *Belief) (_ func() error, err error) {
 	if r.sampler, err = b.NewSampler(a.Particles, a.Samples, EU{Alpha: 1}); err != nil {
 		return nil, err
 	}
-	if r.exact, err = b.Problem.newRollout(b.rolloutConfig(1, b.exactActor())); err != nil {
+	if r.exact, err = b.newExactRollout(b.Problem); err != nil {
 		return nil, err
 	}
 	if r.Newton, err = newRecedingNewton(b.stated, b.Settings.Horizon, a.Particles, b.Settings.Options); err != nil {

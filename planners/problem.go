@@ -14,6 +14,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/steinmpc/steinmpc/autodiff"
 	"github.com/steinmpc/steinmpc/graph"
 )
@@ -91,7 +93,9 @@ func (p Problem) checkState(state []float64) error {
 
 func notFinite(x float64) bool { return math.IsNaN(x - x) }
 
-func allFinite(values []float64) bool { return !slices.ContainsFunc(values, notFinite) }
+func allFinite(values []float64) bool {
+	return !notFinite(floats.Sum(values)) || !slices.ContainsFunc(values, notFinite) // The sum is quicker, but may overflow.
+}
 
 // part returns the i-th of n equal parts of values.
 func part(values []float64, i, n int) []float64 {

@@ -4,9 +4,10 @@ import (
 	"errors"
 	"slices"
 
-	"github.com/steinmpc/steinmpc/autodiff"
 	"gonum.org/v1/gonum/floats"
 	"gorgonia.org/gorgonia"
+
+	"github.com/steinmpc/steinmpc/autodiff"
 )
 
 // SVGD adds the direction of Stein variational gradient descent to a graph:
@@ -32,24 +33,29 @@ func SVGD(particles, scores *gorgonia.Node, kernel Kernel, options autodiff.Opti
 		return nil, err
 	}
 	m := shape.Particles
-	gram := make([]float64, m*m)
+	size := particles.Shape().TotalSize()
+	sharing, err := autodiff.NewMultiplier(m, m, size/m, options)
+	if err != nil {
+		return nil, err
+	}
+	gram, finite, pull := make([]float64, m*m), make([]float64, size), make([]float64, size)
 	return autodiff.Op{Name: "SVGD", Shape: particles.Shape(), Do: func(direction []float64, in [][]float64) error {
 		if err := evaluate(gram, direction, in[0]); err != nil {
 			return err
 		}
+		copy(finite, in[1])
 		for j := range m {
-			score := part(in[1], j, m)
-			if !allFinite(score) {
-				continue
+			if score := part(finite, j, m); !allFinite(score) {
+				clear(score)
 			}
-			for i, k := range part(gram, j, m) {
-				if k != 0 {
-					floats.AddScaled(part(direction, i, m), k, score)
-				}
+			for i := range j { // The product wants it transposed.
+				gram[i*m+j], gram[j*m+i] = gram[j*m+i], gram[i*m+j]
 			}
 		}
+		err := sharing.Multiply(pull, gram, finite)
+		floats.Add(direction, pull)
 		floats.Scale(1/float64(m), direction)
-		return nil
+		return err
 	}}.Apply(particles, scores)
 }
 

@@ -9,9 +9,10 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/steinmpc/steinmpc/autodiff"
 	"gonum.org/v1/gonum/floats"
 	"gorgonia.org/gorgonia"
+
+	"github.com/steinmpc/steinmpc/autodiff"
 )
 
 // TrajOpt is SV-TrajOpt: it finds a spread of good open-loop control sequences. With the first-order update it is
@@ -22,7 +23,7 @@ type TrajOpt struct {
 	explorer *explorer // nil for the first-order update, which has all the rest
 
 	rollout *rollout
-	nominal *rollout // nil unless the problem has an ensemble
+	nominal *rollout // for the trajectories; nil unless the other has an ensemble, or is in float32
 	checker *Checker // nil unless it has constraints
 
 	particles, start []float64 // the graph's variables
@@ -103,7 +104,7 @@ func (p *TrajOpt) compileRollouts() (err error) {
 		return trajOptNeedsGradients(err)
 	}
 	p.particles, p.start = make([]float64, s.Particles*s.Horizon*d.Controls), make([]float64, d.States)
-	if p.problem.Ensemble.Param != nil {
+	if config.Options.Precision = 64; p.problem.Ensemble.Param != nil || s.Options.Precision == 32 {
 		p.nominal, err = p.problem.nominal().newRollout(config)
 	}
 	return err

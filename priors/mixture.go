@@ -8,10 +8,11 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/steinmpc/steinmpc/autodiff"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat/distuv"
 	"gorgonia.org/gorgonia"
+
+	"github.com/steinmpc/steinmpc/autodiff"
 )
 
 // Mixture is a weighted sum of Gaussians, each over the whole sequence. A graph keeps the slices, and reads
@@ -34,12 +35,15 @@ func (m Mixture) check(size, dims int) error {
 }
 
 // LogDensity implements [Prior].
-func (m Mixture) LogDensity(particles *gorgonia.Node, _ autodiff.Options) (*gorgonia.Node, error) {
+func (m Mixture) LogDensity(particles *gorgonia.Node, options autodiff.Options) (*gorgonia.Node, error) {
 	count, horizon, dims, err := shapeOf(particles)
 	if err = cmp.Or(err, m.check(horizon*dims, dims)); err != nil {
 		return nil, err
 	}
-	d := newMixtureDensity(m, count, horizon)
+	d, err := newMixtureDensity(m, count, horizon, options)
+	if err != nil {
+		return nil, err
+	}
 	density, err := autodiff.Op{
 		Name: "mixture prior", Shape: []int{count}, Do: d.forward,
 		Gradient: func(_ int, outer *gorgonia.Node) (*gorgonia.Node, error) {
@@ -58,18 +62,21 @@ type mixtureDensity struct {
 	scale    []float64
 	constant float64
 
-	point, means, offsets []float64
-	shares                []float64 // of each particle, that each component explains
+	points, means []float64 // [particle or component][value]
+	columns       []float64 // the means, transposed
+	offsets       []float64
+	shares        []float64 // of each particle, that each component explains
+	dots, blend   *autodiff.Multiplier
 }
 
 // negligible is the logarithm of a share too small to change a sum.
 const negligible = -42
 
-func newMixtureDensity(m Mixture, count, horizon int) *mixtureDensity {
-	size := horizon * len(m.Std)
+func newMixtureDensity(m Mixture, count, horizon int, options autodiff.Options) (*mixtureDensity, error) {
+	size, components := horizon*len(m.Std), len(m.Weights)
 	d := &mixtureDensity{
-		Mixture: m, scale: make([]float64, size), point: make([]float64, size), means: make([]float64, len(m.Means)),
-		offsets: make([]float64, len(m.Weights)), shares: make([]float64, count*len(m.Weights)),
+		Mixture: m, scale: make([]float64, size), points: make([]float64, count*size), means: make([]float64, len(m.Means)),
+		columns: make([]float64, len(m.Means)), offsets: make([]float64, components), shares: make([]float64, count*components),
 	}
 	for i := range d.scale {
 		if σ := m.Std[i%len(m.Std)]; σ*σ > 0 {
@@ -77,28 +84,41 @@ func newMixtureDensity(m Mixture, count, horizon int) *mixtureDensity {
 			d.constant -= math.Log(2*math.Pi*(σ*σ)) / 2
 		}
 	}
-	return d
+	var dotsErr, blendErr error
+	d.dots, dotsErr = autodiff.NewMultiplier(count, size, components, options)
+	d.blend, blendErr = autodiff.NewMultiplier(count, components, size, options)
+	return d, cmp.Or(dotsErr, blendErr)
 }
 
-func (d *mixtureDensity) standardise(to, sequences []float64, i int) []float64 {
+// standardise converts the i-th sequence, and returns it with half its squared length.
+func (d *mixtureDensity) standardise(to, sequences []float64, i int) (own []float64, half float64) {
 	size := len(d.scale)
-	floats.Mul(floats.SubTo(to[:size], sequences[i*size:][:size], d.Means[:size]), d.scale)
-	return to[:size]
+	own, sequence, origin := to[i*size:][:size], sequences[i*size:][:size], d.Means[:size]
+	for c, scale := range d.scale {
+		own[c] = (sequence[c] - origin[c]) * scale
+	}
+	return own, floats.Dot(own, own) / 2
 }
 
 func (d *mixtureDensity) forward(out []float64, in [][]float64) error {
-	size, components := len(d.scale), len(d.Weights)
+	components := len(d.Weights)
 	for k, weight := range d.Weights {
-		mean := d.standardise(d.means[k*size:], d.Means, k)
-		d.offsets[k] = math.Log(weight) - floats.Dot(mean, mean)/2
+		mean, half := d.standardise(d.means, d.Means, k)
+		if d.offsets[k] = math.Log(weight) - half; weight == 0 { // Its mean may be anything.
+			d.offsets[k] = math.Inf(-1)
+			clear(mean)
+		}
+		for c, x := range mean {
+			d.columns[c*components+k] = x
+		}
 	}
 	for i := range out {
-		x, shares := d.standardise(d.point, in[0], i), d.shares[i*components:][:components]
-		for k, offset := range d.offsets {
-			if shares[k] = offset; d.Weights[k] > 0 {
-				shares[k] += floats.Dot(x, d.means[k*size:][:size])
-			}
-		}
+		_, out[i] = d.standardise(d.points, in[0], i)
+	}
+	err := d.dots.Multiply(d.shares, d.points, d.columns)
+	for i, half := range out {
+		shares := d.shares[i*components:][:components]
+		floats.Add(shares, d.offsets)
 		largest, total := floats.Max(shares), 0.0
 		for k, share := range shares {
 			if shares[k] = 0; !(share-largest < negligible) {
@@ -107,24 +127,20 @@ func (d *mixtureDensity) forward(out []float64, in [][]float64) error {
 			}
 		}
 		floats.Scale(1/total, shares)
-		out[i] = d.constant + largest + math.Log(total) - floats.Dot(x, x)/2
+		out[i] = d.constant + largest + math.Log(total) - half
 	}
-	return nil
+	return err
 }
 
 func (d *mixtureDensity) backward(out []float64, in [][]float64) error {
-	size, components := len(d.scale), len(d.Weights)
+	size, err := len(d.scale), d.blend.Multiply(out, d.shares, d.means)
 	for i, outer := range in[1] {
-		gradient := d.standardise(out[i*size:], in[0], i)
-		for k, share := range d.shares[i*components:][:components] {
-			if share > 0 {
-				floats.AddScaled(gradient, -share, d.means[k*size:][:size])
-			}
+		gradient, point := out[i*size:][:size], d.points[i*size:][:size]
+		for c, scale := range d.scale {
+			gradient[c] = (gradient[c] - point[c]) * scale * outer
 		}
-		floats.Mul(gradient, d.scale)
-		floats.Scale(-outer, gradient)
 	}
-	return nil
+	return err
 }
 
 // Sample implements [Prior].

@@ -4,9 +4,10 @@ import (
 	"errors"
 	"math/rand/v2"
 
+	"gorgonia.org/gorgonia"
+
 	"github.com/steinmpc/steinmpc/autodiff"
 	"github.com/steinmpc/steinmpc/graph"
-	"gorgonia.org/gorgonia"
 )
 
 // Stepwise is a prior written as its formula for one step, which is differentiated and compiled.
@@ -26,6 +27,7 @@ func (s Stepwise) LogDensity(particles *gorgonia.Node, options autodiff.Options)
 	if s.Log == nil {
 		return nil, errors.New("a stepwise prior needs a Log function")
 	}
+	options.Precision = 64 // Its terms are small differences.
 	remember := graph.Dynamics{States: dims, Controls: dims, Dt: 1, Next: func(s graph.Step) graph.Vec { return s.Control }}
 	walk, err := autodiff.NewRollout(autodiff.RolloutConfig{Dynamics: remember, Cost: stepDensity(s), Horizon: horizon, Particles: count, Options: options})
 	if err != nil {

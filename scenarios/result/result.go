@@ -38,6 +38,7 @@ type Result struct {
 	Planner       string              `json:"planner"`
 	Seed          uint64              `json:"seed"`
 	Backend       string              `json:"backend"`
+	Precision     int                 `json:"precision,omitempty"` // 32, if the planner's rollouts were in float32
 	Dt            float64             `json:"dt"`
 	Success       bool                `json:"success"`
 	Outcome       Outcome             `json:"outcome"`

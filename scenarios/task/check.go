@@ -8,17 +8,19 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/steinmpc/steinmpc/autodiff"
 	"github.com/steinmpc/steinmpc/scenarios/internal/numbers"
-	"gonum.org/v1/gonum/floats"
 )
 
 // CheckGradient compares the gradient of the planner's cost with finite differences, over a few random steps
 // from the start. A kink can spoil one comparison, so it reports an error only if several all fail.
 func (t *Task) CheckGradient() (err error) {
 	const horizon, attempts = 8, 5
-	p := t.Problem()
-	rollout, err := autodiff.NewRollout(autodiff.RolloutConfig{Dynamics: p.Dynamics, Cost: p.Cost, Horizon: horizon, Particles: 1, Options: t.spec.Options})
+	p, options := t.Problem(), t.spec.Options
+	options.Precision = 64
+	rollout, err := autodiff.NewRollout(autodiff.RolloutConfig{Dynamics: p.Dynamics, Cost: p.Cost, Horizon: horizon, Particles: 1, Options: options})
 	if err != nil {
 		return err
 	}

@@ -173,7 +173,7 @@ func (p *plane) clearance(s graph.Step, enough float64) graph.Expr {
 	if p.shaped {
 		return p.last.get(from, to, enough, func() graph.Expr { return p.body.clearance(s.Graph, from, to, enough) })
 	}
-	return p.last.get(from, to, 0, func() graph.Expr { return p.solids.Gap(s.Graph, from[:2], to[:2]).Sub(p.radius) })
+	return p.last.get(from, to, enough, func() graph.Expr { return p.solids.GapWithin(s.Graph, from[:2], to[:2], p.radius+enough).Sub(p.radius) })
 }
 
 func (p *plane) sweeps() bool { return p.swept && !p.shaped }

@@ -121,7 +121,7 @@ func build(spec Spec, live bool) (*Task, error) {
 	if err != nil {
 		return nil, asInputError(err)
 	}
-	t.warnings = slices.Concat(stage.space.warnings(), stage.warnings, t.ignoredKeys(), stage.anglesInDegrees(spec.World))
+	t.warnings = slices.Concat(stage.space.warnings(), stage.warnings, t.ignoredKeys(), stage.anglesInDegrees(spec.World), t.precisionWarnings())
 	if err := t.CheckStep(); err != nil {
 		t.warnings = append(t.warnings, err.Error())
 	}
@@ -176,6 +176,9 @@ func (t *Task) Solve(ctx context.Context, seed uint64) (*result.Result, error) {
 		Backend: string(t.Engine().Backend), Dt: t.spec.Dt, Warnings: t.warnings,
 		StateNames: names(t.stage.robot.States), ControlNames: names(t.stage.robot.Controls),
 		Timing: result.Timing{CompileMS: milliseconds(t.compileTime)},
+	}
+	if t.Engine().Precision == 32 {
+		r.Precision = 32
 	}
 	bytes := t.appetite.solving
 	if t.Record {

@@ -123,7 +123,9 @@ func (c *call) operation(op graph.Operation) value {
 		return c.Do(comparison, x[0], x[1], c.Const(1), c.Const(0))
 	}
 	if expand, ok := expansions[op.Op]; ok {
-		return expand(c.Math, x[0])
+		m := c.Math
+		m.Ordinary = c.within(op, 0x1p-60, 0x1p10) || op.Op != "log" && c.within(op, 0, 0x1p10)
+		return expand(m, x[0])
 	}
 	switch op.Op {
 	case "const":

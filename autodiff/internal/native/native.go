@@ -71,8 +71,8 @@ func (c *Code) NewMachine() *Machine {
 
 // Run computes the samples from first on. It returns false if it met an angle that needs the portable back end.
 func (m *Machine) Run(memory [][]float64, first int) bool {
-	for i, array := range m.code.arrays {
-		if !array.Private {
+	for i := range m.code.arrays {
+		if array := &m.code.arrays[i]; !array.Private {
 			m.frame[arraysWord+i] = uint64(uintptr(unsafe.Pointer(unsafe.SliceData(memory[i])))) + uint64(array.Precision.Bytes()*array.Start(first))
 		}
 	}

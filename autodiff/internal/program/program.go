@@ -64,7 +64,7 @@ func (op Op) String() string { return names[op] }
 type Array struct {
 	Name string
 	Rows int
-	Tile int // samples in a tile
+	Tile int // samples in a tile, a power of two
 
 	Precision Precision // that of the program, unless it is for a Gather, which always reads Double
 
@@ -92,11 +92,11 @@ type Program struct {
 }
 
 // Start is the index in the array's data of row 0 of a sample.
-func (a Array) Start(sample int) int {
+func (a *Array) Start(sample int) int {
 	if a.Rows == 0 || a.Private {
 		return 0
 	}
-	return sample/a.Tile*a.Rows*a.Tile + sample%a.Tile
+	return sample&^(a.Tile-1)*a.Rows + sample&(a.Tile-1)
 }
 
 func (p *Program) String() string {

@@ -8,27 +8,13 @@ import (
 
 // Array holds rows of numbers for each sample, laid out for vector code. They go in and out as float64.
 type Array struct {
-	numbers
 	layout  program.Array
 	samples int
 	memory  []float64
-}
 
-// numbers is an array's memory, at its precision.
-type numbers interface {
-	// Scatter fills the array from lists of rows. If there are fewer lists than samples, neighbours share one.
-	Scatter(lists []float64)
-
-	// Gather is the transpose of Scatter: each list gets the sum of the samples that share it.
-	Gather(lists []float64)
-
-	// SetRow copies one value for each of the first samples into a row, and Row copies them out.
-	SetRow(row int, values []float64)
-	Row(row int, values []float64)
-
-	// Set copies values into one sample's rows, from the given one, and Get copies them out.
-	Set(sample, row int, values []float64)
-	Get(sample, row int, values []float64)
+	// One of these reads the memory. An interface would make every slice that it is given escape to the heap.
+	single *tiles[float32]
+	double *tiles[float64]
 }
 
 // NewArray returns an array of zeros.
@@ -44,9 +30,9 @@ func NewShared(name string, rows int, p program.Precision) *Array {
 
 func over(memory []float64, layout program.Array, samples int) *Array {
 	if layout.Precision == program.Single {
-		return &Array{&tiles[float32]{layout, samples, program.View[float32](memory)}, layout, samples, memory}
+		return &Array{layout, samples, memory, &tiles[float32]{layout, samples, program.View[float32](memory)}, nil}
 	}
-	return &Array{&tiles[float64]{layout, samples, memory}, layout, samples, memory}
+	return &Array{layout, samples, memory, nil, &tiles[float64]{layout, samples, memory}}
 }
 
 func aligned(layout program.Array, samples int) []float64 {
@@ -72,3 +58,57 @@ func (a *Array) Samples() int { return a.samples }
 
 // Clear sets every value to 0.
 func (a *Array) Clear() { clear(a.memory) }
+
+// Scatter fills the array from lists of rows. If there are fewer lists than samples, neighbours share one.
+func (a *Array) Scatter(lists []float64) {
+	if a.single != nil {
+		a.single.Scatter(lists)
+	} else {
+		a.double.Scatter(lists)
+	}
+}
+
+// Gather is the transpose of Scatter: each list gets the sum of the samples that share it.
+func (a *Array) Gather(lists []float64) {
+	if a.single != nil {
+		a.single.Gather(lists)
+	} else {
+		a.double.Gather(lists)
+	}
+}
+
+// SetRow copies one value for each of the first samples into a row.
+func (a *Array) SetRow(row int, values []float64) {
+	if a.single != nil {
+		a.single.SetRow(row, values)
+	} else {
+		a.double.SetRow(row, values)
+	}
+}
+
+// Row copies a row of the first samples into values.
+func (a *Array) Row(row int, values []float64) {
+	if a.single != nil {
+		a.single.Row(row, values)
+	} else {
+		a.double.Row(row, values)
+	}
+}
+
+// Set copies values into one sample's rows, from the given one.
+func (a *Array) Set(sample, row int, values []float64) {
+	if a.single != nil {
+		a.single.Set(sample, row, values)
+	} else {
+		a.double.Set(sample, row, values)
+	}
+}
+
+// Get copies one sample's rows, from the given one, into values.
+func (a *Array) Get(sample, row int, values []float64) {
+	if a.single != nil {
+		a.single.Get(sample, row, values)
+	} else {
+		a.double.Get(sample, row, values)
+	}
+}

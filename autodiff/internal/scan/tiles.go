@@ -2,7 +2,7 @@ package scan
 
 import "github.com/steinmpc/steinmpc/autodiff/internal/program"
 
-// tiles implements [numbers].
+// tiles does the work of an [Array], at one precision.
 type tiles[T program.Number] struct {
 	program.Array
 	samples int

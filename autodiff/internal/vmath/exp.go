@@ -56,9 +56,12 @@ func (m Math) Tanh(x value) value {
 func (m Math) reduceLog(x value) (k, f value) {
 	mantissa, bias := m.format().mantissa, m.format().bias
 	smallestNormal, rootHalf := m.Const(math.Ldexp(1, 1-int(bias))), m.Precision.Encode(math.Sqrt2/2)
-	normal := m.ifLess(x, smallestNormal, m.mul(x, m.Const(0x1p54)), x)
+	normal, offset := x, m.Const(bias)
+	if !m.Ordinary {
+		normal, offset = m.ifLess(x, smallestNormal, m.mul(x, m.Const(0x1p54)), x), m.ifLess(x, smallestNormal, m.Const(bias+54), offset)
+	}
 	moved := m.Do(program.IntAdd, normal, m.Bits(m.Precision.Encode(1)-rootHalf))
-	k = m.float(m.Shift(program.ShiftRight, moved, mantissa), m.ifLess(x, smallestNormal, m.Const(bias+54), m.Const(bias)))
+	k = m.float(m.Shift(program.ShiftRight, moved, mantissa), offset)
 	return k, m.sub(m.Do(program.IntAdd, m.mask(moved, 1<<mantissa-1), m.Bits(rootHalf)), m.Const(1))
 }
 
@@ -69,6 +72,9 @@ func (m Math) Log(x value) value {
 	z := m.mul(s, s)
 	fraction := m.subMul(s, m.subMul(z, m.polynomial(m.format().log, z), f), f)
 	log := m.mulAdd(k, m.Const(m.format().ln2High), m.mulAdd(k, m.Const(m.format().ln2Low()), fraction))
+	if m.Ordinary {
+		return log
+	}
 	return m.ifLess(x, m.Const(0), m.Const(math.NaN()), m.logLimits(x, log))
 }
 

@@ -9,7 +9,7 @@ import (
 // SinCos returns the sine and cosine of x. Whichever is not used is pruned.
 func (m Math) SinCos(x value) (sin, cos value) {
 	f := m.format()
-	if m.NearAngles {
+	if m.NearAngles && !m.Ordinary {
 		x = m.ifLess(m.Const(m.Precision.FarAngle()), m.Abs(x), m.Const(math.NaN()), x)
 	}
 	turns := m.mulAdd(x, m.Const(2/math.Pi), m.Const(f.shifter()))
@@ -27,7 +27,7 @@ func (m Math) SinCos(x value) (sin, cos value) {
 	sin = m.timesSign(m.ifLess(parity, zero, c, s), sign)
 	cos = m.timesSign(m.ifLess(parity, zero, s, c), m.xor(sign, odd))
 
-	if m.NearAngles {
+	if m.NearAngles || m.Ordinary {
 		return sin, cos
 	}
 	finiteSize := m.mulAdd(x, zero, m.Abs(x)) // NaN at infinity, which needs no help

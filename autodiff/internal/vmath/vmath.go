@@ -13,6 +13,7 @@ type value = program.Value
 type Math struct {
 	*program.Builder
 	NearAngles bool // if so, the sine and cosine of an angle beyond [program.Precision.FarAngle] are NaN
+	Ordinary   bool // if so, no angle is that far, and a logarithm is of a normal number above 0
 }
 
 func (m Math) add(a, b value) value       { return m.Do(program.Add, a, b) }

@@ -129,6 +129,9 @@ func (t *Task) Digest() (string, error) {
 		network, readErr := onnx.Read(f.Networks[name])
 		text = fmt.Append(text, network, readErr)
 	}
+	if t.Engine().Precision == 32 {
+		text = append(text, "float32"...)
+	}
 	plant := cmp.Or(spec.Plant, &spec.Robot)
 	return input.Digest(string(text), t.maps.digest, spec.Robot.Model.Describe().Digest, plant.Model.Describe().Digest,
 		cmp.Or(spec.Options.Backend, autodiff.Native), spec.Options.InstructionSet), err

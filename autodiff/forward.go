@@ -3,6 +3,7 @@ package autodiff
 import (
 	"cmp"
 	"errors"
+	"fmt"
 	"math"
 	"slices"
 
@@ -89,6 +90,8 @@ type Trace struct {
 	States   []float64 // [sample][step][state], with one more step than the horizon
 	Controls []float64 // [sample][step][control]
 	Terms    []float64 // [sample][term]
+
+	First int // if not 0, only so many samples of each particle are listed
 }
 
 type trace struct {
@@ -106,16 +109,25 @@ func (r *Rollout) Trace(to Trace) error {
 	if err := r.compileTrace(); err != nil {
 		return err
 	}
-	t := r.trace
-	err := cmp.Or(
-		checkLength("states", to.States, r.lanes*t.states.Rows()),
-		checkLength("controls", to.Controls, r.lanes*t.controls.Rows()),
-		checkLength("terms", to.Terms, r.lanes*t.terms.Rows()),
-		t.code.run(r.lanes))
-	if err == nil {
-		t.states.Gather(to.States)
-		t.controls.Gather(to.Controls)
-		t.terms.Gather(to.Terms)
+	t, c := r.trace, r.config
+	if to.First < 0 || to.First > c.Samples {
+		return fmt.Errorf("cannot trace the first %d of %d samples", to.First, c.Samples)
+	}
+	each := cmp.Or(to.First, c.Samples)
+	lists := [...]struct {
+		name   string
+		values []float64
+		from   *scan.Array
+	}{{"states", to.States, t.states}, {"controls", to.Controls, t.controls}, {"terms", to.Terms, t.terms}}
+	err := t.code.run(r.lanes - c.Samples + each)
+	for _, list := range lists {
+		rows := list.from.Rows()
+		if err = cmp.Or(err, checkLength(list.name, list.values, c.Particles*each*rows)); err != nil || list.values == nil {
+			continue
+		}
+		for i := range c.Particles * each {
+			list.from.Get(i/each*c.Samples+i%each, 0, list.values[i*rows:][:rows])
+		}
 	}
 	return err
 }

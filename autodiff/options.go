@@ -32,7 +32,7 @@ const (
 type Options struct {
 	Backend        Backend
 	Workers        int    // the most goroutines to use; 0 for one on each core. It never changes a result
-	InstructionSet string // one of [InstructionSets], for the native back end; empty for the widest
+	InstructionSet string // one of [InstructionSets]; empty for the widest. On macOS, and Windows on arm64, only naming one turns native code on
 
 	// Precision is the bits of each number in a [Rollout]: 64, or 32, which is about twice as fast and has noise of its own.
 	// 0 means 64. A [Program] and a [Scan] are always in float64, since checks and factorisations are made of them.
@@ -81,10 +81,8 @@ func (o Options) compile(s scan.Scan, p program.Precision, samples int) *executa
 		return e
 	}
 	var set string
-	if sets := InstructionSets(); e.engine.Backend == Native && len(sets) > 0 {
-		set = cmp.Or(o.InstructionSet, sets[len(sets)-1])
-	} else if e.engine.Backend == Native {
-		e.engine.Fallback = errors.New("the native back end needs Linux, on arm64 or on x86-64 with AVX2 and FMA")
+	if e.engine.Backend == Native {
+		set, e.engine.Fallback = o.instructionSet()
 	}
 	compiled := scan.Compile(s, p, samples, o.workers(), set)
 	e.run = compiled.Run
@@ -92,6 +90,17 @@ func (o Options) compile(s scan.Scan, p program.Precision, samples int) *executa
 		e.engine.Backend = Portable
 	}
 	return e
+}
+
+func (o Options) instructionSet() (string, error) {
+	switch sets := InstructionSets(); {
+	case len(sets) == 0:
+		return "", errors.New("the native back end needs Linux, Windows or macOS, on arm64 or on x86-64 with AVX2 and FMA")
+	case o.InstructionSet == "" && !native.Tested:
+		return "", fmt.Errorf("native code is untested on this system; to try it, choose the instruction set %s", sets[len(sets)-1])
+	default:
+		return cmp.Or(o.InstructionSet, sets[len(sets)-1]), nil
+	}
 }
 
 func (e *executable) String() string {

@@ -45,7 +45,7 @@ func TestGeneratedCodeSurvivesTheCollectorTheProfilerAndCompany(t *testing.T) {
 // generatedKiB adds up the executable pages that belong to no file.
 func generatedKiB(t *testing.T) (total uint64) {
 	maps, err := os.ReadFile("/proc/self/maps")
-	if err != nil || len(autodiff.InstructionSets()) == 0 {
+	if err != nil || runtime.GOOS != "linux" || len(autodiff.InstructionSets()) == 0 {
 		t.Skip("there is no generated code to count")
 	}
 	for line := range strings.Lines(string(maps)) {

@@ -2,6 +2,7 @@ package planners
 
 import (
 	"errors"
+	"math"
 	"math/rand/v2"
 	"slices"
 	"time"
@@ -191,11 +192,14 @@ var errNoStep = errors.New("the controller has not taken a step yet")
 
 // Samples returns the rollouts of the last iteration, particle by particle. With an [Ensemble], each sample has
 // one for each member.
-func (c *Controller) Samples() ([]Trajectory, error) {
+func (c *Controller) Samples() ([]Trajectory, error) { return c.FirstSamples(math.MaxInt) }
+
+// FirstSamples is like [Controller.Samples], but returns at most some rollouts of each particle, and at least one.
+func (c *Controller) FirstSamples(most int) ([]Trajectory, error) {
 	if c.steps == 0 {
 		return nil, errNoStep
 	}
-	return c.belief.sampler.rollout.trajectories()
+	return c.belief.sampler.rollout.firstRuns(max(1, most))
 }
 
 // Plans returns where each particle leads from the last state, with no sampling noise.

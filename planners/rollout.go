@@ -5,10 +5,11 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/steinmpc/steinmpc/autodiff"
-	"github.com/steinmpc/steinmpc/graph"
 	"gonum.org/v1/gonum/floats"
 	"gorgonia.org/gorgonia"
+
+	"github.com/steinmpc/steinmpc/autodiff"
+	"github.com/steinmpc/steinmpc/graph"
 )
 
 // Ensemble is what is known of an uncertain parameter: a set of equally likely values. A planner rolls each
@@ -33,14 +34,14 @@ func (e Ensemble) size() (int, error) {
 // rollout is how every planner runs its problem: each sample once for each member of the ensemble.
 type rollout struct {
 	*autodiff.Rollout
-	problem          Problem
-	horizon, members int
-	parameters       [][]float64 // empty, or the member of each run
-	runs             []float64   // a cost or a weight for each
+	problem                     Problem
+	horizon, particles, members int
+	parameters                  [][]float64 // empty, or the member of each run
+	runs                        []float64   // a cost or a weight for each
 }
 
 func (p Problem) newRollout(c autodiff.RolloutConfig) (r *rollout, err error) {
-	r = &rollout{problem: p, horizon: c.Horizon}
+	r = &rollout{problem: p, horizon: c.Horizon, particles: c.Particles}
 	if r.members, err = p.Ensemble.size(); err != nil {
 		return nil, err
 	}
@@ -144,9 +145,13 @@ func (r *rollout) costs(b *builder, particles, start *gorgonia.Node) *gorgonia.N
 }
 
 // trajectories returns each run of the last forward pass.
-func (r *rollout) trajectories() ([]Trajectory, error) {
-	d, n := r.problem.Dynamics, len(r.runs)
-	trace := autodiff.Trace{States: make([]float64, n*(r.horizon+1)*d.States), Controls: make([]float64, n*r.horizon*d.Controls)}
+func (r *rollout) trajectories() ([]Trajectory, error) { return r.firstRuns(len(r.runs)) }
+
+// firstRuns returns at most some of each particle's.
+func (r *rollout) firstRuns(most int) ([]Trajectory, error) {
+	each := min(most, len(r.runs)/r.particles)
+	d, n := r.problem.Dynamics, each*r.particles
+	trace := autodiff.Trace{States: make([]float64, n*(r.horizon+1)*d.States), Controls: make([]float64, n*r.horizon*d.Controls), First: each}
 	if err := r.Trace(trace); err != nil {
 		return nil, err
 	}

@@ -1,6 +1,8 @@
 package plots
 
 import (
+	"bytes"
+	"cmp"
 	"errors"
 	"io"
 
@@ -46,16 +48,29 @@ func All(scene scenarios.Scene, r *scenarios.Result) ([]*Figure, error) {
 // An episode, or a plan with an arm, shapes or moving obstacles, also gets an animation.
 func Write(folder *scenarios.Folder, scene scenarios.Scene, r *scenarios.Result, formats ...string) (files []string, err error) {
 	figures, err := All(scene, r)
-	write := func(name string, content func(io.Writer) error) {
-		files, err = append(files, name), errors.Join(err, folder.Write(name, content))
-	}
+	var contents []func(io.Writer) error
 	for _, figure := range figures {
 		for _, format := range formats {
-			write(figure.Name+"."+format, func(w io.Writer) error { return figure.Write(w, format) })
+			files, contents = append(files, figure.Name+"."+format), append(contents, func(w io.Writer) error { return figure.Write(w, format) })
 		}
 	}
+	drawn, errs := make([]bytes.Buffer, len(files)), make([]error, len(files))
+	err = errors.Join(err, sideBySide(len(figures), func() func(int) error {
+		return func(figure int) error {
+			for i := figure * len(formats); i < (figure+1)*len(formats); i++ {
+				errs[i] = contents[i](&drawn[i])
+			}
+			return nil
+		}
+	}))
+	for i, name := range files {
+		err = errors.Join(err, folder.Write(name, func(w io.Writer) error {
+			_, err := drawn[i].WriteTo(w)
+			return cmp.Or(errs[i], err)
+		}))
+	}
 	if len(figures) > 0 && (len(r.Particles) == 0 || inSpace(scene) || scene.Outlines != nil || scene.Moving != nil) {
-		write("animation.gif", func(w io.Writer) error { return WriteAnimation(w, scene, r) })
+		files, err = append(files, "animation.gif"), errors.Join(err, folder.Write("animation.gif", func(w io.Writer) error { return WriteAnimation(w, scene, r) }))
 	}
 	return files, err
 }

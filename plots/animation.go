@@ -9,7 +9,6 @@ import (
 	"slices"
 
 	"gonum.org/v1/plot"
-	"gonum.org/v1/plot/vg/vgimg"
 
 	"github.com/steinmpc/steinmpc/planners"
 	"github.com/steinmpc/steinmpc/scenarios"
@@ -27,16 +26,18 @@ func WriteAnimation(w io.Writer, scene scenarios.Scene, r *scenarios.Result) err
 	} else {
 		figures = e.figures()
 	}
-	const longest, pause, resolution = 15.0, 150, 110
+	const longest, pause = 15.0, 150
 	delay := max(3, int(math.Round(100*min(longest, float64(len(r.Controls))*r.Dt)/float64(len(figures)))))
-	var movie gif.GIF
-	nearest := map[color.RGBA]uint8{}
-	for _, figure := range figures {
-		canvas := vgimg.NewWith(vgimg.UseWH(figures[0].width, figures[0].height), vgimg.UseDPI(resolution))
-		if err := figure.paint(canvas); err != nil {
+	movie := gif.GIF{Image: make([]*image.Paletted, len(figures)), Delay: slices.Repeat([]int{delay}, len(figures))}
+	err = sideBySide(len(figures), func() func(int) error {
+		film := newFilm(figures[0].width, figures[0].height)
+		return func(i int) (err error) {
+			movie.Image[i], err = film.shoot(figures[i])
 			return err
 		}
-		movie.Image, movie.Delay = append(movie.Image, indexed(canvas.Image().(*image.RGBA), nearest)), append(movie.Delay, delay)
+	})
+	if err != nil {
+		return err
 	}
 	movie.Delay[len(figures)-1] = pause
 	return gif.EncodeAll(w, &movie)
@@ -73,21 +74,3 @@ var gifColors = func() (colors color.Palette) {
 	blend(armColor, color.NRGBA{115, 96, 68, 255}, 16)
 	return append(colors, solidGrey)
 }()
-
-func indexed(picture *image.RGBA, nearest map[color.RGBA]uint8) *image.Paletted {
-	frame := image.NewPaletted(picture.Bounds(), gifColors)
-	var last color.RGBA
-	var index uint8
-	for i := range frame.Pix {
-		if c := (color.RGBA{picture.Pix[4*i] | 3, picture.Pix[4*i+1] | 3, picture.Pix[4*i+2] | 3, 255}); c != last {
-			var known bool
-			if index, known = nearest[c]; !known {
-				index = uint8(gifColors.Index(c))
-				nearest[c] = index
-			}
-			last = c
-		}
-		frame.Pix[i] = index
-	}
-	return frame
-}

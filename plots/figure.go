@@ -11,12 +11,13 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/steinmpc/steinmpc/scenarios"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 	"gonum.org/v1/plot/vg/vgimg"
 	"gonum.org/v1/plot/vg/vgpdf"
 	"gonum.org/v1/plot/vg/vgsvg"
+
+	"github.com/steinmpc/steinmpc/scenarios"
 )
 
 // Figure is a picture, ready to be written in any format.
@@ -73,8 +74,10 @@ func (f *Figure) paint(canvas vg.CanvasSizer) (err error) {
 	defer caught(f.Name, &err)
 	const margin = 4
 	c := draw.New(canvas)
-	c.SetColor(white)
-	c.Fill(c.Path())
+	if _, raster := canvas.(interface{ DPI() float64 }); !raster { // That is white already.
+		c.SetColor(white)
+		c.Fill(c.Path())
+	}
 	f.draw(draw.Crop(c, margin, -margin, margin, -margin))
 	return nil
 }

@@ -5,6 +5,7 @@ import (
 	"image/color"
 	"math"
 	"slices"
+	"sync"
 
 	"gonum.org/v1/gonum/spatial/r3"
 	"gonum.org/v1/plot"
@@ -22,18 +23,16 @@ type shaded struct {
 	tint   color.NRGBA
 }
 
-// scenery is shaded shapes that many frames show, and so keeps its last picture.
+// scenery is shaded shapes that many frames show, and so keeps its picture at each size.
 type scenery struct {
 	shaded
-	unit    float64
-	picture plot.Plotter
+	pictures sync.Map // of functions that render once, by unit
 }
 
 func (s *scenery) Plot(c draw.Canvas, p *plot.Plot) {
-	if unit := s.unitOn(c); math.Abs(s.unit/unit-1) > 0.1 {
-		s.unit, s.picture = unit, s.render(unit)
-	}
-	s.picture.Plot(c, p)
+	unit := s.unitOn(c)
+	picture, _ := s.pictures.LoadOrStore(unit, sync.OnceValue(func() plot.Plotter { return s.render(unit) }))
+	picture.(func() plot.Plotter)().Plot(c, p)
 }
 
 func (s shaded) Plot(c draw.Canvas, p *plot.Plot) { s.render(s.unitOn(c)).Plot(c, p) }

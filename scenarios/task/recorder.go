@@ -4,7 +4,6 @@ import (
 	"slices"
 
 	"github.com/steinmpc/steinmpc/planners"
-	"github.com/steinmpc/steinmpc/scenarios/internal/numbers"
 	"github.com/steinmpc/steinmpc/scenarios/result"
 )
 
@@ -33,7 +32,7 @@ func (r *recorder) record(step int, h *helm) error {
 	if step%r.stride != 0 {
 		return nil
 	}
-	samples, err := h.trimmed(h.controller.Samples())
+	samples, err := h.trimmed(h.controller.FirstSamples(mostPaths / len(weights)))
 	if err != nil {
 		return err
 	}
@@ -45,10 +44,8 @@ func (r *recorder) record(step int, h *helm) error {
 	if p, ok := h.space.(*plane); ok {
 		frame.Seen = p.solids.Sightings()
 	}
-	for own := range slices.Chunk(samples, len(samples)/len(weights)) {
-		for _, path := range own[:min(len(own), max(1, mostPaths/len(weights)))] {
-			frame.Paths = append(frame.Paths, planners.Trajectory{States: numbers.Transpose(numbers.Transpose(path.States))}) // A copy frees the rest.
-		}
+	for _, path := range samples {
+		frame.Paths = append(frame.Paths, planners.Trajectory{States: path.States})
 	}
 	r.Frames = append(r.Frames, frame)
 	return nil

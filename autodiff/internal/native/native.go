@@ -17,6 +17,9 @@ const (
 	NEON   = "neon"
 )
 
+// Tested reports whether generated code has been run on this kind of system.
+const Tested = runtime.GOOS == "linux" || runtime.GOOS == "windows" && runtime.GOARCH == "amd64"
+
 // Code is a compiled program. Its pages are freed when it is collected.
 type Code struct {
 	// Lanes is the number of samples that one run computes. It divides the tile.

@@ -1,3 +1,5 @@
+//go:build linux || darwin || windows
+
 package native
 
 import "golang.org/x/sys/cpu"
@@ -12,3 +14,6 @@ func Supported() []string {
 	}
 	return []string{AVX2}
 }
+
+//go:noescape
+func call(code *byte, frame *uint64)

@@ -1,4 +1,4 @@
-//go:build amd64 || arm64
+//go:build (linux || darwin) && (amd64 || arm64)
 
 package native
 
@@ -23,6 +23,3 @@ func executable(text []byte) ([]byte, error) {
 }
 
 func release(pages []byte) { _ = unix.Munmap(pages) } // It fails only for pages that are not mapped.
-
-//go:noescape
-func call(code *byte, frame *uint64)

@@ -11,6 +11,7 @@ import (
 // adjoint is the backward pass of a rollout.
 type adjoint struct {
 	history               *scan.Array
+	kept                  []int // the carried values that it holds: those which the pullbacks read
 	costSeeds, stateSeeds *scan.Array
 	particles, start      *scan.Array
 	parameters            []*scan.Array
@@ -94,7 +95,7 @@ func (m *model) terminalInputs() graph.Vec {
 func (r *Rollout) differentiate() (err error) {
 	m, horizon := r.model, r.config.Horizon
 	a := &adjoint{
-		history: r.array("history", (horizon+1)*len(m.carried)), costSeeds: r.array("seeds", 1),
+		costSeeds: r.array("seeds", 1),
 		particles: r.array("particle gradients", horizon*len(m.particle)), start: r.array("start gradients", r.start.Rows()),
 	}
 	for _, p := range r.parameters {
@@ -106,7 +107,10 @@ func (r *Rollout) differentiate() (err error) {
 	if a.terminal, err = m.pullback(m.terminalInputs(), graph.Vec{m.terminal.Sum()}); err != nil {
 		return err
 	}
-	forward, err := r.compileForward(a.history)
+	inStep, atEnd := inputsRead(a.step), inputsRead(a.terminal)
+	a.kept = slices.DeleteFunc(upTo(len(m.carried)), func(i int) bool { return !inStep[len(m.particle)+i] && !atEnd[i] })
+	a.history = r.array("history", (horizon+1)*len(a.kept))
+	forward, err := r.compileForward(a)
 	if err != nil {
 		return err
 	}
@@ -114,6 +118,23 @@ func (r *Rollout) differentiate() (err error) {
 		return forward.run(r.lanes)
 	}
 	return nil
+}
+
+func inputsRead(f *graph.Function) []bool {
+	read := make([]bool, len(f.Operations))
+	for _, op := range append(slices.Clip(f.Operations), graph.Operation{Args: f.Outputs}) {
+		for _, i := range op.Args {
+			read[i] = true
+		}
+	}
+	return read[:f.Inputs]
+}
+
+func (a *adjoint) keptOf(carried graph.Vec) (kept graph.Vec) {
+	for _, i := range a.kept {
+		kept = append(kept, carried[i])
+	}
+	return kept
 }
 
 func (r *Rollout) compileBackward(fromStates bool) (*executable, error) {
@@ -126,7 +147,7 @@ func (r *Rollout) compileBackward(fromStates bool) (*executable, error) {
 		copy(stateSeeds, m.fresh(states))
 	}
 	visit := func(s *Stage, step, direction int) {
-		s.read(m.carried, a.history, step*n, direction*n)
+		s.read(a.keptOf(m.carried), a.history, step*len(a.kept), direction*len(a.kept))
 		s.read(seed, a.costSeeds, 0, 0)
 		r.readFixed(s)
 		if fromStates {

@@ -74,13 +74,13 @@ func keep(v graph.Vec, to *scan.Array, step, last *Stage) {
 	last.write(v, to, step.Repeats*len(v), 0)
 }
 
-// compileForward builds the forward pass. If history is set, it gets what the backward pass needs.
-func (r *Rollout) compileForward(history *scan.Array) (*executable, error) {
+// compileForward builds the forward pass. With an adjoint, it keeps what the backward pass needs.
+func (r *Rollout) compileForward(a *adjoint) (*executable, error) {
 	m := r.model
 	first, step, last := r.sweep(2, r.adding(m.running.Sum()), r.adding(m.terminal.Sum()), r.costs)
 	step.write(m.record, r.records, 0, len(m.record))
-	if history != nil {
-		keep(m.carried, history, step, last)
+	if a != nil {
+		keep(a.keptOf(m.carried), a.history, step, last)
 	}
 	return r.compile(first, step, last)
 }

@@ -17,27 +17,39 @@ import (
 var sources embed.FS
 
 // cNames lists the two builds of the C. On some processors gcc's own tuning is three times slower than Skylake's.
-func cNames(threads int) []string {
-	name := fmt.Sprintf("C, %d core(s)", threads)
+func cNames(threads, bits int) []string {
+	name := fmt.Sprintf("C, float%d, %d core(s)", bits, threads)
 	return []string{name, name + ", Skylake tuning"}
 }
 
 func baselines(folder, set, python string) (all []measurement) {
+	for _, bits := range []int{64, 32} {
+		all = append(append(all, inC(folder, set, bits)...), measurement{fmt.Sprintf("PyTorch, float%d, 1 core", bits), func() (float64, error) {
+			return stepTime(1, python, filepath.Join(folder, "baselines", "costmap_mppi.py"), fmt.Sprint(bits))
+		}, []string{costmapName(1, bits)}})
+	}
+	return all
+}
+
+func inC(folder, set string, bits int) (all []measurement) {
 	for build, tuning := range []string{"", "-mtune=skylake"} {
-		flags := "-O3 -march=native -ffast-math -fopenmp " + tuning
+		source, flags := "costmap_mppi.c", "-O3 -march=native -ffast-math -fopenmp "+tuning
+		if bits == 32 {
+			source, flags = "costmap_mppi_f32.c", flags+" -fsingle-precision-constant"
+		}
 		switch instructionSet(set) {
 		case "avx512":
 			flags += " -mprefer-vector-width=512"
 		case "avx2":
 			flags += " -mno-avx512f"
 		}
-		program := filepath.Join(folder, fmt.Sprint("c", build))
+		program := filepath.Join(folder, fmt.Sprint("c", bits, "-", build))
 		compile := sync.OnceValue(func() error {
-			_, err := output(1, "gcc", append(strings.Fields(flags), filepath.Join(folder, "baselines", "costmap_mppi.c"), "-o", program, "-lm")...)
+			_, err := output(1, "gcc", append(strings.Fields(flags), filepath.Join(folder, "baselines", source), "-o", program, "-lm")...)
 			return err
 		})
 		for threads := 1; threads <= 2; threads++ {
-			all = append(all, measurement{name: cNames(threads)[build], milliseconds: func() (float64, error) {
+			all = append(all, measurement{name: cNames(threads, bits)[build], milliseconds: func() (float64, error) {
 				if err := compile(); err != nil {
 					return 0, err
 				}
@@ -45,10 +57,7 @@ func baselines(folder, set, python string) (all []measurement) {
 			}})
 		}
 	}
-	torch := func() (float64, error) {
-		return stepTime(1, python, filepath.Join(folder, "baselines", "costmap_mppi.py"))
-	}
-	return append(all, measurement{"PyTorch, 1 core", torch, []string{costmapName(1)}})
+	return all
 }
 
 func output(threads int, program string, args ...string) ([]byte, error) {

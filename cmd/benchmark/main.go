@@ -12,6 +12,7 @@ import (
 	"regexp"
 	"runtime"
 	"slices"
+	"strings"
 
 	"github.com/steinmpc/steinmpc/autodiff"
 )
@@ -23,21 +24,43 @@ type measurement struct {
 	against      []string // the baselines, of which the faster counts
 }
 
+// settings are the flags.
+type settings struct {
+	rounds                                                   int
+	set, mjcf, python, jax, release, problems, network, only string
+}
+
 func main() {
-	rounds := flag.Int("rounds", 7, "times to run everything")
-	set := flag.String("instruction-set", "", "avx2, avx512 or neon, for us and for the C (default: the widest)")
-	mjcf := flag.String("mjcf", "", "Gymnasium's half_cheetah.xml, to time MuJoCo; needs -tags mujoco")
-	python := flag.String("python", "/usr/bin/python3", "a Python that has PyTorch, or with -ipopt, CasADi and PyYAML, or with -network, JAX and onnx")
-	problems := flag.String("ipopt", "", "a folder of scenarios: plan these beside IPOPT, and nothing else")
-	network := flag.String("network", "", "an ONNX file of Gemm and Tanh layers, from 5 values to 4: time MPPI on it beside JAX, and nothing else")
+	var s settings
+	flag.IntVar(&s.rounds, "rounds", 7, "times to run everything")
+	flag.StringVar(&s.set, "instruction-set", "", "avx2, avx512 or neon, for us and for the C (default: the widest)")
+	flag.StringVar(&s.mjcf, "mjcf", "", "Gymnasium's half_cheetah.xml, to time MuJoCo; needs -tags mujoco")
+	flag.StringVar(&s.python, "python", "/usr/bin/python3", "a Python that has PyTorch, or with -ipopt, CasADi and PyYAML, or with -network, JAX and onnx")
+	flag.StringVar(&s.jax, "jax", "", "a Python that has JAX, to time its gradients")
+	flag.StringVar(&s.release, "release", "", "another build of trajopt, to time beside this one")
+	flag.StringVar(&s.problems, "ipopt", "", "a folder of scenarios: plan these beside IPOPT, and nothing else")
+	flag.StringVar(&s.network, "network", "", "an ONNX file of Gemm and Tanh layers, from 5 values to 4: time MPPI on it beside JAX, and nothing else")
+	flag.StringVar(&s.only, "only", "", "time only what has this in its name")
 	flag.Parse()
 	log.SetFlags(0)
-	if err := run(max(*rounds, 1), *set, *mjcf, *python, *problems, *network); err != nil {
+	if err := s.run(); err != nil {
 		log.Fatal(err)
 	}
 }
 
-func run(rounds int, set, mjcf, python, problems, network string) (err error) {
+func (s settings) measurements(folder string) []measurement {
+	if s.network != "" {
+		return learned(folder, s.set, s.python, s.network)
+	}
+	all := slices.Concat(baselines(folder, s.set, s.python), ours(s.set, s.mjcf), gradients(folder, s.set, s.jax), forests(folder, s.set))
+	if s.release != "" {
+		all = append(all, released(folder, s.set, s.release)...)
+	}
+	return all
+}
+
+func (s settings) run() (err error) {
+	rounds, set := max(s.rounds, 1), s.set
 	folder, err := os.MkdirTemp("", "benchmark")
 	if err != nil {
 		return err
@@ -47,13 +70,10 @@ func run(rounds int, set, mjcf, python, problems, network string) (err error) {
 		return err
 	}
 	fmt.Printf("%s, %d cores, %s, %s; medians of %d rounds, with their range\n\n", processor(), runtime.NumCPU(), instructionSet(set), runtime.Version(), rounds)
-	if problems != "" {
-		return ipopt{python, folder, rounds, autodiff.Options{Workers: 1, InstructionSet: set}}.compare(problems)
+	if s.problems != "" {
+		return ipopt{s.python, folder, rounds, autodiff.Options{Workers: 1, InstructionSet: set}}.compare(s.problems)
 	}
-	all := append(baselines(folder, set, python), ours(set, mjcf)...)
-	if network != "" {
-		all = learned(folder, set, python, network)
-	}
+	all := slices.DeleteFunc(s.measurements(folder), func(m measurement) bool { return !strings.Contains(m.name, s.only) })
 
 	times := map[string][]float64{}
 	for round := range rounds {
@@ -70,7 +90,7 @@ func run(rounds int, set, mjcf, python, problems, network string) (err error) {
 	}
 	for _, m := range all {
 		if len(times[m.name]) == rounds {
-			fmt.Printf("%-34s %-32s %s\n", m.name, spread(times[m.name])+" ms", ratio(m, times))
+			fmt.Printf("%-40s %-32s %s\n", m.name, spread(times[m.name])+" ms", ratio(m, times))
 		}
 	}
 	return nil

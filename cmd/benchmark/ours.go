@@ -78,7 +78,9 @@ func (w workload) rollouts(particles, horizon int, gradient bool) func() (float6
 	}
 }
 
-func costmapName(cores int) string { return fmt.Sprintf("costmap-mppi, %d core(s)", cores) }
+func costmapName(cores, bits int) string {
+	return fmt.Sprintf("costmap-mppi, float%d, %d core(s)", bits, cores)
+}
 
 func ours(set, mjcf string) []measurement {
 	on := func(cores int, name string, overrides ...string) workload {
@@ -86,14 +88,21 @@ func ours(set, mjcf string) []measurement {
 	}
 	plan := on(1, "two-gaussians")
 	plan.planner = scenarios.SVTrajOpt
-	base := []string{costmapName(1)}
+	single := func(w workload) workload {
+		w.options.Precision = 32
+		return w
+	}
+	base := []string{costmapName(1, 64)}
 	all := []measurement{
-		{costmapName(1), on(1, "costmap-mppi").step, cNames(1)},
-		{costmapName(2), on(2, "costmap-mppi").step, cNames(2)},
+		{costmapName(1, 64), on(1, "costmap-mppi").step, cNames(1, 64)},
+		{costmapName(2, 64), on(2, "costmap-mppi").step, cNames(2, 64)},
+		{costmapName(1, 32), single(on(1, "costmap-mppi")).step, cNames(1, 32)},
+		{costmapName(2, 32), single(on(2, "costmap-mppi")).step, cNames(2, 32)},
 		{"  with 10 × the samples", on(1, "costmap-mppi", "planner.samples=20480", "steps=30").step, base},
 		{"  with 10 × the horizon", on(1, "costmap-mppi", "planner.horizon=1000", "steps=30").step, base},
-		{"SV-MPC step, 1 core", on(1, "planar-nav").step, cNames(1)},
+		{"SV-MPC step, 1 core", on(1, "planar-nav").step, cNames(1, 64)},
 		{"SV-MPC step, 2 cores", on(2, "planar-nav").step, []string{"SV-MPC step, 1 core"}},
+		{"  with 10 × the particles", on(1, "planar-nav", "planner.particles=320", "steps=10").step, []string{"SV-MPC step, 1 core"}},
 		{"32 × 64 rollouts", plan.rollouts(32, 64, false), nil},
 		{"  and their gradient", plan.rollouts(32, 64, true), []string{"32 × 64 rollouts"}},
 		{"panda-reach step, 2 cores", on(2, "panda-reach", "steps=40").step, nil},

@@ -34,6 +34,7 @@ type boundTable struct {
 	table     *graph.Table
 	array     int
 	precision program.Precision
+	packing   packing // of a product's weights
 }
 
 // Bind adds an array to the program, and returns its index.
@@ -54,14 +55,22 @@ func (l *Lowering) scalar(s scalar) value {
 
 // table binds a table. One that is only looked up stays in float64, since a map is too large to convert for each run.
 func (l *Lowering) table(t *graph.Table, p program.Precision) int {
+	return l.bindTable(boundTable{table: t, precision: p})
+}
+
+func (l *Lowering) packed(weights *graph.Table, p packing) int {
+	return l.bindTable(boundTable{table: weights, precision: l.Precision, packing: p})
+}
+
+func (l *Lowering) bindTable(wanted boundTable) int {
 	for _, bound := range l.tables {
-		if bound.table == t && bound.precision == p {
+		if wanted.array = bound.array; bound == wanted {
 			return bound.array
 		}
 	}
-	array := l.Bind(program.Array{Name: t.Name()}, nil)
-	l.Arrays[array].Precision, l.tables = p, append(l.tables, boundTable{t, array, p})
-	return array
+	wanted.array = l.Bind(program.Array{Name: wanted.table.Name()}, nil)
+	l.Arrays[wanted.array].Precision, l.tables = wanted.precision, append(l.tables, wanted)
+	return wanted.array
 }
 
 // emptyTable is what a look-up in a table with no rows reads.
@@ -81,13 +90,20 @@ func (b *Bindings) Refresh() {
 		if len(data) == 0 {
 			data = emptyTable
 		}
-		if bound.precision == program.Double {
+		isPacked := bound.packing != packing{}
+		if bound.precision == program.Double && !isPacked {
 			*memory = data
 			continue
 		}
-		words := (len(data) + 1) / 2
-		*memory = slices.Grow((*memory)[:0], words)[:words]
-		program.Convert(program.View[float32](*memory), data)
+		words := (len(data)*bound.precision.Bytes() + 7) / 8
+		switch *memory = slices.Grow((*memory)[:0], words)[:words]; {
+		case !isPacked:
+			program.Convert(program.View[float32](*memory), data)
+		case bound.precision == program.Single:
+			pack(program.View[float32](*memory), data, bound.packing)
+		default:
+			pack(*memory, data, bound.packing)
+		}
 	}
 }
 

@@ -40,6 +40,7 @@ const worthSharing = 250 * time.Microsecond
 func Compile(s Scan, p program.Precision, samples, workers int, instructionSet string) *Compiled {
 	c := &Compiled{lanes: p.Tile()}
 	c.Program, c.bindings = s.Lower(p)
+	c.bindings.Refresh() // It allocates the first time.
 	for i, array := range c.Program.Arrays {
 		if c.bindings.Memory[i] == nil && array.Rows > 0 && !array.Private {
 			c.bindings.Memory[i] = aligned(array, samples)

@@ -31,6 +31,7 @@ const (
 	sumLoop
 	minLoop
 	repeatLoop
+	rowsLoop
 )
 
 // maxRepeats bounds the memory that a gradient needs to go back through a loop.
@@ -62,6 +63,11 @@ func (g *Graph) MinRowsIf(condition Expr, table *Table, term func(row Vec) Expr)
 	})[0]
 }
 
+// FoldRows applies step to a state once for each row of a table, in order. [Function.Pullback] cannot go back through it.
+func (g *Graph) FoldRows(table *Table, state Vec, step func(state, row Vec) Vec) Vec {
+	return g.fold(Loop{Table: table, kind: rowsLoop}, always, state, nil, step)
+}
+
 var always = Const(1)
 
 // Repeat applies step to a state count times. The graph holds step once.
@@ -74,7 +80,7 @@ func (g *Graph) Repeat(count int, state Vec, step func(state Vec) Vec) Vec {
 
 // fold returns the last carried values where needed is not 0, and the first elsewhere.
 func (g *Graph) fold(loop Loop, needed Expr, first, replayed Vec, body func(carried, row Vec) Vec) Vec {
-	if loop.kind == sumLoop || loop.kind == minLoop {
+	if loop.kind == sumLoop || loop.kind == minLoop || loop.kind == rowsLoop {
 		if err := loop.Table.check(); err != nil {
 			return Fill(len(first), Errorf("%w", err))
 		}
@@ -139,6 +145,9 @@ var errLoopDifferentiated = Errorf("a loop can be differentiated only once: %w",
 func (l *Loop) pullback(g *Graph, args, dy Vec) Vec {
 	if l.kind == gradientLoop {
 		return Fill(len(args), errLoopDifferentiated)
+	}
+	if l.kind == rowsLoop {
+		return Fill(len(args), Errorf("a fold over rows: %w", ErrNoGradient))
 	}
 	carried := len(l.Body.Outputs)
 	first, captured := args[:carried], args[carried:]

@@ -54,7 +54,7 @@ func NewNewton(problem Problem, s NewtonSettings) (n *Newton, err error) {
 	switch {
 	case s.Horizon < 1 || s.Particles < 1:
 		return nil, fmt.Errorf("the horizon is %d and the particles %d; each must be at least 1", s.Horizon, s.Particles)
-	case problem.Ensemble.Param != nil || problem.Ensemble.Members != nil:
+	case problem.uncertain():
 		return nil, errors.New("the Newton step cannot plan for an ensemble")
 	}
 	n = &Newton{problem: problem}

@@ -30,6 +30,7 @@ const leewayOfBounds = 0.005
 
 // receder is a [NewtonMPC] at work.
 type receder struct {
+	pessimist *pessimist
 	NewtonMPC
 	*Newton
 	belief  *Belief
@@ -58,7 +59,7 @@ func (a NewtonMPC) Build(b *Belief) (_ func() error, err error) {
 	if b.Settings.Policy.given() {
 		return nil, errors.New("the Newton step is for particles that are controls, not for a policy")
 	}
-	r := &receder{NewtonMPC: a, belief: b, recollection: &recollection{}}
+	r := &receder{NewtonMPC: a, belief: b, pessimist: newPessimist(b.stated), recollection: &recollection{}}
 	b.Settings.KeepMean, b.Settings.AverageClamped = true, true
 	if b.Problem, err = b.stated.noiseless().penalisedWithin(5 * leewayOfBounds); err != nil {
 		return nil, err
@@ -69,7 +70,7 @@ func (a NewtonMPC) Build(b *Belief) (_ func() error, err error) {
 	if r.exact, err = b.newExactRollout(b.Problem); err != nil {
 		return nil, err
 	}
-	if r.Newton, err = newRecedingNewton(b.stated, b.Settings.Horizon, a.Particles, b.Settings.Options); err != nil {
+	if r.Newton, err = newRecedingNewton(b.stated.nominal(), b.Settings.Horizon, a.Particles, b.Settings.Options); err != nil {
 		return nil, fmt.Errorf("the Newton step of a controller: %w", err)
 	}
 	r.lanes, r.rolled = make([]float64, a.Particles*r.model.Size()), make([]float64, a.Particles*r.model.Size())
@@ -86,8 +87,15 @@ func (a NewtonMPC) Build(b *Belief) (_ func() error, err error) {
 
 func (r *receder) lane(i int) []float64 { return part(r.lanes, i, r.Particles) }
 
-func (r *receder) improve() error {
+func (r *receder) improve() (err error) {
 	b := r.belief
+	if b.Time == 0 && b.Iteration == 0 {
+		r.pessimist.forget()
+	}
+	if err := r.pessimist.assume(); err != nil {
+		return err
+	}
+	defer func() { err = cmp.Or(err, r.pessimist.restore()) }()
 	if b.Iteration == 0 {
 		if err := r.begin(); err != nil {
 			return err
@@ -260,7 +268,7 @@ func (r *receder) weigh() error {
 	if err := r.exact.forward(r.costs, b.Particles, b.State); err != nil {
 		return err
 	}
-	b.stats.Rollouts += r.Particles
+	b.stats.Rollouts += len(r.exact.runs)
 	for i, cost := range r.costs {
 		if notFinite(cost) {
 			r.costs[i] = math.Inf(1)
@@ -272,14 +280,15 @@ func (r *receder) weigh() error {
 		return ErrNoFiniteCost
 	}
 	r.leader, b.stats.EffectiveSamples = floats.MaxIdx(b.Weights), 1/floats.Dot(b.Weights, b.Weights)
+	r.pessimist.note(r.exact, r.leader)
 	return nil
 }
 
 // newRecedingNewton compiles a Newton step whose start, time and previous control change from step to step.
 func newRecedingNewton(problem Problem, horizon, particles int, options autodiff.Options) (n *Newton, err error) {
 	const mostParticles = 64
-	if particles > mostParticles || problem.Ensemble.Param != nil {
-		return nil, fmt.Errorf("it takes at most %d particles, and no ensemble", mostParticles)
+	if particles > mostParticles {
+		return nil, fmt.Errorf("it takes at most %d particles", mostParticles)
 	}
 	n = &Newton{problem: problem, clock: graph.NewParam("clock", 0)}
 	constrained := problem

@@ -32,7 +32,12 @@ type Problem struct {
 	// FallLimits, if set, are the most that each may fall in a second. RateLimits are then only for rising.
 	FallLimits []float64
 
-	Ensemble Ensemble // if it is zero, the model is certain
+	Ensemble  Ensemble   // if it is zero, the model is certain
+	Ensembles []Ensemble // of more parameters, which the model need not read. The i-th members of all go together
+	Repeats   int        // how many times each member is run, with other noise in the dynamics; 0 means 1
+
+	// Risk, if below 1, makes a sample's cost the mean of only that share of its runs, the worst (CVaR). 0 means 1.
+	Risk float64
 
 	Constraints []Constraint
 

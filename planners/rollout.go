@@ -12,48 +12,39 @@ import (
 	"github.com/steinmpc/steinmpc/graph"
 )
 
-// Ensemble is what is known of an uncertain parameter: a set of equally likely values. A planner rolls each
-// sample out with every one of them, and takes the mean cost. The trajectories of a plan use the parameter's own value.
-type Ensemble struct {
-	Param *graph.Param
-
-	// Members is [member][value]. A planner keeps the slice, and reads it afresh at each step or plan.
-	Members []float64
-}
-
-func (e Ensemble) size() (int, error) {
-	if e.Param == nil && e.Members == nil {
-		return 1, nil
-	}
-	if e.Param == nil || len(e.Param.Values()) == 0 || len(e.Members) == 0 || len(e.Members)%len(e.Param.Values()) != 0 {
-		return 0, fmt.Errorf("the ensemble needs a parameter, and one or more whole members; it has %d values", len(e.Members))
-	}
-	return len(e.Members) / len(e.Param.Values()), nil
-}
-
 // rollout is how every planner runs its problem: each sample once for each member of the ensemble.
 type rollout struct {
 	*autodiff.Rollout
 	problem                     Problem
 	horizon, particles, members int
 	parameters                  [][]float64 // empty, or the member of each run
-	runs                        []float64   // a cost or a weight for each
+	runs, shares                []float64   // for each: its cost, and its share of its sample's
+	weights                     []float64
+	tail                        tail
+	ensembles                   []Ensemble
 }
 
 func (p Problem) newRollout(c autodiff.RolloutConfig) (r *rollout, err error) {
 	r = &rollout{problem: p, horizon: c.Horizon, particles: c.Particles}
-	if r.members, err = p.Ensemble.size(); err != nil {
+	if r.members, err = p.runs(); err != nil {
 		return nil, err
 	}
 	c.Dynamics, c.Cost, c.Samples = p.Dynamics, p.Cost, c.Samples*r.members
 	if act := c.Actor.Act; act != nil && r.members > 1 {
-		c.Actor.Act = func(d autodiff.Decision) autodiff.Action { // All members get the same noise.
-			d.Sample = graph.Floor(d.Sample.Div(r.members))
-			return act(d)
+		c.Actor.Act = func(d autodiff.Decision) autodiff.Action { // A sample is the same in all its runs, and all samples meet the same disturbances.
+			sample := graph.Floor(d.Sample.Add(0.5).Div(r.members))
+			d.Sample = d.Sample.Sub(sample.Mul(r.members)).Add(c.Particles * c.Samples)
+			d.Noise = d.Gaussians(p.Dynamics.Noise)
+			d.Sample = sample
+			action := act(d)
+			if action.Noise == nil {
+				action.Noise = d.Noise
+			}
+			return action
 		}
 	}
-	if p.Ensemble.Param != nil {
-		c.Parameters = []*graph.Param{p.Ensemble.Param}
+	for _, e := range p.ensembles() {
+		c.Parameters, r.ensembles = append(c.Parameters, e.Param), append(r.ensembles, e)
 	}
 	if r.Rollout, err = autodiff.NewRollout(c); err != nil {
 		return nil, err
@@ -62,6 +53,7 @@ func (p Problem) newRollout(c autodiff.RolloutConfig) (r *rollout, err error) {
 		return nil, fmt.Errorf("neither the dynamics nor the cost reads the ensemble's parameter %q", param.Name())
 	}
 	r.Previous, r.runs = p.rest(), make([]float64, c.Particles*c.Samples)
+	r.shares, r.weights, r.tail = slices.Clone(r.runs), slices.Clone(r.runs), newTail(p.Risk, r.members)
 	for _, param := range c.Parameters {
 		r.parameters = append(r.parameters, make([]float64, len(r.runs)*len(param.Values())))
 	}
@@ -84,16 +76,10 @@ func (p Problem) reads(param *graph.Param) bool {
 	return err == nil && slices.ContainsFunc(f.Operations, func(op graph.Operation) bool { return op.Param == param })
 }
 
-// nominal is the problem with its uncertain parameter at its own value.
-func (p Problem) nominal() Problem {
-	p.Ensemble = Ensemble{}
-	return p
-}
-
 func (r *rollout) readMembers() {
-	for _, values := range r.parameters {
-		for len(values) > 0 {
-			values = values[copy(values, r.problem.Ensemble.Members):]
+	for k, values := range r.parameters {
+		for filled := copy(values, r.ensembles[k].Members); filled < len(values); {
+			filled += copy(values[filled:], values[:filled])
 		}
 	}
 }
@@ -112,36 +98,42 @@ func (r *rollout) average(samples, runs []float64) {
 		return
 	}
 	for i := range samples {
-		samples[i] = floats.Sum(part(runs, i, len(samples))) / float64(r.members)
+		samples[i] = r.tail.weigh(r.shares[i*r.members:][:r.members], runs[i*r.members:][:r.members])
 	}
 }
 
-// share divides each sample's weight among its runs.
+// share divides each sample's weight among its runs, as its last cost was.
 func (r *rollout) share(weights []float64) []float64 {
 	if r.members == 1 {
 		return weights
 	}
-	for i := range r.runs {
-		r.runs[i] = weights[i/r.members] / float64(r.members)
+	for i, weight := range weights {
+		floats.ScaleTo(r.weights[i*r.members:][:r.members], weight, r.shares[i*r.members:][:r.members])
 	}
-	return r.runs
+	return r.weights
 }
 
 // costs adds the cost of each sample to a graph, which sees the members as they were last read.
 func (r *rollout) costs(b *builder, particles, start *gorgonia.Node) *gorgonia.Node {
-	if r.parameters == nil {
+	if !r.problem.uncertain() {
 		return b.keep(r.Costs(particles, start))
 	}
-	runs := b.keep(r.Costs(particles, start, b.variable(r.parameters[0], len(r.parameters[0]))))
+	var parameters []*gorgonia.Node
+	for _, values := range r.parameters {
+		parameters = append(parameters, b.variable(values, len(values)))
+	}
+	runs := b.keep(r.Costs(particles, start, parameters...))
+	var mean *gorgonia.Node
 	share := autodiff.Op{Name: "share", Shape: []int{len(r.runs)}, Do: func(out []float64, in [][]float64) error {
 		copy(out, r.share(in[0]))
 		return nil
 	}}
-	return b.keep(autodiff.Op{
+	mean = b.keep(autodiff.Op{
 		Name: "mean over members", Shape: []int{len(r.runs) / r.members},
 		Do:       func(out []float64, in [][]float64) error { r.average(out, in[0]); return nil },
-		Gradient: func(_ int, outer *gorgonia.Node) (*gorgonia.Node, error) { return share.Apply(outer) },
+		Gradient: func(_ int, outer *gorgonia.Node) (*gorgonia.Node, error) { return share.Apply(outer, mean) },
 	}.Apply(runs))
+	return mean
 }
 
 // trajectories returns each run of the last forward pass.

@@ -48,7 +48,7 @@ func NewTrajOpt(problem Problem, settings TrajOptSettings) (*TrajOpt, error) {
 	if err := problem.validate(); err != nil {
 		return nil, err
 	}
-	if !settings.describesFirstOrder() && problem.Ensemble.Param == nil && problem.Ensemble.Members == nil {
+	if !settings.describesFirstOrder() && !problem.uncertain() {
 		p, err := newExploringTrajOpt(problem, settings)
 		if !errors.Is(err, ErrTooLarge) || settings.describesNewton() {
 			return p, err
@@ -104,7 +104,7 @@ func (p *TrajOpt) compileRollouts() (err error) {
 		return trajOptNeedsGradients(err)
 	}
 	p.particles, p.start = make([]float64, s.Particles*s.Horizon*d.Controls), make([]float64, d.States)
-	if config.Options.Precision = 64; p.problem.Ensemble.Param != nil || s.Options.Precision == 32 {
+	if config.Options.Precision = 64; p.problem.uncertain() || s.Options.Precision == 32 {
 		p.nominal, err = p.problem.nominal().newRollout(config)
 	}
 	return err

@@ -27,6 +27,8 @@ func All(scene scenarios.Scene, r *scenarios.Result) ([]*Figure, error) {
 		add(Frames(scene, r))
 		add(Costs(r))
 		add(Weights(r))
+		add(Beliefs(r))
+		add(Predictions(scene, r))
 	}
 	if scene.Body != nil {
 		add(Poses(scene, r))

@@ -8,6 +8,9 @@ import (
 // Version is the format of the scenario and result files that this release writes, and the newest that it reads.
 const Version = result.Version
 
+// FitStride is [result.FitStride].
+const FitStride = result.FitStride
+
 // Package [result] documents these types.
 type (
 	Result      = result.Result
@@ -27,6 +30,8 @@ type (
 	Row         = result.Row
 	Trial       = result.Trial
 	Tuned       = result.Tuned
+	Estimate    = result.Estimate
+	Fit         = result.Fit
 	Folder      = result.Folder
 )
 

@@ -68,3 +68,9 @@ func (t *Task) CheckStep() error { return t.compiled.Locate(t.compiled.CheckStep
 func (t *Task) Resolved(seed uint64) ([]byte, error) {
 	return t.compiled.Resolved(t.Spec().Planner, seed)
 }
+
+// Fit infers the scenario's uncertain parameters from the log in a file. It also returns a scenario file that has their values,
+// with ranges that have narrowed. Every error is an [*InputError].
+func (s *Scenario) Fit(log string, seed uint64, options autodiff.Options) (fit *Fit, fitted []byte, err error) {
+	return s.parsed.Fit(log, seed, options)
+}

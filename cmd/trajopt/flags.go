@@ -35,7 +35,7 @@ func addFlags(command *cobra.Command) *flags {
 	f, set := addOutputFlags(command, "out/<scenario name>"), command.Flags()
 	f.addRunFlags()
 	set.StringVar(&f.planner, "planner", "", strings.Join(methods.Names(), ", ")+", or a variant in the scenario")
-	set.StringArrayVar(&f.set, "set", nil, "set any key of the scenario, such as planner.particles=12 (repeatable)")
+	f.addSetFlag()
 	complete(command, "planner", methods.Names()...)
 	command.ValidArgsFunction = func(_ *cobra.Command, _ []string, begun string) ([]string, cobra.ShellCompDirective) {
 		// With no built-in to offer, the shell offers files.
@@ -53,6 +53,10 @@ func addOutputFlags(command *cobra.Command, folder string) *flags {
 	complete(command, "format", plots.Formats()...)
 	command.PreRunE = func(*cobra.Command, []string) error { return f.check() }
 	return f
+}
+
+func (f *flags) addSetFlag() {
+	f.command.Flags().StringArrayVar(&f.set, "set", nil, "set any key of the scenario, such as planner.particles=12 (repeatable)")
 }
 
 func (f *flags) addRunFlags() {

@@ -20,7 +20,7 @@ var layers = map[string]int{"graph": 1, "autodiff": 2, "costs": 3, "priors": 3, 
 // withinScenarios orders its packages likewise. A test may import any of them.
 var withinScenarios = []string{
 	"builtin", "internal/numbers", "internal/input", "internal/memory", "internal/sheet", "internal/expression", "internal/shapes", "mujoco", "result", "robots",
-	"methods", "internal/guess", "task", "internal/document", "internal/rosmap", "internal/format", "internal/bench", "internal/serve", "",
+	"methods", "internal/guess", "internal/motion", "task", "internal/document", "internal/rosmap", "internal/format", "internal/bench", "internal/serve", "",
 }
 
 // mayImport takes a file, and the path of a package, less the module's if it is ours.

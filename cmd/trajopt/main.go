@@ -11,6 +11,7 @@ import (
 	"syscall"
 
 	"github.com/spf13/cobra"
+
 	"github.com/steinmpc/steinmpc/scenarios"
 )
 
@@ -44,7 +45,7 @@ func run() int {
 		SilenceErrors:    true,
 		PersistentPreRun: func(*cobra.Command, []string) { understood = true },
 	}
-	root.AddCommand(planCommand(), runCommand(), benchCommand(), mergeCommand(), tuneCommand(), serveCommand(), checkCommand(),
+	root.AddCommand(planCommand(), runCommand(), benchCommand(), mergeCommand(), tuneCommand(), fitCommand(), serveCommand(), checkCommand(),
 		paperCommand(), listCommand(), showCommand(), schemaCommand())
 
 	err := root.ExecuteContext(ctx)

@@ -156,6 +156,9 @@ func summary(r *scenarios.Result) (lines string) {
 		feasible := slices.DeleteFunc(slices.Clone(r.Particles), func(p planners.Particle) bool { return !p.Feasible })
 		line("  particles  %d of %d feasible, after %d iterations", len(feasible), len(r.Particles), r.Iterations)
 	}
+	for _, name := range slices.Sorted(maps.Keys(r.Estimates)) {
+		line("  estimate   %s %.4g ± %.2g", name, r.Estimates[name].Mean, r.Estimates[name].Std)
+	}
 	for _, b := range r.Breaches {
 		line("  broken     %s, by %.3g at step %d (t = %.4g s)", b.Field, b.Amount, b.Step, float64(b.Step)*r.Dt)
 	}

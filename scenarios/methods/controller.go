@@ -27,7 +27,7 @@ func (s Settings) Controller(problem planners.Problem, liveLimits bool, options 
 }
 
 const (
-	controllerKeys = "warmup budget_ms noise noise_range noise_ramp correlation initial shift choose execute "
+	controllerKeys = "risk members warmup budget_ms noise noise_range noise_ramp correlation initial shift choose execute "
 	samplerKeys    = controllerKeys + "samples average keep_mean "
 )
 
@@ -53,7 +53,15 @@ func (s *Settings) resolveSampler(f Facts) (rollouts int, err error) {
 	if f.Slow {
 		return 128, s.resolveController(f, 1)
 	}
-	return 512, s.resolveController(f, 2)
+	return s.shared(512), s.resolveController(f, 2)
+}
+
+// shared is how many of some samples are left when each is run once for every member.
+func (s Settings) shared(samples int) int {
+	if s.Members > 2 {
+		return samples / 2
+	}
+	return samples
 }
 
 // resolveUtility lets the temperature adapt, unless it is given.

@@ -124,7 +124,7 @@ func (s Settings) Check() error {
 		return input.Errorf("planner.name", "%q is unknown; %s", s.Name, input.Suggest(s.Name, Names()))
 	}
 	particles, samples := s.Batch()
-	if float64(particles)*float64(samples)*float64(s.Horizon) > maxRolloutSteps {
+	if samples *= max(1, s.Members); float64(particles)*float64(samples)*float64(s.Horizon) > maxRolloutSteps {
 		return input.Errorf("planner", "%d particles × %d samples × a horizon of %d is past the limit of %d", particles, samples, s.Horizon, maxRolloutSteps)
 	}
 	return nil

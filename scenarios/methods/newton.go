@@ -15,7 +15,7 @@ func newtonMPC() method {
 		name:  NewtonMPC,
 		batch: samplesOfEach,
 		resolve: func(s *Settings, f Facts) error {
-			s.Particles, s.Samples, s.NewtonSteps = cmp.Or(s.Particles, 4), cmp.Or(s.Samples, 32), cmp.Or(s.NewtonSteps, new(2))
+			s.Particles, s.Samples, s.NewtonSteps = cmp.Or(s.Particles, 4), cmp.Or(s.Samples, s.shared(32)), cmp.Or(s.NewtonSteps, new(2))
 			s.Warmup = cmp.Or(s.Warmup, new(20))
 			return s.resolveController(f, 2)
 		},
@@ -30,10 +30,10 @@ func newtonMPC() method {
 // DescribeSampler reports whether settings that name no controller give a key that means something else, or nothing,
 // to one that takes Newton steps. They are then for SV-MPC.
 func (s Settings) DescribeSampler() bool {
-	neutral := strings.Fields("horizon margin initial avoidance crash_cost guidance penalty budget_ms newton_steps " +
+	neutral := strings.Fields("members horizon margin initial avoidance crash_cost guidance penalty budget_ms newton_steps " +
 		"guess guess_file routes draws repulsion refinements refine_step_size tolerance")
 	for key, value := range input.Keys(reflect.ValueOf(s)) {
-		if !value.IsZero() && !slices.Contains(neutral, key.Name) {
+		if !value.IsZero() && !slices.Contains(neutral, key.Name) && (key.Name != "risk" || s.IsCautious()) {
 			return true
 		}
 	}

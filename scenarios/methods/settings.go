@@ -11,6 +11,9 @@ type Settings struct {
 	Warmup     *int    `key:"warmup" is:"min=0 max=1000000"`
 	BudgetMS   float64 `key:"budget_ms" is:"min=0 max=1e9"`
 
+	Risk    *float64 `key:"risk" is:"positive max=1"`
+	Members int      `key:"members" is:"min=1 max=256"`
+
 	Likelihood       string  `key:"likelihood" is:"eu|plc"`
 	Alpha            float64 `key:"alpha" is:"positive"`
 	EffectiveSamples float64 `key:"effective_samples" is:"min=0 max=0.99"`
@@ -55,3 +58,6 @@ type Settings struct {
 	Routes    int      `key:"routes" is:"min=1 max=8"`
 	Margin    float64  `key:"margin" is:"positive"`
 }
+
+// IsCautious reports whether only the worse outcomes count.
+func (s Settings) IsCautious() bool { return s.Risk != nil && *s.Risk < 1 }

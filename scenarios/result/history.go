@@ -10,6 +10,7 @@ type History struct {
 	SVGDIterations   int          // of a plan, before refinement; 0 with the Newton step
 	EffectiveSamples []float64    // at each step of an episode
 	Terms            []Series     // the running cost at each step
+	Beliefs          []Belief     // of the uncertain parameters
 }
 
 // Standing is how good a particle is at one iteration.
@@ -21,11 +22,12 @@ type Standing struct {
 
 // Frame is the planner's trajectories at one iteration of a plan, or its rollouts at one step of an episode.
 type Frame struct {
-	Number int
-	Paths  []planners.Trajectory
-	Scores []float64           // of each particle, which owns an equal share of the paths; higher is better
-	Chosen planners.Trajectory // the plan that the control came from
-	Seen   [][2]float64        // where the beams of a lidar have ended, so far
+	Number   int
+	Paths    []planners.Trajectory
+	Scores   []float64             // of each particle, which owns an equal share of the paths; higher is better
+	Chosen   planners.Trajectory   // the plan that the control came from
+	Seen     [][2]float64          // where the beams of a lidar have ended, so far
+	Outcomes []planners.Trajectory // where the chosen plan leads with each of some likely parameters, if they are uncertain
 }
 
 // Series is a named value over time.

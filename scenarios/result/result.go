@@ -9,6 +9,7 @@ import (
 	"io"
 
 	"github.com/steinmpc/steinmpc/planners"
+	"github.com/steinmpc/steinmpc/planners/inference"
 )
 
 // Version is the format of the scenario and result files that this release writes, and the newest that it reads.
@@ -62,6 +63,7 @@ type Result struct {
 	PreviousGains [][][]float64       `json:"previous_gains,omitempty"`
 	Optima        []Optimum           `json:"optima,omitempty"`
 	Particles     []planners.Particle `json:"particles,omitempty"`
+	Estimates     map[string]Estimate `json:"estimates,omitempty"` // of the uncertain parameters, at the last step
 	Timing        Timing              `json:"timing"`
 
 	History *History `json:"-"` // if the task was told to record it
@@ -71,6 +73,9 @@ type Result struct {
 	Distances []float64 `json:"-"` // from each state to the goal, if there is one
 	Spent     []float64 `json:"-"` // the running cost up to each state
 }
+
+// Estimate is the Mean and the Std of a parameter.
+type Estimate = inference.Estimate
 
 // Breach is a constraint, a limit, an obstacle or a goal that a result does not respect, where that is worst.
 type Breach struct {

@@ -8,6 +8,10 @@ type Custom struct {
 
 	Derivative func(s graph.Step) graph.Vec // of the state
 	Next       func(s graph.Step) graph.Vec // the state after one step, which lasts the task's Dt
+
+	// Parameters are any that those read, with one value each. A task sets them, by their names, from [Robot.Parameters]
+	// and as it infers [Robot.Uncertain], so tasks that run at once must not share them.
+	Parameters []*graph.Param
 }
 
 // maxVariables bounds a custom model's states and controls.
@@ -32,7 +36,7 @@ func (m Custom) checkNames(c Context) error {
 
 // Describe implements [Model].
 func (m Custom) Describe() Description {
-	return Description{States: unitless(m.State), Controls: unitless(m.Control)}
+	return Description{States: unitless(m.State), Controls: unitless(m.Control), Parameters: m.Parameters}
 }
 
 func unitless(names []string) (quantities []Quantity) {

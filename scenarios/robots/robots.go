@@ -35,7 +35,7 @@ func Kinds() []Kind {
 }
 
 // Robot is a model, and what any model may have. Only the model is required.
-// In the last three fields, one number stands for all.
+// In the last four fields, one number stands for all.
 type Robot struct {
 	Model      Model              `key:"model"`
 	Integrator string             `key:"integrator" is:"euler|rk4"`
@@ -46,6 +46,9 @@ type Robot struct {
 	Units      map[string]string  `key:"units,flow"`      // of states and controls, for pictures
 	Parameters map[string]float64 `key:"parameters,flow"` // that formulas can name
 
+	Uncertain map[string][2]float64 `key:"uncertain,flow"` // the range of each parameter that a controller must infer
+	Changes   []Change              `key:"changes,flow"`   // of the plant's parameters, which the controller is not told
+
 	Delay float64 `key:"delay" is:"min=0"` // the seconds before a command acts
 	Lag   float64 `key:"lag" is:"min=0"`   // the time constant with which the actuators then follow it
 	Lidar *Lidar  `key:"lidar,flow"`
@@ -55,6 +58,13 @@ type Robot struct {
 	RateLimits    [][]float64  `key:"rate_limits,flow" is:"each infinite"` // of each control, in a second: one number, or a low and a high
 	ControlNoise  []float64    `key:"control_noise,flow" is:"each min=0"`
 	StateNoise    []float64    `key:"state_noise,flow" is:"each min=0"`
+	SensorNoise   []float64    `key:"sensor_noise,flow" is:"each min=0"` // on each state that a controller is told
+}
+
+// Change gives some parameters new values, from a time on.
+type Change struct {
+	Time       float64            `key:"time" is:"required positive"`
+	Parameters map[string]float64 `key:"parameters,flow" is:"required"`
 }
 
 // Lidar is a simulated laser at the robot's position. In an episode, the controller knows only what it has seen.
@@ -85,6 +95,8 @@ type Description struct {
 	// These apply where a task gives none.
 	Start                      []float64
 	ControlLimits, StateLimits [][2]float64
+
+	Parameters []*graph.Param // of one value each, that a robot can name and set like those of formulas
 
 	Timestep float64 // of a simulator, whose steps are dear; dt must be a multiple of it
 	External bool    // whether the simulator is another program, which has no gradients

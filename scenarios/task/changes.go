@@ -137,6 +137,9 @@ func (r *robot) setParameters(values map[string]float64, undo *undoList) error {
 		if r.parameters[name] == nil {
 			return input.Errorf(field, "the robot has no such parameter; %s", input.Suggest(name, slices.Sorted(maps.Keys(r.parameters))))
 		}
+		if _, uncertain := r.Uncertain[name]; uncertain {
+			return input.Errorf(field, "it is being inferred; leave it out of robot.uncertain to set it")
+		}
 		if err := cmp.Or(input.Rules{}.CheckNumber(values[name], fmt.Sprint(values[name])), undo.set(r.parameters[name], values[name])); err != nil {
 			return input.Errorf(field, "%w", err)
 		}

@@ -3,6 +3,7 @@ package task
 import (
 	"cmp"
 	"context"
+	"maps"
 	"slices"
 	"time"
 
@@ -46,9 +47,9 @@ func (c *closedLoop) solve(ctx context.Context, r *result.Result, progress func(
 }
 
 // episode runs for some steps. With stop, it ends on arrival.
-func (c *closedLoop) episode(ctx context.Context, r *result.Result, steps int, stop bool, progress func(done, total int)) error {
-	c.helm.reset(r.Seed)
-	if err := c.helm.forgetScans(c.judge.start); err != nil {
+func (c *closedLoop) episode(ctx context.Context, r *result.Result, steps int, stop bool, progress func(done, total int)) (err error) {
+	defer func() { err = cmp.Or(err, c.judge.robot.useStatedParameters()) }()
+	if err := cmp.Or(c.helm.reset(r.Seed), c.helm.forgetScans(c.judge.start)); err != nil {
 		return err
 	}
 	actuators := newActuators(c.judge.plant.Delay, c.judge.plant.Lag, c.judge.dt, c.judge.robot.rest())
@@ -57,7 +58,7 @@ func (c *closedLoop) episode(ctx context.Context, r *result.Result, steps int, s
 	referee, recorder := c.judge.newReferee(state, c.judge.dt), recorder{r.History, 1}
 	var times []time.Duration
 	for step := 0; step < steps && !referee.over(r.Trajectory(), stop) && ctx.Err() == nil; step++ {
-		control, took, err := c.decide(ctx, state, step)
+		control, took, err := c.decide(ctx, state, c.plant.sense(r.Seed, step, state), step)
 		if err != nil && step == 0 {
 			return explain(err, c.judge.dt)
 		} else if err != nil { // The plant has led where the model cannot follow.
@@ -67,7 +68,9 @@ func (c *closedLoop) episode(ctx context.Context, r *result.Result, steps int, s
 		times, control = append(times, took), slices.Clone(control)
 		stats := c.helm.controller.Stats()
 		r.Iterations, r.Rollouts, r.NonFinite = r.Iterations+stats.Iterations, r.Rollouts+stats.Rollouts, r.NonFinite+stats.NonFinite
-		if err := recorder.record(step, c.helm); err != nil {
+		r.Estimates = maps.Clone(c.helm.learner.estimates())
+		recorder.recordBelief(float64(step)*c.judge.dt, c.helm.learner, c.plant.robot)
+		if err := cmp.Or(recorder.record(step, c.helm), c.judge.robot.useStatedParameters()); err != nil { // No verdict may rest on a belief.
 			return err
 		}
 
@@ -99,7 +102,7 @@ func (c *closedLoop) episode(ctx context.Context, r *result.Result, steps int, s
 }
 
 // decide returns the command of a step, and how long the controller took, which leaves out simulating its scan.
-func (c *closedLoop) decide(ctx context.Context, state []float64, step int) (command []float64, took time.Duration, err error) {
+func (c *closedLoop) decide(ctx context.Context, state, told []float64, step int) (command []float64, took time.Duration, err error) {
 	var scan costs.Scan
 	if c.lidar != nil {
 		if scan, err = c.lidar.look(state, float64(step)*c.judge.dt); err != nil {
@@ -108,10 +111,10 @@ func (c *closedLoop) decide(ctx context.Context, state []float64, step int) (com
 	}
 	began := time.Now()
 	if c.lidar != nil {
-		err = c.helm.see(state, scan)
+		err = c.helm.see(told, scan)
 	}
 	if err == nil {
-		command, _, err = c.helm.steer(ctx, state)
+		command, _, err = c.helm.steer(ctx, told)
 	}
 	return command, time.Since(began), err
 }

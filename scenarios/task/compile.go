@@ -87,6 +87,9 @@ func (t *Task) resolvePlanner(ownCost, ownMargin bool) (err error) {
 	if err := p.Check(); err != nil {
 		return err
 	}
+	if members := robot.members(*p); members > 1 {
+		p.Members = cmp.Or(p.Members, members)
+	}
 	if p.Shortcuts() || p.Name == methods.NewtonMPC && t.objective.guidance == coursed && t.stage.drives != nil { // The search has the true shapes.
 		p.Avoidance, p.CrashCost = cmp.Or(p.Avoidance, new(0.0)), cmp.Or(p.CrashCost, new(0.0))
 	}

@@ -11,6 +11,7 @@ import (
 	"github.com/steinmpc/steinmpc/costs"
 	"github.com/steinmpc/steinmpc/scenarios/internal/input"
 	"github.com/steinmpc/steinmpc/scenarios/internal/numbers"
+	"github.com/steinmpc/steinmpc/scenarios/result"
 )
 
 // Controller is a problem's controller, for a loop of your own. Its goal, obstacles, limits and parameters can change
@@ -35,7 +36,7 @@ type Request struct {
 	Parameters    map[string]float64
 	ControlLimits [][2]float64
 
-	Reset bool // forgets the plan and the scans, and restarts the time and the seed
+	Reset bool // forgets the plan, the scans and the belief, and restarts the time and the seed
 	Plan  bool // asks for the planned states
 }
 
@@ -47,6 +48,8 @@ type Answer struct {
 	Plan    [][]float64
 	Time    time.Duration // that it took to find the control, once the changes were made
 	Warning string
+
+	Estimates map[string]result.Estimate // of the uncertain parameters; the next step overwrites them
 }
 
 // NewController compiles a problem's controller, ready for goals and obstacles that it does not have yet.
@@ -60,8 +63,7 @@ func NewController(spec Spec, seed uint64) (*Controller, error) {
 	}
 	c := &Controller{task: t, helm: t.solver.(*closedLoop).helm, state: slices.Clone(t.spec.Start)}
 	c.spotter.shapes, c.spotter.velocities = spec.World.Obstacles, make([][2]float64, len(spec.World.Obstacles))
-	c.helm.reset(seed)
-	return c, nil
+	return c, c.helm.reset(seed)
 }
 
 // Spec is like [Task.Spec].
@@ -165,6 +167,7 @@ func (c *Controller) control(r Request) (answer Answer, err error) {
 		return answer, err
 	}
 	answer.Time, answer.Reached = time.Since(began), h.goal != nil && h.goal.passes(r.State, now)
+	answer.Estimates = h.learner.estimates()
 	if copy(c.state, r.State); r.Plan {
 		answer.Plan, err = h.plan()
 	}
@@ -178,6 +181,5 @@ func (c *Controller) restart() (err error) {
 		err = traffic.Set(0, traffic.At(h.now())...)
 	}
 	c.spotter.time -= h.now()
-	h.reset(h.seed)
-	return cmp.Or(err, h.forgetScans(c.state))
+	return cmp.Or(err, h.reset(h.seed), h.forgetScans(c.state))
 }

@@ -16,6 +16,7 @@ type driver struct{ *Task }
 func newDriver(spec Spec, planned *stage) (*driver, error) {
 	spec.Robot.ControlNoise, spec.Robot.StateNoise, spec.Plant, spec.World.Crash = nil, nil, nil, "end"
 	spec.Robot.Delay, spec.Robot.Lag, spec.Robot.Lidar = 0, 0, nil
+	spec.Robot.Uncertain, spec.Robot.Changes, spec.Robot.SensorNoise = nil, nil, nil
 	spec.Steps, spec.Duration, spec.Guesses = spec.Planner.Horizon, nil, nil
 	spec.Planner = methods.Settings{Name: methods.SVMPC, Margin: spec.Planner.Margin}
 	if planned.navigates() && !planned.robot.isPlain() { // The default cost is sure to lead a known model there.

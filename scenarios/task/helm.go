@@ -1,6 +1,7 @@
 package task
 
 import (
+	"cmp"
 	"context"
 	"slices"
 
@@ -26,6 +27,7 @@ type helm struct {
 	*stage
 	controller *planners.Controller
 	actuators  *actuators
+	learner    *learner   // nil unless parameters are uncertain
 	simulator  *simulator // nil if nothing needs it
 	pilot      *pilot     // nil unless the cost reads a course, and one can be planned
 	tracker    *tracker   // nil unless it reads one, and there is or may be a path
@@ -48,7 +50,12 @@ type helm struct {
 func newHelm(spec *Spec, o *objective, sizes scales) (h *helm, err error) {
 	r, p := o.robot, spec.Planner
 	h = &helm{stage: o.stage, limits: r.ControlLimits, length: sizes.length, actuators: newActuators(r.Delay, r.Lag, o.dt, r.rest()), ahead: newForecast(r), command: r.rest(), spare: r.rest(), earlier: r.rest()}
-	if h.controller, err = p.Controller(delayed(o.problem(p), r.Delay, r.Lag), o.live, spec.Options); err != nil {
+	problem, members := delayed(o.problem(p), r.Delay, r.Lag), max(1, p.Members)
+	if h.learner, err = newLearner(o.stage, members); err != nil {
+		return nil, err
+	}
+	h.learner.inform(&problem, members, *cmp.Or(p.Risk, new(1.0)))
+	if h.controller, err = p.Controller(problem, o.live, spec.Options); err != nil {
 		return nil, err
 	}
 	guarded := o.guards(p) && o.positionDims() > 0 && r.timestep == 0 && r.ControlLimits != nil
@@ -94,7 +101,7 @@ func (h *helm) equipArm(spec *Spec, o *objective) (err error) {
 }
 
 // reset restarts the time and the seed, and forgets all plans.
-func (h *helm) reset(seed uint64) {
+func (h *helm) reset(seed uint64) error {
 	h.controller.Reset(seed)
 	h.seed, h.steps = seed, 0
 	copy(h.command, h.robot.rest())
@@ -107,6 +114,7 @@ func (h *helm) reset(seed uint64) {
 	if h.goal != nil {
 		h.goal.follower.along = 0
 	}
+	return h.learner.reset(seed)
 }
 
 func (h *helm) leaveCourse() {
@@ -129,6 +137,7 @@ func (h *helm) measure(controls []float64) {
 		copy(h.guard.sluggish.actual, controls)
 	}
 	if h.robot.Delay == 0 && h.robot.Lag == 0 { // Otherwise the rate limits count from the last command, which is still to take hold.
+		h.learner.apply(controls)
 		copy(h.command, controls)
 		for k, limits := range h.limits {
 			h.command[k] = min(max(controls[k], limits[0]), limits[1])
@@ -139,6 +148,9 @@ func (h *helm) measure(controls []float64) {
 
 // steer returns the command for a state, which the next call overwrites. It allocates only to plan or to survey.
 func (h *helm) steer(ctx context.Context, state []float64) (command []float64, status Status, err error) {
+	if state, err = h.learner.observe(h.now(), state); err != nil {
+		return nil, "", err
+	}
 	if h.ahead.set(forecast{state, h.actuators.actual, h.now()}); h.robot.Delay > 0 {
 		h.simulator.predict(&h.ahead, h.actuators, state, h.now())
 	}
@@ -168,6 +180,7 @@ func (h *helm) steer(ctx context.Context, state []float64) (command []float64, s
 	copy(h.earlier, h.command)
 	copy(h.command, command)
 	h.actuators.send(command, h.spare)
+	h.learner.apply(h.spare)
 	h.backlog.send(command, h.dt)
 	h.steps++
 	return command, status, nil

@@ -7,6 +7,8 @@ import (
 	"strings"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/steinmpc/steinmpc/scenarios/methods"
 )
 
 // ignored lists keys that have no effect. Those with the same reason are told together.
@@ -40,10 +42,11 @@ func (all ignored) warnings() (warnings []string) {
 }
 
 const (
-	noAngle   = "unless the goal has a heading or an orientation"
-	noPath    = "unless the goal has a path"
-	noHazards = "with no obstacles or state limits"
-	inPlan    = "on a plan"
+	noAngle    = "unless the goal has a heading or an orientation"
+	noPath     = "unless the goal has a path"
+	noHazards  = "with no obstacles or state limits"
+	noOutcomes = "unless parameters are uncertain, or a sampler's dynamics are noisy"
+	inPlan     = "on a plan"
 )
 
 // ignoredKeys warns of what is stated and makes no difference. It says nothing of a value that is the default,
@@ -61,6 +64,10 @@ func (t *Task) ignoredKeys() []string {
 	all.add(open && spec.Robot.Lidar != nil, "robot.lidar", inPlan)
 	all.add(open && floats.Sum(spec.Robot.ControlNoise) > 0, "robot.control_noise", inPlan)
 	all.add(open && floats.Sum(spec.Robot.StateNoise) > 0, "robot.state_noise", inPlan)
+	all.add(open && floats.Sum(spec.Robot.SensorNoise) > 0, "robot.sensor_noise", inPlan)
+	all.add(open && spec.Robot.Uncertain != nil, "robot.uncertain", inPlan)
+	all.add(open && spec.Robot.Changes != nil, "robot.changes", inPlan)
+	all.add(!open && spec.Plant != nil && spec.Plant.Uncertain != nil && !maps.Equal(spec.Plant.Uncertain, spec.Robot.Uncertain), "plant.uncertain", "since only the controller's model is inferred")
 	all.add(open && spec.World.Crash != "end", "world.crash", inPlan)
 	all.add(!open && spec.World.Crash != "end" && !t.objective.hasHazards(), "world.crash", noHazards)
 	all.add(spec.World.Collision != "swept" && !s.space.solid(), "world.collision", "with no obstacles")
@@ -86,6 +93,9 @@ func (all *ignored) addSettings(t *Task) {
 	for _, key := range p.Ignored() {
 		all.add(true, "planner."+key, planner)
 	}
+	certain := !p.OpenLoop() && s.robot.members(methods.Settings{Name: p.Name, Risk: new(0.5)}) == 1
+	all.add(certain && p.IsCautious(), "planner.risk", noOutcomes)
+	all.add(certain && p.Members > 1, "planner.members", noOutcomes)
 	weighs := func(weight *float64) bool { return weight != nil && *weight > 0 }
 	all.add(p.Penalty != 0 && p.TakesNewtonSteps(), "planner.penalty", planner)
 	all.add(p.Penalty != 0 && !p.TakesNewtonSteps() && t.objective.constraints == nil, "planner.penalty", "with no constraints")

@@ -24,7 +24,7 @@ func newAppetite(spec *Spec, r *robot) appetite {
 	each, samples := p.Batch()
 	n, m := float64(len(r.States)), float64(len(r.Controls))
 	particles, horizon := float64(each), float64(p.Horizon+1)
-	lanes := max(32, particles*float64(samples))
+	lanes := max(32, particles*float64(samples*max(1, p.Members)))
 	step := n + m + 2*sliceHeader // of a trajectory
 
 	planner := horizon*(3*lanes*m+16*particles*m) + 10*lanes + 6*particles*particles

@@ -2,6 +2,7 @@ package task
 
 import (
 	"cmp"
+	"maps"
 	"math/rand/v2"
 	"reflect"
 	"slices"
@@ -20,7 +21,8 @@ func plantRobot(spec *Spec, s *stage) (*robot, error) {
 	planned, r := s.robot, &robot{Robot: *spec.Plant, field: "plant"}
 	r.Radius, r.RateLimits = cmp.Or(r.Radius, planned.Radius), numbers.Or(r.RateLimits, planned.RateLimits)
 	r.ControlLimits, r.StateLimits = numbers.Or(r.ControlLimits, planned.ControlLimits), numbers.Or(r.StateLimits, planned.StateLimits)
-	if err := r.load(s); err != nil {
+	r.SensorNoise = numbers.Or(r.SensorNoise, planned.SensorNoise)
+	if err := cmp.Or(r.load(s), planned.useStatedParameters()); err != nil { // A model in Go may share them.
 		return nil, err
 	}
 	if len(r.States) != len(planned.States) || len(r.Controls) != len(planned.Controls) {
@@ -46,7 +48,12 @@ func plantRobot(spec *Spec, s *stage) (*robot, error) {
 }
 
 // plant is the system that a controller drives.
-type plant struct{ next *function }
+type plant struct {
+	*robot
+	next  *function
+	dt    float64
+	names []string // of its parameters
+}
 
 func newPlant(r *robot, dt float64, options autodiff.Options) (*plant, error) {
 	d, g := r.dynamics(dt), graph.New()
@@ -56,6 +63,10 @@ func newPlant(r *robot, dt float64, options autodiff.Options) (*plant, error) {
 		State: g.Inputs("x", d.States), Control: g.Inputs("u", d.Controls), Previous: g.Inputs("previous", d.Controls),
 	}
 	inputs := slices.Concat(graph.Vec{key, step}, s.State, s.Control, s.Previous)
+	names := slices.Sorted(maps.Keys(r.parameters))
+	for _, name := range names { // As inputs they are the plant's own, even if the controller's model is the same.
+		inputs = append(inputs, g.Param(r.parameters[name])[0])
+	}
 	for i, limits := range r.ControlLimits {
 		s.Control[i] = graph.Clamp(s.Control[i], limits[0], limits[1])
 	}
@@ -64,11 +75,24 @@ func newPlant(r *robot, dt float64, options autodiff.Options) (*plant, error) {
 		return nil, input.Errorf(r.field+".model", "a step gives %d values for %d states", len(states), d.States)
 	}
 	next, err := newFunction(g, inputs, states, options)
-	return &plant{next}, err
+	return &plant{r, next, dt, names}, err
 }
 
 // step returns the next state. Its noise depends on the seed and the step alone, so all planners meet the same.
 func (p *plant) step(seed uint64, step int, state, control, previous []float64) []float64 {
 	key := rand.New(rand.NewPCG(seed, 2)).Uint32()
-	return slices.Clone(p.next.at([]float64{float64(key), float64(step)}, state, control, previous))
+	var parameters []float64
+	for _, name := range p.names {
+		parameters = append(parameters, p.trueValue(name, float64(step)*p.dt))
+	}
+	return slices.Clone(p.next.at([]float64{float64(key), float64(step)}, state, control, previous, parameters))
+}
+
+// sense returns a state as the controller is told it.
+func (p *plant) sense(seed uint64, step int, state []float64) []float64 {
+	rng, told := rand.New(rand.NewPCG(seed, 1<<32+uint64(step))), slices.Clone(state)
+	for i, noise := range p.SensorNoise {
+		told[i] += noise * rng.NormFloat64()
+	}
+	return told
 }

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/steinmpc/steinmpc/planners"
+	"github.com/steinmpc/steinmpc/scenarios/internal/numbers"
 	"github.com/steinmpc/steinmpc/scenarios/result"
 )
 
@@ -41,6 +42,9 @@ func (r *recorder) record(step int, h *helm) error {
 		return err
 	}
 	frame := result.Frame{Number: step, Scores: weights, Chosen: plans[stats.Chosen]}
+	if frame.Outcomes, err = h.learner.outcomes(frame.Chosen, h.ahead.time); err != nil {
+		return err
+	}
 	if p, ok := h.space.(*plane); ok {
 		frame.Seen = p.solids.Sightings()
 	}
@@ -49,4 +53,23 @@ func (r *recorder) record(step int, h *helm) error {
 	}
 	r.Frames = append(r.Frames, frame)
 	return nil
+}
+
+// recordBelief adds the belief at a time, and the truth of the step that led to it.
+func (r *recorder) recordBelief(time float64, l *learner, plant *robot) {
+	const members = 32
+	if r.History == nil || l == nil {
+		return
+	}
+	if r.Beliefs == nil {
+		for _, name := range l.names {
+			r.Beliefs = append(r.Beliefs, result.Belief{Name: name, Range: l.robot.Uncertain[name]})
+		}
+	}
+	drawn := numbers.Matrix(len(l.names), members)
+	l.Draw(drawn)
+	for k, values := range drawn {
+		b := &r.Beliefs[k]
+		b.Estimates, b.Members, b.Truth = append(b.Estimates, l.Estimates()[k]), append(b.Members, values), append(b.Truth, plant.trueValue(b.Name, time))
+	}
 }

@@ -62,11 +62,13 @@ func (r *robot) load(stage *stage) (err error) {
 		r.ode = &ode
 		return ode.Euler(dt)
 	})
-	r.Integrator, r.parameters = cmp.Or(r.Integrator, "euler"), map[string]*graph.Param{}
-	for name, value := range r.Parameters {
-		r.parameters[name] = graph.NewParam(name, value)
+	for _, p := range d.Parameters {
+		if p != nil {
+			stage.named[p.Name()] = true
+		}
 	}
-	return nil
+	r.Integrator = cmp.Or(r.Integrator, "euler")
+	return r.loadParameters(d.Parameters)
 }
 
 // check finds the settings that do not fit the model. The definitions are the other names that formulas can use.
@@ -76,7 +78,7 @@ func (r *robot) check(definitions []robots.Formula) error {
 	}
 	return cmp.Or(r.checkNames(definitions), r.applyUnits(), r.checkAngles(),
 		checkLimits(r.field+".control_limits", r.ControlLimits, r.Controls), checkLimits(r.field+".state_limits", r.StateLimits, r.States),
-		r.readRates(),
+		r.readRates(), r.checkUncertain(),
 		spread(r.field+".control_noise", &r.ControlNoise, r.Controls), spread(r.field+".state_noise", &r.StateNoise, r.States))
 }
 
@@ -225,8 +227,9 @@ func (r *robot) withoutNoise() *robot {
 	return &quiet
 }
 
-func (r *robot) dynamics(dt float64) graph.Dynamics {
-	d := r.noiseless(dt)
+func (r *robot) dynamics(dt float64) graph.Dynamics { return r.noisy(r.noiseless(dt)) }
+
+func (r *robot) noisy(d graph.Dynamics) graph.Dynamics {
 	if floats.Sum(r.ControlNoise) > 0 {
 		d = d.WithControlNoise(r.ControlNoise...)
 	}

@@ -56,8 +56,8 @@ func newStage(spec *Spec, live bool) (s *stage, err error) {
 	return s, s.aim(spec)
 }
 
-// newBareStage has a robot and a start, but no space yet.
-func newBareStage(spec *Spec) (s *stage, err error) {
+// newRobotStage has only a robot.
+func newRobotStage(spec *Spec) (s *stage, err error) {
 	s = &stage{robot: &robot{Robot: spec.Robot, field: "robot"}, named: map[string]bool{}, options: spec.Options, dt: spec.Dt}
 	if s.networks, err = readNetworks(spec.Formulas.Networks); err != nil {
 		return nil, err
@@ -68,7 +68,13 @@ func newBareStage(spec *Spec) (s *stage, err error) {
 	if err := s.robot.check(spec.Formulas.Define); err != nil {
 		return nil, err
 	}
-	if s.definitions, err = parseAll("define", spec.Formulas.Define); err != nil {
+	s.definitions, err = parseAll("define", spec.Formulas.Define)
+	return s, err
+}
+
+// newBareStage has a robot and a start, but no space yet.
+func newBareStage(spec *Spec) (s *stage, err error) {
+	if s, err = newRobotStage(spec); err != nil {
 		return nil, err
 	}
 	spec.Robot, spec.Start = s.robot.Robot, numbers.Or(spec.Start, s.robot.home)

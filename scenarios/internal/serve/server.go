@@ -14,6 +14,7 @@ import (
 	"github.com/steinmpc/steinmpc/scenarios/internal/format"
 	"github.com/steinmpc/steinmpc/scenarios/internal/input"
 	"github.com/steinmpc/steinmpc/scenarios/internal/shapes"
+	"github.com/steinmpc/steinmpc/scenarios/result"
 	"github.com/steinmpc/steinmpc/scenarios/robots"
 	"github.com/steinmpc/steinmpc/scenarios/task"
 )
@@ -34,15 +35,16 @@ type request struct {
 }
 
 type reply struct {
-	Control   []float64   `json:"control,omitempty"`
-	Reached   *bool       `json:"reached,omitempty"`
-	Status    task.Status `json:"status,omitempty"`
-	StepMS    float64     `json:"step_ms,omitempty"`
-	RequestMS float64     `json:"request_ms,omitempty"`
-	Plan      [][]float64 `json:"plan,omitempty"`
-	OK        bool        `json:"ok,omitempty"`
-	Warning   string      `json:"warning,omitempty"`
-	Error     string      `json:"error,omitempty"`
+	Control   []float64                  `json:"control,omitempty"`
+	Reached   *bool                      `json:"reached,omitempty"`
+	Status    task.Status                `json:"status,omitempty"`
+	StepMS    float64                    `json:"step_ms,omitempty"`
+	RequestMS float64                    `json:"request_ms,omitempty"`
+	Plan      [][]float64                `json:"plan,omitempty"`
+	Estimates map[string]result.Estimate `json:"estimates,omitempty"`
+	OK        bool                       `json:"ok,omitempty"`
+	Warning   string                     `json:"warning,omitempty"`
+	Error     string                     `json:"error,omitempty"`
 }
 
 // Serve answers each line of in with one line on out, until in ends. A bad line changes nothing.
@@ -85,7 +87,7 @@ func respond(controller *task.Controller, line []byte) (reply, error) {
 	answer, err := controller.Step(r)
 	out := reply{
 		Control: answer.Control, StepMS: float64(answer.Time) / float64(time.Millisecond), Plan: answer.Plan,
-		OK: r.State == nil, Warning: answer.Warning, Status: answer.Status,
+		OK: r.State == nil, Warning: answer.Warning, Status: answer.Status, Estimates: answer.Estimates,
 		RequestMS: float64(time.Since(began)) / float64(time.Millisecond),
 	}
 	if r.State != nil && spec.Goal != nil {

@@ -72,14 +72,13 @@ func Parse(file string, data []byte) (*Sheet, error) {
 
 var (
 	quoted    = regexp.MustCompile(`"[^"]*"`)
-	lineEnds  = regexp.MustCompile(`\r\n?`)
 	dataLine  = regexp.MustCompile(`(?m)^[ \t,;|"]*[-+−]?[.,]?\d.*\d.*$`)
 	unitAfter = regexp.MustCompile(`\s*[(\[].*[)\]]$`)
 )
 
 // split takes its separator from the first line that starts with a number and has another digit.
 func split(text []byte) (records []record, err error) {
-	text = lineEnds.ReplaceAll(text, []byte("\n"))
+	text = bytes.ReplaceAll(bytes.ReplaceAll(text, []byte("\r\n"), []byte("\n")), []byte("\r"), []byte("\n"))
 	reader := csv.NewReader(bytes.NewReader(text))
 	reader.FieldsPerRecord, reader.LazyQuotes = -1, true
 	sample := bytes.TrimSpace(quoted.ReplaceAll(dataLine.Find(text), []byte("0")))

@@ -31,6 +31,7 @@ const leewayOfBounds = 0.005
 // receder is a [NewtonMPC] at work.
 type receder struct {
 	pessimist *pessimist
+	reviewed  []float64 // the costs after the Newton steps, if there is an ensemble
 	NewtonMPC
 	*Newton
 	belief  *Belief
@@ -59,7 +60,7 @@ func (a NewtonMPC) Build(b *Belief) (_ func() error, err error) {
 	if b.Settings.Policy.given() {
 		return nil, errors.New("the Newton step is for particles that are controls, not for a policy")
 	}
-	r := &receder{NewtonMPC: a, belief: b, pessimist: newPessimist(b.stated), recollection: &recollection{}}
+	r := &receder{NewtonMPC: a, belief: b, recollection: &recollection{}}
 	b.Settings.KeepMean, b.Settings.AverageClamped = true, true
 	if b.Problem, err = b.stated.noiseless().penalisedWithin(5 * leewayOfBounds); err != nil {
 		return nil, err
@@ -75,6 +76,7 @@ func (a NewtonMPC) Build(b *Belief) (_ func() error, err error) {
 	}
 	r.lanes, r.rolled = make([]float64, a.Particles*r.model.Size()), make([]float64, a.Particles*r.model.Size())
 	r.offsets, r.costs, r.sorted = make([]float64, len(b.Particles)), make([]float64, a.Particles), make([]float64, a.Samples)
+	r.pessimist, r.reviewed = newPessimist(b.stated, r.exact.members), make([]float64, a.Particles)
 	r.exact.Previous, b.Scatter, b.Weigh = b.Previous, false, r.weigh
 
 	// θⁱ ← θⁱ − Hᵢ⁻¹·∇ C(θⁱ)
@@ -92,10 +94,10 @@ func (r *receder) improve() (err error) {
 	if b.Time == 0 && b.Iteration == 0 {
 		r.pessimist.forget()
 	}
+	defer func() { err = cmp.Or(err, r.pessimist.restore()) }()
 	if err := r.pessimist.assume(); err != nil {
 		return err
 	}
-	defer func() { err = cmp.Or(err, r.pessimist.restore()) }()
 	if b.Iteration == 0 {
 		if err := r.begin(); err != nil {
 			return err
@@ -111,12 +113,18 @@ func (r *receder) improve() (err error) {
 		copy(r.lanes, r.update.Values(r.moved))
 		b.stats.Rollouts += 3 * r.Particles
 	}
+	if r.pessimist != nil {
+		copy(r.offsets, b.Particles)
+	}
 	for i := range r.Particles {
 		if allFinite(r.lane(i)) {
 			r.eachControl(i, func(inLane, inParticle *float64) { *inParticle = *inLane })
 		}
 	}
-	return nil
+	if r.pessimist == nil {
+		return nil
+	}
+	return r.review(r.offsets)
 }
 
 // eachControl visits a particle's controls, in its lane and in the belief.
@@ -280,7 +288,7 @@ func (r *receder) weigh() error {
 		return ErrNoFiniteCost
 	}
 	r.leader, b.stats.EffectiveSamples = floats.MaxIdx(b.Weights), 1/floats.Dot(b.Weights, b.Weights)
-	r.pessimist.note(r.exact, r.leader)
+	r.pessimist.note(r.exact, r.leader, r.unit)
 	return nil
 }
 

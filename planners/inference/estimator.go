@@ -28,7 +28,7 @@ type Estimator struct {
 }
 
 // window is the most rows that [Estimator.Observe] filters afresh. Older ones are kept as a quadratic about each particle.
-const window = 128
+const window = 96
 
 // New compiles an estimator. The dynamics must have gradients.
 func New(s Settings) (e *Estimator, err error) {

@@ -37,20 +37,26 @@ func newStein(particles, unknowns int, options autodiff.Options) (s *stein, err 
 func (s *stein) step() error {
 	floats.ScaleTo(s.scores, -1, s.points)
 	err := s.runner.Run()
-	floats.Add(s.points, s.runner.Values(s.direction))
+	for i, change := range s.runner.Values(s.direction) {
+		const longest = 2 // Particles that coincide repel without bound.
+		s.points[i] += min(max(change, -longest), longest)
+	}
 	return err
 }
 
-// momentKernel is RBF plus 1 + ½(a − mean)·(b − mean). RBF alone gives too little spread. The linear part makes the mean and
+// momentKernel is some of RBF, plus 1 + ½(a − mean)·(b − mean). RBF alone gives too little spread. The linear part makes the mean and
 // the covariance those of a Gaussian target (Liu and Wang, 2018), and RBF keeps the particles evenly apart.
 type momentKernel struct{}
 
 func (momentKernel) Prepare(shape planners.Shape, options autodiff.Options) (planners.KernelFunc, error) {
 	rbf, err := planners.RBF{}.Prepare(shape, options)
+	const share = 0.3 // More would make a step of 1 unstable in one dimension.
 	m, p := shape.Particles, shape.Dims
 	centred := make([]float64, m*p)
 	return func(gram, repulsion, particles []float64) error {
 		err := rbf(gram, repulsion, particles)
+		floats.Scale(share, gram)
+		floats.Scale(share, repulsion)
 		for k := range p {
 			var mean float64
 			for i := range m {

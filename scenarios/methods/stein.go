@@ -3,6 +3,9 @@ package methods
 import (
 	"cmp"
 
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/steinmpc/steinmpc/autodiff"
 	"github.com/steinmpc/steinmpc/planners"
 	"github.com/steinmpc/steinmpc/scenarios/internal/input"
 	"github.com/steinmpc/steinmpc/scenarios/internal/numbers"
@@ -26,7 +29,7 @@ func (s *Settings) resolveStein(particles int, optimizer string) error {
 }
 
 func (s Settings) steinKeys() string {
-	return "particles restarts spare_best " + when(s.Prior == "mixture" || s.Prior == "", "prior_std") + s.updateKeys()
+	return "particles restarts spare_best repulsion " + when(s.Prior == "mixture" || s.Prior == "", "prior_std") + s.updateKeys()
 }
 
 // updateKeys are those of any first-order update.
@@ -36,6 +39,9 @@ func (s Settings) updateKeys() string {
 
 func (s Settings) stein() planners.Stein {
 	stein := planners.Stein{Particles: s.Particles, Kernel: s.kernel(), Optimizer: s.optimizer(s.StepSize), Restarts: *s.Restarts, SpareBest: s.SpareBest != nil && *s.SpareBest}
+	if s.Repulsion != nil {
+		stein.Kernel = repelling{stein.Kernel, *s.Repulsion}
+	}
 	if s.Prior == "mixture" {
 		stein.PriorStd = s.PriorStd
 	}
@@ -64,3 +70,18 @@ func (s Settings) optimizer(rate float64) planners.Optimizer {
 }
 
 func samplesOfEach(s Settings) (particles, samples int) { return s.Particles, s.Samples }
+
+// repelling is a kernel whose repulsion is scaled.
+type repelling struct {
+	planners.Kernel
+	factor float64
+}
+
+func (k repelling) Prepare(shape planners.Shape, options autodiff.Options) (planners.KernelFunc, error) {
+	evaluate, err := k.Kernel.Prepare(shape, options)
+	return func(gram, repulsion, particles []float64) error {
+		err := evaluate(gram, repulsion, particles)
+		floats.Scale(k.factor, repulsion)
+		return err
+	}, err
+}

@@ -53,7 +53,7 @@ func fit(spec Spec, path string, seed uint64) (*result.Fit, error) {
 	if err := s.timeLog(log, path); err != nil {
 		return nil, err
 	}
-	estimator, err := s.newEstimator(max(64, 8*len(r.Uncertain)), spec.Options)
+	estimator, err := s.newEstimator(inference.Settings{Particles: max(64, 8*len(r.Uncertain)), Options: spec.Options})
 	if err != nil {
 		return nil, err
 	}

@@ -1,7 +1,6 @@
 package task
 
 import (
-	"cmp"
 	"context"
 	"slices"
 
@@ -50,11 +49,11 @@ type helm struct {
 func newHelm(spec *Spec, o *objective, sizes scales) (h *helm, err error) {
 	r, p := o.robot, spec.Planner
 	h = &helm{stage: o.stage, limits: r.ControlLimits, length: sizes.length, actuators: newActuators(r.Delay, r.Lag, o.dt, r.rest()), ahead: newForecast(r), command: r.rest(), spare: r.rest(), earlier: r.rest()}
-	problem, members := delayed(o.problem(p), r.Delay, r.Lag), max(1, p.Members)
-	if h.learner, err = newLearner(o.stage, members); err != nil {
+	problem := delayed(o.problem(p), r.Delay, r.Lag)
+	if h.learner, err = newLearner(o.stage, p); err != nil {
 		return nil, err
 	}
-	h.learner.inform(&problem, members, *cmp.Or(p.Risk, new(1.0)))
+	h.learner.inform(&problem, p)
 	if h.controller, err = p.Controller(problem, o.live, spec.Options); err != nil {
 		return nil, err
 	}

@@ -91,7 +91,7 @@ func (all *ignored) addSettings(t *Task) {
 	}
 	all.add(p.Shortcuts() && (*p.Avoidance > 0 || *p.CrashCost > 0), "a weight in planner.avoidance or crash_cost", planner)
 	for _, key := range p.Ignored() {
-		all.add(true, "planner."+key, planner)
+		all.add(key != "repulsion" || !collapses(p) || len(s.robot.Uncertain) == 0, "planner."+key, planner)
 	}
 	certain := !p.OpenLoop() && s.robot.members(methods.Settings{Name: p.Name, Risk: new(0.5)}) == 1
 	all.add(certain && p.IsCautious(), "planner.risk", noOutcomes)

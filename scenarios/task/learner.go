@@ -12,6 +12,7 @@ import (
 	"github.com/steinmpc/steinmpc/planners/inference"
 	"github.com/steinmpc/steinmpc/scenarios/internal/input"
 	"github.com/steinmpc/steinmpc/scenarios/internal/numbers"
+	"github.com/steinmpc/steinmpc/scenarios/methods"
 	"github.com/steinmpc/steinmpc/scenarios/result"
 )
 
@@ -33,9 +34,9 @@ type learner struct {
 func (r *robot) uncertainNames() []string { return slices.Sorted(maps.Keys(r.Uncertain)) }
 
 // newEstimator compiles the inference of a robot's uncertain parameters.
-func (s *stage) newEstimator(particles int, options autodiff.Options) (*inference.Estimator, error) {
+func (s *stage) newEstimator(settings inference.Settings) (*inference.Estimator, error) {
 	r := s.robot
-	settings := inference.Settings{Dynamics: r.noisy(r.stretchable(s.dt)), SensorNoise: r.SensorNoise, Start: s.start, Particles: particles, Options: options}
+	settings.Dynamics, settings.SensorNoise, settings.Start = r.noisy(r.stretchable(s.dt)), r.SensorNoise, s.start
 	for _, name := range r.uncertainNames() {
 		settings.Unknowns = append(settings.Unknowns, inference.Unknown{Param: r.parameters[name], Low: r.Uncertain[name][0], High: r.Uncertain[name][1]})
 	}
@@ -51,26 +52,29 @@ func (s *stage) newEstimator(particles int, options autodiff.Options) (*inferenc
 	return e, err
 }
 
-func newLearner(s *stage, members int) (l *learner, err error) {
+func newLearner(s *stage, p methods.Settings) (l *learner, err error) {
 	r := s.robot
 	if len(r.Uncertain) == 0 {
 		return nil, nil
 	}
 	l = &learner{
-		stage: s, names: r.uncertainNames(), members: numbers.Matrix(len(r.Uncertain), members), likely: make([]float64, len(r.Uncertain)),
+		stage: s, names: r.uncertainNames(), members: numbers.Matrix(len(r.Uncertain), max(1, p.Members)), likely: make([]float64, len(r.Uncertain)),
 		state: make([]float64, len(r.States)), applied: r.rest(), answered: map[string]result.Estimate{},
 	}
 	for _, name := range l.names {
 		l.params = append(l.params, r.parameters[name])
 	}
-	l.Estimator, err = s.newEstimator(0, s.helperOptions())
+	l.Estimator, err = s.newEstimator(inference.Settings{NoRepulsion: collapses(p), Options: s.helperOptions()})
 	return l, err
 }
 
+// collapses reports whether the belief is to have no repulsion.
+func collapses(p methods.Settings) bool { return p.Repulsion != nil && *p.Repulsion == 0 }
+
 // inform has a planner roll each sample out with every member, or else as many times with other noise.
-func (l *learner) inform(p *planners.Problem, members int, risk float64) {
-	if p.Risk = risk; l == nil {
-		p.Repeats = members
+func (l *learner) inform(p *planners.Problem, settings methods.Settings) {
+	if p.Risk = *cmp.Or(settings.Risk, new(1.0)); l == nil {
+		p.Repeats = settings.Members
 		return
 	}
 	for k, param := range l.params {

@@ -129,11 +129,12 @@ func (s *Spec) canShortcut() bool {
 }
 
 // DefaultController names the controller for a problem whose planner has no name. It takes Newton steps, unless the
-// problem has contacts, noise or crashes that only sampling models, or settings that are for a sampler.
+// problem has contacts, noise or crashes that only sampling models, or settings that are for a sampler. Noise that is stated for
+// the inference of parameters is no such reason.
 func (s *Spec) DefaultController() string {
 	_, simulated := s.Robot.Model.(robots.MuJoCo)
 	_, articulated := s.Robot.Model.(robots.Articulated)
-	noisy := floats.Sum(s.Robot.ControlNoise)+floats.Sum(s.Robot.StateNoise) > 0
+	noisy := floats.Sum(s.Robot.ControlNoise)+floats.Sum(s.Robot.StateNoise) > 0 && len(s.Robot.Uncertain) == 0
 	if simulated || articulated || noisy || s.World.Crash != "" && s.World.Crash != "end" || s.Planner.DescribeSampler() {
 		return methods.SVMPC
 	}

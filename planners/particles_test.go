@@ -110,7 +110,7 @@ func (c course) drive(algorithm Algorithm, noise float64, firstSeed, seeds int) 
 func wilson(count, of int) string {
 	n, share := float64(of), float64(count)/float64(of)
 	middle, half := (share+1.92/n)/(1+3.84/n), 1.96*math.Sqrt(share*(1-share)/n+0.96/(n*n))/(1+3.84/n)
-	return fmt.Sprintf("%.0f (%.0f to %.0f)", 100*share, 100*(middle-half), 100*(middle+half))
+	return fmt.Sprintf("%.0f (%.0f to %.0f)", 100*share, 100*math.Abs(middle-half), 100*(middle+half))
 }
 
 // Each variant gets the best of the same nine settings on 30 seeds, and is measured on 400 others.
@@ -147,8 +147,8 @@ func TestFigureWhenParticlesHelpControl(t *testing.T) {
 					return
 				}
 				best, least := [2]float64{}, math.Inf(1)
-				for _, noise := range []float64{1.5, 3, 6} {
-					for _, share := range []float64{0.02, 0.07, 0.2} {
+				for _, noise := range []float64{3, 6, 12} {
+					for _, share := range []float64{0.02, 0.1, 0.3} {
 						if failures, steps, _ := c.drive(v.build(noise, share), noise, 1000, 30); 1e3*float64(failures)+steps < least {
 							best, least = [2]float64{noise, share}, 1e3*float64(failures)+steps
 						}

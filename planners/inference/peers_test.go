@@ -178,7 +178,7 @@ func TestFigureWhenParticlesHelpInference(t *testing.T) {
 				}
 				honest, miss, std, ms := score(s, m.run, knob, 0, runs)
 				t.Logf("%s: sure and wrong in %.1f ± %.1f %%; error %.2g %% and deviation %.2g %% of the range; %.3f ms; knob %v",
-					m.name, 100*(1-honest), 196*math.Sqrt(max(0, honest*(1-honest))/float64(runs)), 100*miss, 100*std, ms, knob)
+					m.name, 100*math.Abs(1-honest), 196*math.Sqrt(max(0, honest*(1-honest))/float64(runs)), 100*miss, 100*std, ms, knob)
 				if i == 0 && honest < 0.8 {
 					t.Error("the belief is sure and wrong")
 				}

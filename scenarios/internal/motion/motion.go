@@ -54,7 +54,7 @@ func Read(path string, states, controls []string) (*Log, error) {
 func pick(table *sheet.Sheet, states, controls []string) (*Log, error) {
 	wanted := slices.Concat(states, controls)
 	if table.Names == nil {
-		return nil, fmt.Errorf("it has no header with a name for each of its %d columns; name them t, %s", len(table.Columns), strings.Join(wanted, ", "))
+		return nil, fmt.Errorf("it has no header with a name for each of its %d columns; name them t, %s. A decimal comma needs another separator", len(table.Columns), strings.Join(wanted, ", "))
 	}
 	log, found := &Log{Lines: table.Lines}, make([][]float64, len(wanted)+1)
 	headers := make([]string, len(found))

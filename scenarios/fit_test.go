@@ -46,7 +46,7 @@ func TestAFitReadsLogsAsPeopleSaveThem(t *testing.T) {
 			return plainRow(t, angle, rate, u)
 		}),
 	} {
-		fit, fitted, err := must(Load(swinging)).Fit(saved(t, "log.csv", text), 1, autodiff.Options{})
+		fit, fitted, err := must(Load(swinging)).Fit(t.Context(), saved(t, "log.csv", text), 1, autodiff.Options{})
 		if err != nil {
 			t.Fatalf("%s: %v", name, err)
 		}
@@ -67,7 +67,7 @@ func TestAFitAllowsForADelay(t *testing.T) {
 		text += fmt.Sprintf("%v,%v\n", v, sent[len(sent)-1])
 		v = strangeSlider.advance([]float64{0, v}, min(max(sent[len(sent)-3], -2), 2), []float64{1.3}, 0.1)[1]
 	}
-	fit, _, err := must(Load("testdata/uncertain/slider.yaml", "robot.delay=0.2")).Fit(saved(t, "log.csv", text), 1, autodiff.Options{})
+	fit, _, err := must(Load("testdata/uncertain/slider.yaml", "robot.delay=0.2")).Fit(t.Context(), saved(t, "log.csv", text), 1, autodiff.Options{})
 	if err != nil || math.Abs(fit.Estimates["motor"].Mean-1.3) > 1e-3 {
 		t.Errorf("%v; %v", fit, err)
 	}
@@ -88,11 +88,11 @@ func TestAnAmbiguousLogIsRefusedWithItsCause(t *testing.T) {
 		"t,angle,rate,u\n0,1,2,\n0.05,1,2,1\n": "the first row has no control",
 		"t,angle,u\n0,1,2\n":                   "at least two rows",
 	} {
-		if _, _, err := must(Load(swinging)).Fit(saved(t, "log.csv", text), 1, autodiff.Options{}); err == nil || !strings.Contains(err.Error(), want) {
+		if _, _, err := must(Load(swinging)).Fit(t.Context(), saved(t, "log.csv", text), 1, autodiff.Options{}); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q: got %v, want %q", text, err, want)
 		}
 	}
-	if _, _, err := must(Load("pendulum")).Fit("log.csv", 1, autodiff.Options{}); err == nil || !strings.Contains(err.Error(), "robot.uncertain: it is missing") {
+	if _, _, err := must(Load("pendulum")).Fit(t.Context(), "log.csv", 1, autodiff.Options{}); err == nil || !strings.Contains(err.Error(), "robot.uncertain: it is missing") {
 		t.Error(err)
 	}
 }
@@ -102,7 +102,7 @@ func BenchmarkFit(b *testing.B) {
 		b.Run(fmt.Sprint(rows), func(b *testing.B) {
 			path := saved(b, "log.csv", "t,angle,rate,u\n"+swingLog(rows, plainRow))
 			for b.Loop() {
-				if _, _, err := must(Load(swinging)).Fit(path, 1, autodiff.Options{}); err != nil {
+				if _, _, err := must(Load(swinging)).Fit(b.Context(), path, 1, autodiff.Options{}); err != nil {
 					b.Fatal(err)
 				}
 			}

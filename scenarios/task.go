@@ -70,7 +70,7 @@ func (t *Task) Resolved(seed uint64) ([]byte, error) {
 }
 
 // Fit infers the scenario's uncertain parameters from the log in a file. It also returns a scenario file that has their values,
-// with ranges that have narrowed. Every error is an [*InputError].
-func (s *Scenario) Fit(log string, seed uint64, options autodiff.Options) (fit *Fit, fitted []byte, err error) {
-	return s.parsed.Fit(log, seed, options)
+// with ranges that have narrowed. Every error is the context's, or an [*InputError].
+func (s *Scenario) Fit(ctx context.Context, log string, seed uint64, options autodiff.Options) (fit *Fit, fitted []byte, err error) {
+	return s.parsed.Fit(ctx, log, seed, options)
 }

@@ -216,6 +216,13 @@ func TestARunFollowsALoadAndReportsIt(t *testing.T) {
 	}
 }
 
+func TestAWrongIntegratorWidensTheBelief(t *testing.T) {
+	r := solve(t, taskOf(t, NewtonMPC, swinging, "robot.integrator=euler", "plant.integrator=rk4", "robot.sensor_noise=0"), 1)
+	if got := r.Estimates["length"]; math.Abs(got.Mean-1) > 3*got.Std || got.Std > 0.1 {
+		t.Errorf("got %v, want 1", got)
+	}
+}
+
 func TestAControllerIsNotToldTheTruth(t *testing.T) {
 	first := func(motor string) float64 {
 		return solve(t, taskOf(t, NewtonMPC, "testdata/uncertain/slider.yaml", "steps=1", "planner.horizon=20", "robot.parameters.motor="+motor), 1).Controls[0][0]

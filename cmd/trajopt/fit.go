@@ -28,7 +28,7 @@ func fitCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		fit, fitted, err := scenario.Fit(args[1], f.seed, f.options)
+		fit, fitted, err := scenario.Fit(command.Context(), args[1], f.seed, f.options)
 		if err != nil {
 			return err
 		}

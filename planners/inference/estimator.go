@@ -2,6 +2,7 @@ package inference
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"math"
@@ -74,7 +75,7 @@ func (e *Estimator) Observe(r Reading) error {
 		}
 	}
 	rounds := min(12, max(2, 2*window*len(e.last)/len(e.rows)))
-	if err := e.settle(rounds, true); err != nil || e.swarm.particles[e.swarm.leader].unsettled > 0 {
+	if err := e.settle(context.Background(), rounds, true); err != nil || e.swarm.particles[e.swarm.leader].unsettled > 0 {
 		return err
 	}
 	span := e.watch.changed()
@@ -82,14 +83,16 @@ func (e *Estimator) Observe(r Reading) error {
 		return nil
 	}
 	e.changes++
+	clear(e.noises.kept)
 	kept := len(e.rows) - span/2*len(e.last) // The span may be twice as long as the change is old.
 	e.restart(kept)
 	e.watch.loosen(e.older, e.leadingPlace)
-	return e.settle(12, false)
+	return e.settle(context.Background(), 12, false)
 }
 
 // Fit takes in a whole log, with parameters that stay as they are. Its time is in step with the readings.
-func (e *Estimator) Fit(log []Reading) error {
+// If ctx ends first, it returns that error, and the belief is from some of them.
+func (e *Estimator) Fit(ctx context.Context, log []Reading) error {
 	for i, r := range log {
 		before := e.time
 		if i > 0 {
@@ -109,7 +112,7 @@ func (e *Estimator) Fit(log []Reading) error {
 		}
 		const work = 1 << 15 // rows, in all the rounds of a stretch
 		taken += len(stretch)
-		if err := e.settle(min(60, max(6, work/taken)), false); err != nil {
+		if err := e.settle(ctx, min(60, max(6, work/taken)), false); err != nil {
 			return err
 		}
 	}
@@ -175,6 +178,7 @@ func (e *Estimator) restart(at int) {
 func (e *Estimator) retire(values int) error {
 	err := e.filter.take(e.older, e.rows[:values])
 	e.rows = e.rows[:copy(e.rows, e.rows[values:])]
+	e.noises.keep()
 	for _, sums := range [...][][]float64{e.older.count, e.older.power, e.older.echo, e.older.variance} {
 		for _, list := range sums {
 			clear(list)
@@ -187,9 +191,12 @@ func (e *Estimator) retire(values int) error {
 var ErrNoFit = errors.New("the model's motion is not finite for any value of the unknowns")
 
 // settle moves the particles until they and the noise are steady, or the rounds run out.
-func (e *Estimator) settle(rounds int, watching bool) error {
+func (e *Estimator) settle(ctx context.Context, rounds int, watching bool) error {
 	const enough, patience = 0.75, 3
 	for round := range rounds {
+		if ctx.Err() != nil {
+			return ctx.Err()
+		}
 		if err := cmp.Or(e.noises.apply(e.filter), e.refilter(watching)); err != nil {
 			return err
 		}

@@ -138,7 +138,7 @@ func TestALinearGaussianProblemHasItsClosedForm(t *testing.T) {
 		check(t, mean.SolveVec(a, b))
 		check(t, covariance.Inverse(&covariance))
 		check(t, batch.Reset(1))
-		check(t, batch.Fit(log[:i+1]))
+		check(t, batch.Fit(t.Context(), log[:i+1]))
 		for k, got := range slices.Concat(online.Estimates(), batch.Estimates()) {
 			std := math.Sqrt(covariance.At(k%2, k%2))
 			if math.Abs(got.Mean-mean.AtVec(k%2)) > 0.08*std || math.Abs(got.Std/std-1) > 0.05 {
@@ -277,7 +277,7 @@ func TestAFitFindsUnstatedNoiseAndUnmeasuredStates(t *testing.T) {
 	for i := range log {
 		log[i].State[1] = math.NaN()
 	}
-	check(t, e.Fit(log))
+	check(t, e.Fit(t.Context(), log))
 	for k, got := range e.Estimates() {
 		if math.Abs(got.Mean-truth[k]) > 3*got.Std || got.Std > 0.02*math.Abs(truth[k]) {
 			t.Errorf("got %v, want %v", got, truth[k])

@@ -1,11 +1,16 @@
 package inference
 
-import "math"
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+)
 
 // noises are the variances that the filter allows beyond those that were stated. They grow until the surprises are as large
 // and as independent as the filter expects. A model that is wrong thus widens the belief.
 type noises struct {
 	process, sensor []float64
+	kept            []float64 // the least that process may be
 
 	pace    []float64    // the most that each state has moved in a step, but for wild readings
 	moves   [3][]float64 // its last three moves
@@ -14,11 +19,11 @@ type noises struct {
 
 func newNoises(states int) *noises {
 	list := func() []float64 { return make([]float64, states) }
-	return &noises{list(), list(), list(), [3][]float64{list(), list(), list()}, make([]float64, 2*states)}
+	return &noises{list(), list(), list(), list(), [3][]float64{list(), list(), list()}, make([]float64, 2*states)}
 }
 
 func (n *noises) reset() {
-	for _, list := range [...][]float64{n.process, n.sensor, n.pace, n.moves[0], n.moves[1], n.moves[2]} {
+	for _, list := range [...][]float64{n.process, n.sensor, n.kept, n.pace, n.moves[0], n.moves[1], n.moves[2]} {
 		clear(list)
 	}
 }
@@ -61,10 +66,14 @@ func (n *noises) adapt(b *bank, particle int) (changed bool) {
 		process, sensor := gain*(gain*(power-1)+2*echo), (1-gain)*(power-1)-echo
 		before := n.process[j] + n.sensor[j]
 		n.process[j], n.sensor[j] = shifted(n.process[j], damping*process*expected, expected), shifted(n.sensor[j], damping*sensor*expected, expected)
+		n.process[j] = max(n.process[j], n.kept[j])
 		changed = changed || math.Abs(n.process[j]+n.sensor[j]-before) > 0.2*expected
 	}
 	return changed
 }
+
+// keep remembers most of the noise that some rows showed, as they are retired. A model's error is small at rest, but no more to be trusted.
+func (n *noises) keep() { floats.ScaleTo(n.kept, 0.8, n.process) }
 
 // shifted changes a variance, but not to less than a quarter at once, unless it no longer matters.
 func shifted(variance, change, total float64) float64 {

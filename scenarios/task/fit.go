@@ -2,6 +2,8 @@ package task
 
 import (
 	"cmp"
+	"context"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -17,16 +19,19 @@ import (
 )
 
 // Fit infers a robot's uncertain parameters from the log in a file. The spec needs no start, goal or cost.
-// Every error is an [*InputError]. For readings that are in memory, use package [inference].
-func Fit(spec Spec, path string, seed uint64) (*result.Fit, error) {
-	f, err := fit(spec, path, seed)
+// Every error is the context's, or an [*InputError]. For readings that are in memory, use package [inference].
+func Fit(ctx context.Context, spec Spec, path string, seed uint64) (*result.Fit, error) {
+	f, err := fit(ctx, spec, path, seed)
+	if ctx.Err() != nil {
+		return nil, ctx.Err()
+	}
 	if err != nil {
 		return nil, asInputError(err)
 	}
 	return f, nil
 }
 
-func fit(spec Spec, path string, seed uint64) (*result.Fit, error) {
+func fit(ctx context.Context, spec Spec, path string, seed uint64) (*result.Fit, error) {
 	if err := cmp.Or(spec.Options.Validate(), input.Validate(spec)); err != nil {
 		return nil, err
 	}
@@ -58,7 +63,7 @@ func fit(spec Spec, path string, seed uint64) (*result.Fit, error) {
 		return nil, err
 	}
 	readings := r.readings(log)
-	if err := cmp.Or(estimator.Reset(seed), estimator.Fit(readings)); err != nil {
+	if err := cmp.Or(estimator.Reset(seed), estimator.Fit(ctx, readings)); err != nil {
 		return nil, &InputError{File: path, Cause: err}
 	}
 	f := s.describeFit(estimator, log)
@@ -70,7 +75,7 @@ func fit(spec Spec, path string, seed uint64) (*result.Fit, error) {
 func (s *stage) timeLog(log *motion.Log, path string) error {
 	if log.Times == nil {
 		if s.dt == 0 {
-			return &InputError{File: path, Cause: fmt.Errorf("it has no column t, and the scenario has no dt")}
+			return &InputError{File: path, Cause: errors.New("it has no column t, and the scenario has no dt")}
 		}
 		log.Times = floats.Span(make([]float64, len(log.Lines)), 0, s.dt*float64(len(log.Lines)-1))
 	}

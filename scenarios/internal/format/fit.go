@@ -2,6 +2,7 @@ package format
 
 import (
 	"cmp"
+	"context"
 	"maps"
 	"strconv"
 
@@ -12,12 +13,12 @@ import (
 )
 
 // Fit infers the uncertain parameters from a log. It also returns the scenario with their values, and with ranges that have narrowed.
-func (s *Scenario) Fit(log string, seed uint64, options autodiff.Options) (fit *result.Fit, fitted []byte, err error) {
+func (s *Scenario) Fit(ctx context.Context, log string, seed uint64, options autodiff.Options) (fit *result.Fit, fitted []byte, err error) {
 	c, spec, err := s.choose(s.Controller(), options)
 	if err != nil {
 		return nil, nil, err
 	}
-	if fit, err = task.Fit(spec, log, seed); err != nil {
+	if fit, err = task.Fit(ctx, spec, log, seed); err != nil {
 		return nil, nil, c.Locate(err)
 	}
 	fit.Warnings = c.warnings(fit.Warnings)

@@ -33,7 +33,7 @@ func section(name string) string {
 		heading = "# Scenario files"
 	case "settings":
 		heading = "## planner"
-	case "lidar", "attachment":
+	case "lidar", "attachment", "change":
 		heading = "## robot"
 	case "shape", "robot-ball", "robot-sphere", "robot-box", "robot-polygon":
 		heading = "## Shapes"

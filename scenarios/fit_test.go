@@ -31,7 +31,8 @@ func plainRow(t, angle, rate, u float64) string {
 
 func TestAFitReadsLogsAsPeopleSaveThem(t *testing.T) {
 	for name, text := range map[string]string{
-		"plain": "t,angle,rate,u\n" + swingLog(300, plainRow),
+		"plain":          "t,angle,rate,u\n" + swingLog(300, plainRow),
+		"a row of units": "t,angle,rate,u\ns,rad,[rad/s],-\n" + swingLog(300, plainRow),
 		"a spreadsheet": "\ufeffSwing test, 3 May\r\n\r\nU;Note;Rate (rad/s);TIME [ms];Angle\r\n" + swingLog(300, func(t, angle, rate, u float64) string {
 			return strings.ReplaceAll(fmt.Sprintf("%.5f;ok;%.5f;%.2f;%.5f\r\n;;;;\r\n", u, rate, 1e3*t, angle), ".", ",")
 		}),

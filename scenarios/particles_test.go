@@ -35,6 +35,10 @@ func TestFigureWhenParticlesHelpPlanning(t *testing.T) {
 		t.Skip("it goes by the clock: set STEINMPC_FULL=1")
 	}
 	const runs = 5
+	easy := taskOf(t, SVTrajOpt, problemPath("vanderpol"))
+	if r := planByMPPI(t, problemPath("vanderpol"), easy.Spec(), 0.3, 3*time.Second, 1); !r.Success || r.Cost > 1.1*solve(t, easy, 1).Cost {
+		t.Fatalf("with time to spare, MPPI's plan is %s at a cost of %v", r.Outcome, r.Cost)
+	}
 	all, near, trials := optima(t, "optimal-control"), map[string]int{}, 0
 	for _, path := range slices.Sorted(maps.Keys(all)) {
 		full := taskOf(t, SVTrajOpt, path)

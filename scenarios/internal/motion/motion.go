@@ -56,6 +56,12 @@ func pick(table *sheet.Sheet, states, controls []string) (*Log, error) {
 	if table.Names == nil {
 		return nil, fmt.Errorf("it has no header with a name for each of its %d columns; name them t, %s. A decimal comma needs another separator", len(table.Columns), strings.Join(wanted, ", "))
 	}
+	isWanted := func(header string) bool { return sheet.Match(header, wanted) >= 0 }
+	if !slices.ContainsFunc(table.Names, isWanted) && slices.ContainsFunc(table.Above, isWanted) {
+		for i, unit := range table.Names {
+			table.Names[i] = fmt.Sprintf("%s (%s)", table.Above[i], strings.Trim(unit, "()[]"))
+		}
+	}
 	log, found := &Log{Lines: table.Lines}, make([][]float64, len(wanted)+1)
 	headers := make([]string, len(found))
 	for column, header := range table.Names {

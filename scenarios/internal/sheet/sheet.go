@@ -23,6 +23,7 @@ const MaxBytes = 64 << 20
 // Sheet is columns of numbers.
 type Sheet struct {
 	Names   []string    // nil if there is no header
+	Above   []string    // the row over that, if it is as wide: the names, where the header is a row of units
 	Columns [][]float64 // NaN for a cell that is blank, or no number
 	Faults  []error     // for each column: nil, or its first cell that is no number
 	Lines   []int       // of each row, in the file
@@ -48,6 +49,9 @@ func Parse(file string, data []byte) (*Sheet, error) {
 	s, width := &Sheet{}, len(records[first].cells)
 	if first > 0 && len(records[first-1].cells) >= width {
 		s.Names, width = records[first-1].cells, len(records[first-1].cells)
+		if first > 1 && len(records[first-2].cells) == width {
+			s.Above = records[first-2].cells
+		}
 	}
 	if width*(len(records)-first) > MaxBytes {
 		return nil, &input.Error{File: file, Cause: fmt.Errorf("it is past the limit of %d cells", MaxBytes)}

@@ -28,7 +28,7 @@ var changes = map[string]string{
 	"robot.body": "{links: []}", "robot.footprint": "[[0.12, 0], [-0.1, 0.05], [-0.1, -0.05]]",
 	"robot.shapes": "[circle: {center: [x, y], radius: 0.12}]|robot.radius=0.1", "robot.angles": "[x]", "robot.delay": "0.1", "robot.lag": "0.2", "robot.lidar": "{range: 0.12}",
 
-	"robot.uncertain.k": "[-3, 3]", "robot.changes": "[{time: 0.1, parameters: {k: -1}}]", "robot.sensor_noise": "0.05",
+	"robot.uncertain": "{k: [-3, 3]}", "robot.changes": "[{time: 0.1, parameters: {k: -1}}]", "robot.sensor_noise": "0.05",
 	"planner.risk": "0.3|robot.state_noise=0.02", "planner.members": "3|robot.state_noise=0.02",
 
 	"plant.control_noise": "0.1", "plant.parameters.k": "3",

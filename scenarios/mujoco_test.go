@@ -7,14 +7,19 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"os"
+	"path/filepath"
 	"reflect"
 	"slices"
 	"strings"
 	"testing"
 
-	"github.com/steinmpc/steinmpc/autodiff"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
+
+	"github.com/steinmpc/steinmpc/autodiff"
+	"github.com/steinmpc/steinmpc/graph"
+	"github.com/steinmpc/steinmpc/scenarios/mujoco"
 )
 
 func cheetahIn(t testing.TB, role string) []string {
@@ -103,5 +108,116 @@ func BenchmarkCheetahRollouts(b *testing.B) {
 				must(0, rollout.Forward(nil, autodiff.RolloutInputs{Particles: controls, Start: task.Spec().Start}))
 			}
 		})
+	}
+}
+
+// everyJoint has each kind, with offsets, and sensors by which MuJoCo tells how its last site moves.
+const everyJoint = `<mujoco><option gravity="0 0 0"/><include file="actuators.xml"/><worldbody>
+<body name="trunk" pos="0.1 0.2 0.3"><freejoint/><geom size="0.1"/>
+ <body pos="0.2 0 0.1" euler="10 20 30"><joint type="ball" pos="0.02 0.03 0"/><geom size="0.05" contype="0" conaffinity="0"/>
+  <body name="hand" pos="0 0.3 0" euler="0 40 5"><geom size="0.05" contype="0" conaffinity="0"/>
+   <joint name="s" type="slide" axis="1 2 0" ref="0.1"/><joint name="h" axis="0 1 1" pos="0.1 0 0.05" ref="20"/>
+   <site name="finger tip" pos="0.1 0.2 0.3" euler="30 0 60"/></body></body></body></worldbody>
+<sensor><framepos name="p" objtype="site" objname="finger tip"/><framequat name="q" objtype="site" objname="finger tip"/>
+<framelinvel name="v" objtype="site" objname="finger tip"/><frameangvel name="w" objtype="site" objname="finger tip"/></sensor>
+<keyframe><key name="bent" qpos="1 2 3 0.5 0.5 0.5 0.5 0.6 0 0.8 0 0.3 -0.7" qvel="1 -2 3 0.4 0.5 -0.6 1 2 -1 0.7 -1.5" act="0.2" ctrl="0.3"/></keyframe></mujoco>`
+
+func everyJointScenario(t *testing.T, rest string) string {
+	path := saved(t, "body.xml", everyJoint)
+	actuators := `<mujoco><actuator><general joint="h" dyntype="filter" dynprm="0.1" gainprm="0.01" ctrllimited="true" ctrlrange="-1 1"/></actuator></mujoco>`
+	must(0, os.WriteFile(filepath.Join(filepath.Dir(path), "actuators.xml"), []byte(actuators), 0o600))
+	return saved(t, "body.yaml", fmt.Sprintf("robot: {model: mujoco, mjcf: %q}\ndt: 0.02\nsteps: 3\nplanner: {samples: 4, horizon: 2, warmup: 0}\n%s", path, rest))
+}
+
+func TestSitesMoveAsMuJoCosSensorsSay(t *testing.T) {
+	var terms []string
+	for sensor, suffixes := range map[string]string{"p": "x y z", "q": "qw qx qy qz", "v": "vx vy vz", "w": "wx wy wz"} {
+		for i, suffix := range strings.Fields(suffixes) {
+			terms = append(terms, fmt.Sprintf("%[1]s: abs(finger_tip_%[1]s - %s_%d)", suffix, sensor, i))
+		}
+	}
+	task := taskOf(t, MPPI, everyJointScenario(t, "start: bent\ncost: {running: {size: abs(v_0) + trunk_z, "+strings.Join(terms, ", ")+"}}"))
+	r := solve(t, task, 1)
+	if r.CostTerms["size"] < 9 || r.Cost-r.CostTerms["size"] > 1e-12 {
+		t.Errorf("the terms are %v", r.CostTerms)
+	}
+	if start := r.States[0]; len(start) != 25 || start[24] != 0.2 || r.StateNames[24] != "actuator0_activation" || task.Spec().Planner.Initial[0] != 0.3 {
+		t.Errorf("it starts at %v, with the controls %v", start, task.Spec().Planner.Initial)
+	}
+	for i, u := range r.Controls { // Ten Euler steps of a filter.
+		if want := u[0] + (r.States[i][24]-u[0])*math.Pow(1-0.002/0.1, 10); math.Abs(r.States[i+1][24]-want) > 1e-12 {
+			t.Errorf("activation %d is %v, want %v", i+1, r.States[i+1][24], want)
+		}
+	}
+}
+
+func TestUnknownNamesInAnMJCFFile(t *testing.T) {
+	for rest, want := range map[string]string{
+		"start: bend\ncost: {running: {a: h}}":        `"bend" is no keyframe; did you mean`,
+		"cost: {running: {a: finger_top_x}}":          "finger_tip_x",
+		"cost: {running: {a: h}}\nplant: {tip: foot}": `"foot" is no body or site`,
+	} {
+		if _, err := must(Load(everyJointScenario(t, rest))).Task(MPPI, autodiff.Options{}); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("got %v, want %q", err, want)
+		}
+	}
+}
+
+func TestAnMJCFPlantIsMatchedByName(t *testing.T) {
+	const path = "testdata/mujoco/plant-in-another-order.yaml"
+	quick := []string{"planner.samples=16", "planner.horizon=10", "planner.warmup=5"}
+	if swapped, same := solve(t, taskOf(t, MPPI, path, quick...), 1), solve(t, taskOf(t, MPPI, path, append(quick, "plant=null")...), 1); !swapped.Success ||
+		!floats.EqualApprox(slices.Concat(swapped.States...), slices.Concat(same.States...), 1e-9) {
+		t.Errorf("it is %s, at %v", swapped.Outcome, swapped.States[len(swapped.States)-1])
+	}
+	other := saved(t, "xz.xml", strings.ReplaceAll(string(must(os.ReadFile("testdata/mujoco/yx.xml"))), `"y"`, `"z"`))
+	if _, err := must(Load(path, "plant.mjcf="+other)).Task(MPPI, autodiff.Options{}); err == nil || !strings.Contains(err.Error(), "it has the state z, and the robot has not") {
+		t.Error(err)
+	}
+}
+
+// However an episode is cut into control steps, MuJoCo's solver keeps its warm start, and so gives the same bits.
+func TestAMuJoCoPlantCarriesOn(t *testing.T) {
+	model := must(mujoco.Load(dataPath(t, "cheetah", "half_cheetah.xml")))
+	after := func(steps int) []float64 {
+		plant, state := must(model.NewPlant(1/float64(steps))), model.Rest
+		g := graph.New()
+		x := g.Inputs("x", len(state))
+		program := must(autodiff.Compile(must(g.Function(x, plant.Dynamics.Next(graph.Step{Graph: g, State: x, Control: graph.Consts(1, -1, 0.5, 1, 0, -1)}))), autodiff.Options{}))
+		for range steps {
+			state = slices.Clone(state)
+			must(0, program.Eval(slices.Collect(slices.Chunk(state, 1)), slices.Collect(slices.Chunk(state, 1))))
+		}
+		return state
+	}
+	if whole, cut := after(1), after(20); !slices.Equal(whole, cut) {
+		t.Errorf("got %v and %v", whole, cut)
+	}
+}
+
+func TestAPlantThatBlowsUpSaysWhatMuJoCoDid(t *testing.T) {
+	tame := fmt.Sprintf(pendulumMJCF, true)
+	path := saved(t, "wild.yaml", fmt.Sprintf("robot: {model: mujoco, mjcf: %q}\nplant: {mjcf: %q}\nsteps: 5\ncost: {running: {low: hinge_joint}}\n"+
+		"planner: {samples: 4, horizon: 3, warmup: 0}", saved(t, "p.xml", tame), saved(t, "q.xml", strings.Replace(tame, `gear="3"`, `gear="3e15"`, 1))))
+	if r := solve(t, taskOf(t, MPPI, path), 1); r.Success || !strings.Contains(r.Stopped, "MuJoCo: Nan, Inf or huge value") {
+		t.Errorf("%s: %s", r.Outcome, r.Stopped)
+	}
+}
+
+func TestAMuJoCoTipGoesRoundABall(t *testing.T) {
+	model := saved(t, "puck.xml", strings.Replace(string(must(os.ReadFile("testdata/mujoco/yx.xml"))), "<geom", `<site name="nose" pos="0.5 0 1"/><geom`, 1))
+	path := saved(t, "puck.yaml", fmt.Sprintf("robot: {model: mujoco, mjcf: %q, tip: nose, radius: 0.1}\nsteps: 80\nplanner: {samples: 48, horizon: 20, warmup: 10}\n"+
+		"goal: {position: [2, 0, 1], tolerance: 0.05}\nworld: {obstacles: [sphere: {center: [1.2, 0.05, 1], radius: 0.15}]}", model))
+	r := solve(t, taskOf(t, MPPI, path), 1)
+	for _, x := range r.States { // y comes first.
+		if math.Hypot(x[1]+0.5-1.2, x[0]-0.05) <= 0.25 {
+			t.Fatalf("it touches at %v", x)
+		}
+	}
+	if last := r.States[len(r.States)-1]; !r.Success || math.Hypot(last[1]+0.5-2, last[0]) > 0.05 {
+		t.Errorf("%s, at %v", r.Outcome, last)
+	}
+	if _, err := must(Load(path, "goal.position=[1.2, 0, 1]")).Task(MPPI, autodiff.Options{}); err == nil || !strings.Contains(err.Error(), "inside an obstacle") {
+		t.Error(err)
 	}
 }

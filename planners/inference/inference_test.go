@@ -202,7 +202,7 @@ func TestWhatTheMotionHidesStaysWide(t *testing.T) {
 	got := observe(t, e, ratio.log(rand.New(rand.NewPCG(1, 2)), 600, always(2, 2, 0.3)))
 	// Along θ₀ = θ₁ the density is in proportion to θ, which has a mean of 2.8 and a deviation of 0.81.
 	for k, want := range []Estimate{{2.8, 0.81}, {2.8, 0.81}, {0.5, math.Sqrt(1.0 / 12)}} {
-		if math.Abs(got[k].Mean-want.Mean) > 0.8*want.Std || math.Abs(got[k].Std/want.Std-1) > 0.3 {
+		if math.Abs(got[k].Mean-want.Mean) > 0.35*want.Std || math.Abs(got[k].Std/want.Std-1) > 0.15 {
 			t.Errorf("unknown %d: got %v, want %v", k, got[k], want)
 		}
 	}

@@ -92,7 +92,7 @@ func (w *swarm) assess(i int, b *bank) (logPosterior float64) {
 			p.local.curvature[k*n+j] *= p.density[k] * p.density[j]
 		}
 		slope := p.local.slope[k] * p.density[k]
-		*p.local.diagonal(k) += 1 + max(0, z*slope) // A slope towards the end of a range flattens out.
+		*p.local.diagonal(k) += 1 + flattening(z, slope)
 		p.local.slope[k] = slope - z
 	}
 	logPosterior = b.logLikelihood[0][i] - floats.Dot(p.probits, p.probits)/2
@@ -103,6 +103,14 @@ func (w *swarm) assess(i int, b *bank) (logPosterior float64) {
 		return p.logWeight
 	}
 	return logPosterior
+}
+
+// flattening is the curvature that a slope towards the end of a range has in probits. A slope that is far steeper than the prior's
+// is across a ridge, and says nothing of the way along it.
+func flattening(z, slope float64) float64 {
+	curvature := max(0, z*slope)
+	steepness := curvature / (z*z + 3)
+	return curvature / (1 + steepness*steepness*steepness*steepness)
 }
 
 // move takes one step towards the posterior that a bank describes. It returns the share of the particles that were

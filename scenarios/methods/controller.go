@@ -53,12 +53,12 @@ func (s *Settings) resolveSampler(f Facts) (rollouts int, err error) {
 	if f.Slow {
 		return 128, s.resolveController(f, 1)
 	}
-	return s.shared(512), s.resolveController(f, 2)
+	return s.shared(512, f), s.resolveController(f, 2)
 }
 
 // shared is how many of some samples are left when each is run once for every member.
-func (s Settings) shared(samples int) int {
-	if s.Members > 2 {
+func (s Settings) shared(samples int, f Facts) int {
+	if s.Members > 2 && f.Outcomes {
 		return samples / 2
 	}
 	return samples

@@ -76,6 +76,7 @@ type Facts struct {
 	OwnCost   bool // whether the cost is the user's
 	Navigates bool // whether the goal is a place in the plane
 	Noisy     bool // whether the dynamics are
+	Outcomes  bool // whether the members of a sample differ
 	Slow      bool // whether rollouts run in another program, some fifty times slower than ours
 
 	// Where the first particles of a plan come from.

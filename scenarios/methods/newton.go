@@ -15,7 +15,7 @@ func newtonMPC() method {
 		name:  NewtonMPC,
 		batch: samplesOfEach,
 		resolve: func(s *Settings, f Facts) error {
-			s.Particles, s.Samples, s.NewtonSteps = cmp.Or(s.Particles, 4), cmp.Or(s.Samples, s.shared(32)), cmp.Or(s.NewtonSteps, new(2))
+			s.Particles, s.Samples, s.NewtonSteps = cmp.Or(s.Particles, 4), cmp.Or(s.Samples, s.shared(32, f)), cmp.Or(s.NewtonSteps, new(2))
 			s.Warmup = cmp.Or(s.Warmup, new(20))
 			return s.resolveController(f, 2)
 		},

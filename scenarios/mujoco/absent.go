@@ -6,5 +6,5 @@ import "errors"
 
 // Load fails, since this build has no MuJoCo.
 func Load(string) (*Model, error) {
-	return nil, errors.New("this build has no MuJoCo: install libmujoco-dev and a C compiler, then build with -tags mujoco")
+	return nil, errors.New("this build has no MuJoCo: install it and a C compiler, then build with -tags mujoco, as docs/bodies.md shows")
 }

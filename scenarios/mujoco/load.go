@@ -3,40 +3,24 @@
 package mujoco
 
 /*
-#cgo LDFLAGS: -lmujoco
-#include <setjmp.h>
 #include <stdlib.h>
-#include <string.h>
 #include <mujoco/mujoco.h>
 
-// Left alone, MuJoCo exits at an error, and at a warning writes a log file and resets the state.
-static __thread jmp_buf *escape;
-static void on_error(const char *message) { if (escape) longjmp(*escape, 1); }
-static void on_warning(const char *message) {}
-static void take_over_errors(void) { mju_user_error = on_error; mju_user_warning = on_warning; }
-
-static int advance(const mjModel *m, mjData *d, double *next, const double *state, const double *control, int substeps) {
-	jmp_buf here;
-	if (setjmp(here)) {
-		escape = NULL;
-		mj_resetData(m, d);
-		return 0;
-	}
-	escape = &here;
-	memset(d->warning, 0, sizeof d->warning);
-	mju_zero(d->qacc_warmstart, m->nv); // A result must not depend on which rollout ran before.
-	mju_copy(d->qpos, state, m->nq);
-	mju_copy(d->qvel, state + m->nq, m->nv);
-	mju_copy(d->ctrl, control, m->nu);
-	int sound = 1;
-	for (int i = 0; i < substeps && sound; i++) {
-		mj_step(m, d);
-		for (int kind = 0; kind < mjNWARNING; kind++) sound = sound && !d->warning[kind].number;
-	}
-	mju_copy(next, d->qpos, m->nq);
-	mju_copy(next + m->nq, d->qvel, m->nv);
-	escape = NULL;
-	return sound;
+// These hide the types that differ between versions.
+static int is_limited(const mjModel *m, int control) { return m->actuator_ctrllimited[control]; }
+static int actuators(const mjModel *m) {
+#if mjVERSION_HEADER >= 3012000
+	return m->nactuator;
+#else
+	return m->nu;
+#endif
+}
+static int activations_of(const mjModel *m, int actuator) {
+#if mjVERSION_HEADER >= 300
+	return m->actuator_actnum[actuator];
+#else
+	return m->actuator_dyntype[actuator] != mjDYN_NONE;
+#endif
 }
 */
 import "C"
@@ -55,13 +39,6 @@ import (
 	"unsafe"
 )
 
-// simulator holds the C memory. Each goroutine borrows an mjData of its own.
-type simulator struct {
-	model *C.mjModel
-	mutex sync.Mutex
-	idle  []*C.mjData
-}
-
 var loading sync.Mutex // MuJoCo's parser has global state.
 
 // Load compiles an MJCF file.
@@ -69,85 +46,130 @@ func Load(path string) (*Model, error) {
 	if _, err := os.Stat(path); err != nil {
 		return nil, errors.Unwrap(err)
 	}
+	if built, found := int(C.mjVERSION_HEADER), int(C.mj_version()); built != found {
+		return nil, fmt.Errorf("this was built for MuJoCo %d, and the library is %d; build it again", built, found)
+	}
 	loading.Lock()
 	defer loading.Unlock()
-	C.take_over_errors()
+	takeOverErrors()
 	name, message := C.CString(path), make([]C.char, 1000)
 	defer C.free(unsafe.Pointer(name))
-	s := &simulator{model: C.mj_loadXML(name, nil, &message[0], C.int(len(message)))}
-	if s.model == nil {
-		return nil, errors.New(strings.Join(strings.Fields(C.GoString(&message[0])), " "))
+	model := C.mj_loadXML(name, nil, &message[0], C.int(len(message)))
+	if model == nil {
+		return nil, fmt.Errorf("%s (MuJoCo %s)", oneLine(&message[0]), C.GoString(C.mj_versionString()))
 	}
-	m := &Model{Timestep: float64(s.model.opt.timestep), Digest: s.digest(), step: s.step}
-	runtime.AddCleanup(m, (*simulator).free, s)
-	defer runtime.KeepAlive(m)
-	if s.model.nu == 0 || s.model.na > 0 {
-		return nil, errors.New("the model needs an actuator, and none with a state of its own (dyntype)")
+	c := newCompiled(model)
+	defer runtime.KeepAlive(c)
+	if model.nu == 0 || model.nq == 0 {
+		return nil, errors.New("the model needs a joint and an actuator")
 	}
-	s.describe(m)
+	m := &Model{Timestep: float64(model.opt.timestep), Digest: c.digest(), engine: c}
+	c.readJoints(m)
+	if err := c.readActuators(m); err != nil {
+		return nil, err
+	}
+	c.readPlaces(m)
+	c.readKeyframes(m)
 	return m, nil
 }
 
-func (s *simulator) digest() string {
-	binary := make([]byte, C.mj_sizeModel(s.model))
-	C.mj_saveModel(s.model, nil, unsafe.Pointer(&binary[0]), C.int(len(binary)))
+func oneLine(text *C.char) string { return strings.Join(strings.Fields(C.GoString(text)), " ") }
+
+func (c *compiled) digest() string {
+	binary := make([]byte, C.mj_sizeModel(c.model))
+	C.mj_saveModel(c.model, nil, unsafe.Pointer(&binary[0]), C.int(len(binary)))
 	return fmt.Sprintf("%x", sha256.Sum256(binary))
 }
 
-func floats(first *C.mjtNum, n C.int) []float64 {
-	return unsafe.Slice((*float64)(unsafe.Pointer(first)), n)
+// row copies the i-th row of a table of numbers.
+func row(table *C.mjtNum, i, width int) []float64 {
+	return slices.Clone(unsafe.Slice((*float64)(unsafe.Pointer(table)), (i+1)*width)[i*width:])
 }
 
-func (s *simulator) name(kind C.int, i int, unnamed string) string {
-	return cmp.Or(C.GoString(C.mj_id2name(s.model, kind, C.int(i))), fmt.Sprint(unnamed, i))
+func at(list *C.int, i int) int { return int(unsafe.Slice(list, i+1)[i]) }
+
+func (c *compiled) name(kind C.int, i int) string {
+	return C.GoString(C.mj_id2name(c.model, kind, C.int(i)))
 }
 
-func (s *simulator) describe(m *Model) {
-	suffixes := map[C.int][2]string{
-		C.mjJNT_FREE: {"_x _y _z _qw _qx _qy _qz", "_vx _vy _vz _wx _wy _wz"},
-		C.mjJNT_BALL: {"_qw _qx _qy _qz", "_wx _wy _wz"},
+func (c *compiled) jointName(i int) string {
+	return cmp.Or(c.name(C.mjOBJ_JOINT, i), fmt.Sprint("joint", i))
+}
+
+func (c *compiled) readJoints(m *Model) {
+	suffixes := map[int][2]string{
+		free: {"_x _y _z _qw _qx _qy _qz", "_vx _vy _vz _wx _wy _wz"},
+		ball: {"_qw _qx _qy _qz", "_wx _wy _wz"},
 	}
-	for i, kind := range unsafe.Slice(s.model.jnt_type, s.model.njnt) {
-		name, parts := s.name(C.mjOBJ_JOINT, i, "joint"), cmp.Or(suffixes[kind], [2]string{"", "_velocity"})
+	model, positions := c.model, int(c.model.nq)
+	m.Rest = slices.Concat(row(model.qpos0, 0, positions), make([]float64, model.nv+model.na))
+	for i := range int(model.nbody) {
+		m.bodies = append(m.bodies, body{parent: at(model.body_parentid, i), offset: offset{row(model.body_pos, i, 3), row(model.body_quat, i, 4)}})
+	}
+	for i := range int(model.njnt) {
+		j := joint{kind: at(model.jnt_type, i), axis: row(model.jnt_axis, i, 3), anchor: row(model.jnt_pos, i, 3), position: len(m.Positions), velocity: positions + len(m.Velocities)}
+		j.reference = m.Rest[j.position]
+		b := &m.bodies[at(model.jnt_bodyid, i)]
+		b.joints = append(b.joints, j)
+		parts := cmp.Or(suffixes[j.kind], [2]string{"", "_velocity"})
 		for suffix := range strings.SplitSeq(parts[0], " ") {
-			m.Positions = append(m.Positions, name+suffix)
+			m.Positions = append(m.Positions, c.jointName(i)+suffix)
 		}
 		for suffix := range strings.SplitSeq(parts[1], " ") {
-			m.Velocities = append(m.Velocities, name+suffix)
+			m.Velocities = append(m.Velocities, c.jointName(i)+suffix)
 		}
 	}
-	for i, limited := range unsafe.Slice(s.model.actuator_ctrllimited, s.model.nu) {
+}
+
+func (c *compiled) readActuators(m *Model) error {
+	model := c.model
+	if C.actuators(model) != C.int(model.nu) {
+		return errors.New("an actuator has several controls, and each may have only one")
+	}
+	for i := range int(model.nu) {
 		limits := [2]float64{math.Inf(-1), math.Inf(1)}
-		if limited != 0 {
-			limits = [2]float64(floats(s.model.actuator_ctrlrange, 2*s.model.nu)[2*i:])
+		if C.is_limited(model, C.int(i)) != 0 {
+			limits = [2]float64(row(model.actuator_ctrlrange, i, 2))
 		}
-		m.Controls, m.Limits = append(m.Controls, s.name(C.mjOBJ_ACTUATOR, i, "actuator")+"_motor"), append(m.Limits, limits)
-	}
-	m.Rest = slices.Concat(floats(s.model.qpos0, s.model.nq), make([]float64, s.model.nv))
-}
-
-func (s *simulator) step(next, state, control []float64, substeps int) {
-	s.mutex.Lock()
-	if len(s.idle) == 0 {
-		s.idle = append(s.idle, C.mj_makeData(s.model))
-	}
-	data := s.idle[len(s.idle)-1]
-	s.idle = s.idle[:len(s.idle)-1]
-	s.mutex.Unlock()
-
-	if C.advance(s.model, data, (*C.double)(&next[0]), (*C.double)(&state[0]), (*C.double)(&control[0]), C.int(substeps)) == 0 {
-		for i := range next {
-			next[i] = math.NaN()
+		own := c.name(C.mjOBJ_ACTUATOR, i)
+		name := cmp.Or(own, fmt.Sprint("actuator", i))
+		driven := name
+		if own == "" && at(model.actuator_trntype, i) == C.mjTRN_JOINT {
+			driven = c.jointName(at(model.actuator_trnid, 2*i))
+		}
+		m.Controls, m.Driven, m.Limits = append(m.Controls, name+"_motor"), append(m.Driven, driven+"_motor"), append(m.Limits, limits)
+		if count := int(C.activations_of(model, C.int(i))); count == 1 {
+			m.Activations = append(m.Activations, name+"_activation")
+		} else {
+			m.Activations = append(m.Activations, numbered(name+"_activation", count)...)
 		}
 	}
-	s.mutex.Lock()
-	s.idle = append(s.idle, data)
-	s.mutex.Unlock()
+	return nil
 }
 
-func (s *simulator) free() {
-	for _, data := range s.idle {
-		C.mj_deleteData(data)
+// readPlaces lets a body's name win over a site's.
+func (c *compiled) readPlaces(m *Model) {
+	model := c.model
+	m.places = map[string]place{}
+	for i := range int(model.nsite) {
+		m.places[c.name(C.mjOBJ_SITE, i)] = place{at(model.site_bodyid, i), offset{row(model.site_pos, i, 3), row(model.site_quat, i, 4)}}
 	}
-	C.mj_deleteModel(s.model)
+	for i := 1; i < len(m.bodies); i++ {
+		m.places[c.name(C.mjOBJ_BODY, i)] = place{i, offset{[]float64{0, 0, 0}, []float64{1, 0, 0, 0}}}
+	}
+	delete(m.places, "")
+	for i := range int(model.nsensor) {
+		m.sensors = append(m.sensors, numbered(cmp.Or(c.name(C.mjOBJ_SENSOR, i), fmt.Sprint("sensor", i)), at(model.sensor_dim, i))...)
+	}
+}
+
+func (c *compiled) readKeyframes(m *Model) {
+	model := c.model
+	m.Keyframes = map[string]Keyframe{}
+	for i := range int(model.nkey) {
+		m.Keyframes[cmp.Or(c.name(C.mjOBJ_KEY, i), fmt.Sprint("key", i))] = Keyframe{
+			State:    slices.Concat(row(model.key_qpos, i, int(model.nq)), row(model.key_qvel, i, int(model.nv)), row(model.key_act, i, int(model.na))),
+			Controls: row(model.key_ctrl, i, int(model.nu)),
+		}
+	}
 }

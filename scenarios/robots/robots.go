@@ -11,6 +11,7 @@ import (
 	"github.com/steinmpc/steinmpc/graph/planar"
 	"github.com/steinmpc/steinmpc/scenarios/internal/expression"
 	"github.com/steinmpc/steinmpc/scenarios/internal/input"
+	"github.com/steinmpc/steinmpc/scenarios/mujoco"
 	"github.com/steinmpc/steinmpc/scenarios/result"
 )
 
@@ -98,6 +99,14 @@ type Description struct {
 
 	Parameters []*graph.Param // of one value each, that a robot can name and set like those of formulas
 
+	// Signals, if set, returns what builds each further value that formulas can name. Those of a tip are tip_x, tip_vx and so on.
+	Signals   func(s graph.Step) map[string]func() graph.Expr
+	Keyframes map[string]Keyframe
+	Driven    []string // what each control moves, to match a plant's by, if that is not its name
+
+	// NewPlant, if set, returns a simulation for episodes, in place of the dynamics.
+	NewPlant func(dt float64) (*mujoco.Plant, error)
+
 	Timestep float64 // of a simulator, whose steps are dear; dt must be a multiple of it
 	External bool    // whether the simulator is another program, which has no gradients
 	Digest   string  // of any files that it read besides those that its settings name
@@ -105,6 +114,9 @@ type Description struct {
 	Body   *planar.Body // for pictures
 	Ground bool         // whether that body has a floor
 }
+
+// Keyframe is a State to start from, and the Controls to try first.
+type Keyframe = mujoco.Keyframe
 
 // Loader is a model that has work to do before use, such as reading files or choosing defaults.
 type Loader interface {

@@ -28,7 +28,7 @@ type Polygon struct {
 
 // InSpace reports whether the robot's obstacles have three dimensions.
 func (r Robot) InSpace() bool {
-	if _, isArm := r.Model.(Manipulator); isArm {
+	if _, isArm := r.Model.(Manipulator); isArm || r.HasTip() {
 		return true
 	}
 	for _, shape := range r.Shapes {
@@ -39,4 +39,10 @@ func (r Robot) InSpace() bool {
 		}
 	}
 	return false
+}
+
+// HasTip reports whether the robot is a simulator that names a tip.
+func (r Robot) HasTip() bool {
+	simulated, ok := r.Model.(MuJoCo)
+	return ok && simulated.Tip != ""
 }

@@ -79,7 +79,7 @@ func (c *closedLoop) episode(ctx context.Context, r *result.Result, steps int, s
 			state = c.plant.step(r.Seed, step, state, actual, previous)
 		}
 		if !numbers.Finite(state...) {
-			r.Outcome, r.Stopped = result.Diverged, "the plant's state is no longer finite"
+			r.Outcome, r.Stopped = result.Diverged, c.plant.trouble()
 			break
 		}
 		if c.judge.crash == "block" && referee.forbids(state) {

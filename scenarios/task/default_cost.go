@@ -27,6 +27,9 @@ func defaultCost(spec *Spec, s *stage, sizes scales, reaching bool) Terms {
 	if how == coursed && s.drives != nil && spec.Planner.Name == methods.NewtonMPC { // Its course is smooth already.
 		return Terms{Running: []robots.Formula{term("course", dt, "off_course")}}
 	}
+	if s.robot.HasTip() && s.goal.tip != nil { // Holding the robot up takes effort, so that is free.
+		return Terms{Running: append(w.state(), w.calm(), w.overControls("smoothness", "((%[1]s - previous_%[1]s)/%v)^2", 0.003*dt))}
+	}
 	var cost []robots.Formula
 	steadied := w.handling.TurnRate > 0 && spec.Planner.Name == methods.NewtonMPC // A sampler would take it for a reason not to turn round.
 	if how != coursed && s.navigates() {
@@ -114,6 +117,12 @@ func (w costWriter) state() []robots.Formula {
 		}
 	}
 	return []robots.Formula{term("state", weight, "hypot(%s, 0)", strings.Join(misses, ", "))}
+}
+
+// calm damps a simulator's tip, which a sampler would otherwise fling past its goal, or tumble.
+func (w costWriter) calm() robots.Formula {
+	speed := numbers.Tidy(w.distance) // in a second
+	return term("calm", w.dt, "(0.3*(tip_vx^2 + tip_vy^2 + tip_vz^2)/%v^2 + 0.015*(tip_wx^2 + tip_wy^2 + tip_wz^2))", speed)
 }
 
 // rates tells which states of a plain robot are the derivatives of others.

@@ -120,6 +120,9 @@ func (s *stage) scope(r *robot, step graph.Step) expression.Scope {
 	for name, network := range s.networks {
 		scope.Networks[name] = expression.Network{Inputs: network.Inputs(), Build: func(x graph.Vec) graph.Vec { return network.Apply(step.Graph, x) }}
 	}
+	if r.signals != nil && r.order.states == nil {
+		maps.Copy(scope.Values, r.signals(step))
+	}
 	letEach("", r.States, step.State)
 	letEach("", r.Controls, step.Control)
 	for name, p := range r.parameters {

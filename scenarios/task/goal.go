@@ -32,7 +32,7 @@ const defaultAngleTolerance, defaultYawTolerance = 0.05, 0.1
 func newGoal(stated Goal, s *stage) (g *goal, err error) {
 	g = &goal{Goal: stated, quantities: s.robot.States}
 	g.Stop = cmp.Or(g.Stop, new(g.Hold == 0))
-	w, isArm := s.space.(*workspace)
+	_, isArm := s.space.(*workspace)
 	if stated.Path != nil {
 		if _, inPlane := s.space.(*plane); !inPlane || s.positionDims() != 2 {
 			return nil, input.Errorf("goal.path", "it is for a robot in the plane, whose first two states are its position")
@@ -58,7 +58,7 @@ func newGoal(stated Goal, s *stage) (g *goal, err error) {
 	switch {
 	case g.Position == nil && g.State == nil && g.formula != nil:
 		return g, nil
-	case g.Position != nil && isArm:
+	case g.Position != nil && (isArm || s.robot.HasTip()):
 		g.quantities = tipAxes
 	case g.Position != nil && s.robot.isPlain():
 		g.quantities = g.quantities[:min(max(len(g.Position), 1), 3, len(g.quantities))]
@@ -71,8 +71,8 @@ func newGoal(stated Goal, s *stage) (g *goal, err error) {
 		return nil, err
 	}
 	g.target = graph.NewParam("goal", values...)
-	if g.Position != nil && isArm {
-		g.tip, err = newTipGoal(w.arm, g)
+	if g.Position != nil && (isArm || s.robot.HasTip()) {
+		g.tip, err = newTipGoal(s, g)
 	}
 	return g, err
 }
@@ -94,6 +94,8 @@ func (g *goal) listStates(r *robot) {
 func (g *goal) place(b *body) []float64 {
 	switch {
 	case !g.hasTarget():
+	case g.tip != nil:
+		return slices.Clone(g.target.Values())
 	case g.State != nil && (!b.placed || len(g.State) >= b.dims):
 		return slices.Clone(b.place(g.target.Values()))
 	case b.placed && len(g.Position) >= b.dims:

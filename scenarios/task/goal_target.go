@@ -32,6 +32,12 @@ func (g *goal) targetOf(stated Goal, s *stage) ([]float64, error) {
 	if _, isArm := s.space.(*workspace); isArm && g.Position != nil { // A tip's goal is checked when postures are found for it.
 		return values, nil
 	}
+	if v, ok := s.space.(*volume); ok && s.robot.HasTip() && g.Position != nil {
+		if radius := v.body.width(); v.Clearance([3]float64(values), radius, radius) <= 0 {
+			return nil, obstructed(field, "inside an obstacle, or nearer to one than the robot's radius")
+		}
+		return values, nil
+	}
 	if s.robot.joints() != nil { // An arm may stop at a limit that is within the tolerance.
 		if inside := s.robot.clamped(values); floats.Distance(inside, values, 2) < 0.9*cmp.Or(stated.Tolerance, s.robot.jointTolerance(), 1e-6) {
 			return values, obstructed(field, s.obstruction(inside, 0))

@@ -53,7 +53,9 @@ func newHelm(spec *Spec, o *objective, sizes scales) (h *helm, err error) {
 	if h.learner, err = newLearner(o.stage, p); err != nil {
 		return nil, err
 	}
-	h.learner.inform(&problem, p)
+	if r.hasOutcomes(p) {
+		h.learner.inform(&problem, p)
+	}
 	if h.controller, err = p.Controller(problem, o.live, spec.Options); err != nil {
 		return nil, err
 	}

@@ -7,8 +7,6 @@ import (
 	"strings"
 
 	"gonum.org/v1/gonum/floats"
-
-	"github.com/steinmpc/steinmpc/scenarios/methods"
 )
 
 // ignored lists keys that have no effect. Those with the same reason are told together.
@@ -72,7 +70,7 @@ func (t *Task) ignoredKeys() []string {
 	all.add(!open && spec.World.Crash != "end" && !t.objective.hasHazards(), "world.crash", noHazards)
 	all.add(spec.World.Collision != "swept" && !s.space.solid(), "world.collision", "with no obstacles")
 	_, inPlane := s.space.(*plane)
-	all.add(spec.Robot.Radius != 0 && !inPlane, "robot.radius", "unless the robot is in the plane")
+	all.add(spec.Robot.Radius != 0 && !inPlane && !spec.Robot.HasTip(), "robot.radius", "unless the robot is in the plane")
 	all.add(spec.Robot.Angles != nil && (!s.goal.hasTarget() || s.goal.tip != nil), "robot.angles", "unless the goal has a position or a state")
 	if g := s.goal; g != nil {
 		all.add(open && *g.Stop != (g.Hold == 0), "goal.stop", inPlan)
@@ -93,7 +91,7 @@ func (all *ignored) addSettings(t *Task) {
 	for _, key := range p.Ignored() {
 		all.add(key != "repulsion" || !collapses(p) || len(s.robot.Uncertain) == 0, "planner."+key, planner)
 	}
-	certain := !p.OpenLoop() && s.robot.members(methods.Settings{Name: p.Name, Risk: new(0.5)}) == 1
+	certain := !p.OpenLoop() && !s.robot.hasOutcomes(p)
 	all.add(certain && p.IsCautious(), "planner.risk", noOutcomes)
 	all.add(certain && p.Members > 1, "planner.members", noOutcomes)
 	weighs := func(weight *float64) bool { return weight != nil && *weight > 0 }

@@ -22,12 +22,22 @@ type part struct {
 	reach float64         // the most that a turn of one radian moves any point of it
 }
 
+// bareTip is the radius of a tip that is given none, in metres.
+const bareTip = 0.01
+
 // maxParts keeps a planner's graph to a size that compiles in seconds.
 const maxParts = 16
 
 // newParts lists the disc of a robot's radius, its footprint and its shapes. With neither of the last two, it is nil.
 func newParts(s *stage) (parts []part, err error) {
 	r := s.robot
+	if r.HasTip() {
+		if r.Footprint != nil || r.Shapes != nil {
+			return nil, input.Errorf("robot.tip", "a robot has a ball about its tip, or shapes, but not both")
+		}
+		pose, err := poseOf(r, r.tipAt)
+		return []part{{field: "robot.tip", shape: costs.Circle{Radius: cmp.Or(r.Radius, bareTip)}, pose: pose}}, err
+	}
 	if r.Footprint == nil && r.Shapes == nil {
 		return nil, nil
 	}

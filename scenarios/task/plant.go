@@ -11,6 +11,7 @@ import (
 	"github.com/steinmpc/steinmpc/graph"
 	"github.com/steinmpc/steinmpc/scenarios/internal/input"
 	"github.com/steinmpc/steinmpc/scenarios/internal/numbers"
+	"github.com/steinmpc/steinmpc/scenarios/mujoco"
 )
 
 // plantRobot returns the robot that an episode drives, and fills in its defaults.
@@ -22,11 +23,18 @@ func plantRobot(spec *Spec, s *stage) (*robot, error) {
 	r.Radius, r.RateLimits = cmp.Or(r.Radius, planned.Radius), numbers.Or(r.RateLimits, planned.RateLimits)
 	r.ControlLimits, r.StateLimits = numbers.Or(r.ControlLimits, planned.ControlLimits), numbers.Or(r.StateLimits, planned.StateLimits)
 	r.SensorNoise = numbers.Or(r.SensorNoise, planned.SensorNoise)
+	ownLimits := r.ControlLimits == nil
 	if err := cmp.Or(r.load(s), planned.useStatedParameters()); err != nil { // A model in Go may share them.
 		return nil, err
 	}
 	if len(r.States) != len(planned.States) || len(r.Controls) != len(planned.Controls) {
 		return nil, input.Errorf("plant", "it has %d states and %d controls, but the robot has %d and %d", len(r.States), len(r.Controls), len(planned.States), len(planned.Controls))
+	}
+	if err := r.matchByName(planned); err != nil {
+		return nil, err
+	}
+	if ownLimits {
+		r.ControlLimits = placed(r.ControlLimits, r.order.controls)
 	}
 	if err := cmp.Or(r.check(spec.Formulas.Define), r.checkStep(s.dt)); err != nil {
 		return nil, err
@@ -50,13 +58,19 @@ func plantRobot(spec *Spec, s *stage) (*robot, error) {
 // plant is the system that a controller drives.
 type plant struct {
 	*robot
-	next  *function
-	dt    float64
-	names []string // of its parameters
+	next       *function
+	dt         float64
+	names      []string      // of its parameters
+	simulation *mujoco.Plant // nil unless it has one
 }
 
 func newPlant(r *robot, dt float64, options autodiff.Options) (*plant, error) {
 	d, g := r.dynamics(dt), graph.New()
+	var simulation *mujoco.Plant
+	if open := r.Model.Describe().NewPlant; open != nil {
+		simulation, _ = open(dt) // checkStep has seen any error.
+		d = r.noisy(r.order.apply(simulation.Dynamics))
+	}
 	key, step := g.Input("key"), g.Input("step")
 	s := graph.Step{
 		Graph: g, Time: step.Mul(d.Dt), Noise: graph.Gaussians(d.Noise, key, step, 0),
@@ -75,12 +89,15 @@ func newPlant(r *robot, dt float64, options autodiff.Options) (*plant, error) {
 		return nil, input.Errorf(r.field+".model", "a step gives %d values for %d states", len(states), d.States)
 	}
 	next, err := newFunction(g, inputs, states, options)
-	return &plant{r, next, dt, names}, err
+	return &plant{r, next, dt, names, simulation}, err
 }
 
 // step returns the next state. Its noise depends on the seed and the step alone, so all planners meet the same.
 func (p *plant) step(seed uint64, step int, state, control, previous []float64) []float64 {
 	key := rand.New(rand.NewPCG(seed, 2)).Uint32()
+	if step == 0 && p.simulation != nil {
+		p.simulation.Reset()
+	}
 	var parameters []float64
 	for _, name := range p.names {
 		parameters = append(parameters, p.trueValue(name, float64(step)*p.dt))
@@ -95,4 +112,12 @@ func (p *plant) sense(seed uint64, step int, state []float64) []float64 {
 		told[i] += noise * rng.NormFloat64()
 	}
 	return told
+}
+
+// trouble says why a state is not finite.
+func (p *plant) trouble() string {
+	if p.simulation != nil && p.simulation.Err() != nil {
+		return "the plant's state is no longer finite: " + p.simulation.Err().Error()
+	}
+	return "the plant's state is no longer finite"
 }

@@ -32,6 +32,10 @@ type robot struct {
 	External bool
 	Body     *planar.Body
 	Ground   bool
+	signals  func(graph.Step) map[string]func() graph.Expr
+
+	keyframe []float64 // the controls of the one that it starts from, or nil
+	order    order     // of a plant
 
 	ode *graph.ODE // nil if the model has steps of its own
 }
@@ -53,7 +57,7 @@ func (r *robot) load(stage *stage) (err error) {
 	}
 	d := r.Model.Describe()
 	r.States, r.Controls, r.home, r.timestep = d.States, d.Controls, d.Start, d.Timestep
-	r.External, r.Body, r.Ground = d.External, d.Body, d.Ground
+	r.External, r.Body, r.Ground, r.signals = d.External, d.Body, d.Ground, d.Signals
 	r.ControlLimits, r.StateLimits = numbers.Or(r.ControlLimits, d.ControlLimits), numbers.Or(r.StateLimits, d.StateLimits)
 	if len(r.States) == 0 || len(r.Controls) == 0 {
 		return input.Errorf(r.field+".model", "it needs a state and a control")
@@ -196,7 +200,7 @@ func (r *robot) noiseless(dt float64) graph.Dynamics {
 		integrate = graph.ODE.RK4
 	}
 	d, _ := r.Model.Dynamics(dt, integrate) // checkStep has seen any error.
-	return d
+	return r.order.apply(d)
 }
 
 // stretchable is noiseless, with steps that follow the stretch even if the model gives its next state: the change then does.
@@ -258,8 +262,11 @@ func (r *robot) rest() []float64 {
 	return control
 }
 
-// firstGuess is rest. But a plain robot's control that cannot be negative, such as a thrust, starts in the middle of its range.
+// firstGuess is a keyframe's, or else rest. But a plain robot's control that cannot be negative, such as a thrust, starts in the middle of its range.
 func (r *robot) firstGuess() []float64 {
+	if r.keyframe != nil {
+		return slices.Clone(r.keyframe)
+	}
 	guess := r.rest()
 	for k, limits := range r.ControlLimits {
 		if r.isPlain() && limits[0]*limits[1] >= 0 && !math.IsInf(limits[1]-limits[0], 0) {
@@ -267,4 +274,10 @@ func (r *robot) firstGuess() []float64 {
 		}
 	}
 	return guess
+}
+
+// tipAt is the position of a simulator's tip.
+func (r *robot) tipAt(g *graph.Graph, state graph.Vec) graph.Vec {
+	signals := r.signals(graph.Step{Graph: g, State: state})
+	return graph.Vec{signals["tip_x"](), signals["tip_y"](), signals["tip_z"]()}
 }

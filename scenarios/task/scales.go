@@ -18,7 +18,7 @@ type scales struct {
 	length   float64   // of the robot, or of a detail of its world
 	distance float64   // along the route to the goal
 	margin   float64   // to keep from obstacles, by default
-	controls []float64 // half the range of each control
+	controls []float64 // the usual size of each: half its range, or less for a thrust
 
 	handling robots.Handling // only the speed, unless the robot is a vehicle
 }
@@ -153,6 +153,9 @@ func (sizes *scales) measureControls(spec *Spec, r *robot) {
 	for k, limits := range r.ControlLimits {
 		if half := (limits[1] - limits[0]) / 2; !math.IsInf(half, 0) {
 			sizes.controls[k], tops[k] = half, max(-limits[0], limits[1])
+		}
+		if r.keyframe != nil && limits[0] == 0 && r.keyframe[k] > 0 { // A thrust that holds the robot up.
+			sizes.controls[k] = min(sizes.controls[k], r.keyframe[k]/2)
 		}
 	}
 	if isVehicle {

@@ -20,11 +20,12 @@ import (
 type Spec struct {
 	Name string
 
-	Robot robots.Robot  `key:"robot"`
-	Plant *robots.Robot `key:"plant"` // the system that is controlled, if it differs. Its size and limits default to the robot's
-	Start []float64     `key:"start"`
-	Goal  *Goal         `key:"goal"`
-	World World         `key:"world"`
+	Robot    robots.Robot  `key:"robot"`
+	Plant    *robots.Robot `key:"plant"` // the system that is controlled, if it differs. Its size and limits default to the robot's
+	Start    []float64     `key:"start"`
+	Keyframe string        // of the robot's model, in place of Start
+	Goal     *Goal         `key:"goal"`
+	World    World         `key:"world"`
 
 	Dt       float64   `key:"dt" is:"positive"`
 	Steps    int       `key:"steps" is:"min=1 max=1000000"`

@@ -2,6 +2,7 @@ package task
 
 import (
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 
@@ -77,6 +78,9 @@ func newBareStage(spec *Spec) (s *stage, err error) {
 	if s, err = newRobotStage(spec); err != nil {
 		return nil, err
 	}
+	if err := s.robot.useKeyframe(spec); err != nil {
+		return nil, err
+	}
 	spec.Robot, spec.Start = s.robot.Robot, numbers.Or(spec.Start, s.robot.home)
 	if s.start = spec.Start; s.start == nil {
 		return nil, input.Errorf("start", "it is missing")
@@ -121,8 +125,10 @@ func (s *stage) body() *body {
 	return nil
 }
 
-// hasShapes reports whether the robot has a footprint or shapes.
-func (s *stage) hasShapes() bool { return s.robot.Footprint != nil || s.robot.Shapes != nil }
+// hasShapes reports whether the robot has a footprint, shapes, or a ball about its tip.
+func (s *stage) hasShapes() bool {
+	return s.robot.Footprint != nil || s.robot.Shapes != nil || s.robot.HasTip()
+}
 
 // hasSolids reports whether there is anything to hit now.
 func (s *stage) hasSolids() bool {
@@ -224,4 +230,21 @@ func terminal(s graph.Step) graph.Step {
 
 func (s *stage) newChecker(constraints []planners.Constraint) (*planners.Checker, error) {
 	return planners.NewChecker(planners.Problem{Dynamics: s.robot.noiseless(s.dt), Limits: s.robot.ControlLimits, Constraints: constraints}, s.options)
+}
+
+// useKeyframe turns a spec's keyframe into a start, and gives the robot its controls.
+func (r *robot) useKeyframe(spec *Spec) error {
+	if spec.Keyframe == "" {
+		return nil
+	}
+	keyframes := r.Model.Describe().Keyframes
+	keyframe, ok := keyframes[spec.Keyframe]
+	switch {
+	case len(keyframes) == 0:
+		return input.Errorf("start", "expected a list of numbers, not %q: the model has no keyframes", spec.Keyframe)
+	case !ok:
+		return input.Errorf("start", "%q is no keyframe; %s", spec.Keyframe, input.Suggest(spec.Keyframe, slices.Sorted(maps.Keys(keyframes))))
+	}
+	spec.Start, r.keyframe = keyframe.State, keyframe.Controls
+	return nil
 }

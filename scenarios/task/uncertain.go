@@ -88,11 +88,17 @@ func (r *robot) trueValue(name string, time float64) float64 {
 	return value
 }
 
+// hasOutcomes reports whether a controller's rollouts of one sample can differ.
+func (r *robot) hasOutcomes(p methods.Settings) bool {
+	noisy := floats.Sum(r.ControlNoise)+floats.Sum(r.StateNoise) > 0
+	return !p.OpenLoop() && (len(r.Uncertain) > 0 || noisy && p.Name != methods.NewtonMPC)
+}
+
 // members is how many outcomes a controller weighs for each sample, by default.
 func (r *robot) members(p methods.Settings) int {
 	const usual, inTheTail, most = 4, 2, 64
-	switch noisy := floats.Sum(r.ControlNoise)+floats.Sum(r.StateNoise) > 0; {
-	case p.OpenLoop() || len(r.Uncertain) == 0 && (!noisy || !p.IsCautious() || p.Name == methods.NewtonMPC):
+	switch {
+	case !r.hasOutcomes(p) || len(r.Uncertain) == 0 && !p.IsCautious():
 		return 1
 	case p.IsCautious():
 		return int(min(most, max(2*usual, math.Ceil(inTheTail / *p.Risk))))

@@ -39,6 +39,8 @@ func (d *Document) decode(n *yaml.Node, path string, v reflect.Value, rules inpu
 		return d.decode(n, path, v.Elem(), rules)
 	case rules.Has("points") && v.Type() == reflect.TypeFor[[][]float64]() && n.Kind == yaml.ScalarNode:
 		return d.readPoints(n, path, v)
+	case kind == reflect.Slice && rules.Has("named") && isWord(n): // The caller reads it, by [Document.Word].
+		return nil
 	case kind == reflect.Slice && rules.Has("each") && n.Kind == yaml.ScalarNode:
 		v.Set(reflect.MakeSlice(v.Type(), 1, 1))
 		return d.decode(n, path, v.Index(0), rules)

@@ -7,9 +7,12 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"go.yaml.in/yaml/v3"
 
 	"github.com/steinmpc/steinmpc/scenarios/internal/input"
-	"go.yaml.in/yaml/v3"
 )
 
 func split(path string) []string {
@@ -120,4 +123,17 @@ func markOverridden(n *yaml.Node) {
 	for _, child := range n.Content {
 		markOverridden(child)
 	}
+}
+
+// Word returns the text at a path, if that starts with a letter, and is otherwise empty.
+func (d *Document) Word(path string) string {
+	if n, found := d.find(path); found && isWord(n) {
+		return n.Value
+	}
+	return ""
+}
+
+func isWord(n *yaml.Node) bool {
+	first, _ := utf8.DecodeRuneInString(n.Value)
+	return n.Kind == yaml.ScalarNode && unicode.IsLetter(first)
 }

@@ -22,7 +22,7 @@ type file struct {
 	Duration    []float64                   `key:"duration,flow" is:"each min=0"`
 	Robot       robots.Robot                `key:"robot" is:"required"`
 	Plant       *robots.Robot               `key:"plant"`
-	Start       []float64                   `key:"start,flow"`
+	Start       []float64                   `key:"start,flow" is:"named"`
 	Goal        *task.Goal                  `key:"goal"`
 	World       world                       `key:"world"`
 	Networks    map[string]string           `key:"networks" is:"path"`
@@ -31,6 +31,8 @@ type file struct {
 	Constraints task.Terms                  `key:"constraints"`
 	Planner     methods.Settings            `key:"planner"`
 	Planners    map[string]methods.Settings `key:"planners"`
+
+	keyframe string // the start, if that is a name
 }
 
 // models are the values of robot.model.
@@ -44,7 +46,7 @@ func models() (variants []document.Variant) {
 // spec states the file's problem, in a world that has been read.
 func (f file) spec(w task.World, options autodiff.Options) task.Spec {
 	return task.Spec{
-		Name: f.Name, Robot: f.Robot, Plant: f.Plant, Start: f.Start, Goal: f.Goal, World: w,
+		Name: f.Name, Robot: f.Robot, Plant: f.Plant, Start: f.Start, Keyframe: f.keyframe, Goal: f.Goal, World: w,
 		Dt: f.Dt, Steps: f.Steps, Duration: f.Duration,
 		Formulas: task.Formulas{Define: f.Define, Cost: f.Cost, Constraints: f.Constraints, Networks: f.Networks},
 		Planner:  f.Planner, Options: options,

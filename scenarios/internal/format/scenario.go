@@ -85,6 +85,7 @@ func (s *Scenario) decode() error {
 	if s.doc.Has("image") && !s.doc.Has("robot") {
 		return s.doc.Errorf("image", "this is the file of a map; name it in a scenario, under world.map")
 	}
+	f.keyframe = s.doc.Word("start")
 	if err := s.doc.Decode("", f); err != nil || f.Plant == nil {
 		return err
 	}

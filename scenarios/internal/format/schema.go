@@ -71,7 +71,7 @@ func (w schemaWriter) of(t reflect.Type, rules input.Rules) object {
 	switch {
 	case t == reflect.TypeFor[[]robots.Formula]():
 		return object{"type": "object", "additionalProperties": object{"type": []string{"string", "number", "null"}}}
-	case rules.Has("points"):
+	case rules.Has("points") || rules.Has("named"):
 		return object{"anyOf": []any{w.of(t, nil), object{"type": "string"}}}
 	case t.Kind() == reflect.Slice && rules.Has("each"):
 		return object{"anyOf": []any{w.of(t.Elem(), rules), object{"type": "array", "items": w.of(t.Elem(), rules)}}}

@@ -8,11 +8,11 @@ package mujoco
 
 // These hide the types that differ between versions.
 static int is_limited(const mjModel *m, int control) { return m->actuator_ctrllimited[control]; }
-static int actuators(const mjModel *m) {
+static int has_one_control_each(const mjModel *m) {
 #if mjVERSION_HEADER >= 3012000
-	return m->nactuator;
+	return m->nactuator == m->nu;
 #else
-	return m->nu;
+	return 1;
 #endif
 }
 static int activations_of(const mjModel *m, int actuator) {
@@ -123,7 +123,7 @@ func (c *compiled) readJoints(m *Model) {
 
 func (c *compiled) readActuators(m *Model) error {
 	model := c.model
-	if C.actuators(model) != C.int(model.nu) {
+	if C.has_one_control_each(model) == 0 {
 		return errors.New("an actuator has several controls, and each may have only one")
 	}
 	for i := range int(model.nu) {

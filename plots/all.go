@@ -50,17 +50,17 @@ func All(scene scenarios.Scene, r *scenarios.Result) ([]*Figure, error) {
 // An episode, or a plan with an arm, shapes or moving obstacles, also gets an animation.
 func Write(folder *scenarios.Folder, scene scenarios.Scene, r *scenarios.Result, formats ...string) (files []string, err error) {
 	figures, err := All(scene, r)
-	var contents []func(io.Writer) error
 	for _, figure := range figures {
 		for _, format := range formats {
-			files, contents = append(files, figure.Name+"."+format), append(contents, func(w io.Writer) error { return figure.Write(w, format) })
+			files = append(files, figure.Name+"."+format)
 		}
 	}
 	drawn, errs := make([]bytes.Buffer, len(files)), make([]error, len(files))
 	err = errors.Join(err, sideBySide(len(figures), func() func(int) error {
 		return func(figure int) error {
-			for i := figure * len(formats); i < (figure+1)*len(formats); i++ {
-				errs[i] = contents[i](&drawn[i])
+			for k, format := range formats {
+				i := figure*len(formats) + k
+				errs[i] = figures[figure].Write(&drawn[i], format)
 			}
 			return nil
 		}

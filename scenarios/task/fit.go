@@ -124,17 +124,18 @@ func (s *stage) describeFit(e *inference.Estimator, log *motion.Log) *result.Fit
 	drawn, values, means := numbers.Matrix(len(unknowns), members), make([]float64, len(unknowns)), []float64{}
 	e.Draw(drawn)
 	e.Likeliest(values)
-	for k, own := range drawn {
-		name, estimate := unknowns[k], e.Estimates()[k]
+	for k, estimate := range e.Estimates() {
+		name := unknowns[k]
 		limits := r.Uncertain[name]
-		f.Estimates[name], f.Posterior = estimate, append(f.Posterior, result.Marginal{Name: name, Range: limits, Members: own})
-		switch width := limits[1] - limits[0]; {
+		width := limits[1] - limits[0]
+		f.Estimates[name], f.Posterior = estimate, append(f.Posterior, result.Marginal{Name: name, Range: limits, Members: drawn[k]})
+		switch {
 		case estimate.Std > 4*narrow*width:
 			f.Warnings = append(f.Warnings, fmt.Sprintf("the log says little of %s, or cannot tell it from another parameter", name))
 		case min(estimate.Mean-limits[0], limits[1]-estimate.Mean) < min(3*estimate.Std+1e-4*width, narrow*width):
 			f.Warnings = append(f.Warnings, fmt.Sprintf("%s is at an end of its range, and may lie beyond; widen robot.uncertain.%[1]s", name))
 		}
-		if estimate.Std < narrow*(limits[1]-limits[0]) {
+		if estimate.Std < narrow*width {
 			means = append(means, estimate.Mean)
 		}
 	}

@@ -68,8 +68,8 @@ func (r *recorder) recordBelief(time float64, l *learner, plant *robot) {
 	}
 	drawn := numbers.Matrix(len(l.names), members)
 	l.Draw(drawn)
-	for k, values := range drawn {
+	for k, estimate := range l.Estimates() {
 		b := &r.Beliefs[k]
-		b.Estimates, b.Members, b.Truth = append(b.Estimates, l.Estimates()[k]), append(b.Members, values), append(b.Truth, plant.trueValue(b.Name, time))
+		b.Estimates, b.Members, b.Truth = append(b.Estimates, estimate), append(b.Members, drawn[k]), append(b.Truth, plant.trueValue(b.Name, time))
 	}
 }

@@ -1,10 +1,10 @@
 package planners
 
 import (
-	"math"
 	"math/rand/v2"
 
 	"github.com/steinmpc/steinmpc/autodiff"
+	"github.com/steinmpc/steinmpc/graph"
 )
 
 // Algorithm is how a [Controller] improves its plans. The controller does the rest: the warm start,
@@ -34,8 +34,11 @@ type Belief struct {
 	Scatter bool         // starts the particles apart, by the sampling noise
 	Weigh   func() error // sets the weights, after a step's last iteration
 
-	stated      Problem // with its constraints, where Problem has their penalty
-	unscattered int     // how many of the first values Scatter leaves alone
+	stated      Problem      // with its constraints, where Problem has their penalty
+	unscattered int          // how many of the first values Scatter leaves alone
+	iterations  int          // that this step is to have
+	schedule    *graph.Param // the share of the noise that annealing leaves, and the steps since a knot
+	ramps       []float64
 	sampler     *Sampler
 	stats       Stats
 }
@@ -47,22 +50,6 @@ func (b *Belief) Particle(i int) []float64 { return part(b.Particles, i, len(b.W
 func (b *Belief) Clamp() {
 	if !b.Settings.Policy.given() {
 		b.Problem.clamp(b.Particles, len(b.Weights), b.Previous)
-	}
-}
-
-// Perturb adds the sampling noise, times a factor, to sequences.
-func (b *Belief) Perturb(sequences []float64, factor float64) {
-	s := &b.Settings
-	for k, deviation := range s.Noise {
-		var z float64
-		for t := 0; t*len(s.Noise) < len(sequences); t++ {
-			if fresh := b.Rand.NormFloat64(); t%s.Horizon == 0 {
-				z = fresh
-			} else {
-				z = s.Correlation*z + math.Sqrt(1-s.Correlation*s.Correlation)*fresh
-			}
-			sequences[t*len(s.Noise)+k] += factor * deviation * z * s.ramp(float64(t%s.Horizon))
-		}
 	}
 }
 

@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/steinmpc/steinmpc/autodiff"
+	"github.com/steinmpc/steinmpc/graph"
 )
 
 // Controller is model-predictive control: a state in, a control out. Between steps, the parameters and tables
@@ -58,6 +59,7 @@ func NewController(problem Problem, algorithm Algorithm, settings ControllerSett
 	c := &Controller{first: make([]float64, settings.Policy.Width), control: make([]float64, problem.Dynamics.Controls)}
 	c.returned = slices.Clone(c.control)
 	c.belief = &Belief{Problem: problem, stated: stated, Settings: settings, State: make([]float64, problem.Dynamics.States), Rand: rand.New(&c.source), Previous: problem.rest()}
+	c.belief.schedule, c.belief.ramps = graph.NewParam("the schedule of the noise", 1, 0), settings.ramps()
 	if c.improve, err = algorithm.Build(c.belief); err != nil {
 		return nil, err
 	}
@@ -77,7 +79,7 @@ func NewController(problem Problem, algorithm Algorithm, settings ControllerSett
 func (c *Controller) Reset(seed uint64) {
 	b := c.belief
 	c.source.Seed(seed, 1)
-	c.steps, b.stats = 0, Stats{}
+	c.steps, b.stats, b.Time = 0, Stats{}, 0
 	copy(c.previous, b.Problem.rest())
 	for i := range c.weights {
 		c.weights[i] = 1 / float64(len(c.weights))
@@ -119,11 +121,11 @@ func (c *Controller) Step(state []float64) ([]float64, error) {
 // iterate improves the particles until the iterations or the budget run out.
 func (c *Controller) iterate() error {
 	b, s := c.belief, &c.belief.Settings
-	began, iterations := time.Now(), s.Iterations
-	if c.steps == 0 {
-		iterations += s.Warmup
+	began := time.Now()
+	if b.iterations = s.Iterations; c.steps == 0 {
+		b.iterations += s.Warmup
 	}
-	for b.Iteration = 0; b.Iteration < iterations; b.Iteration++ {
+	for b.Iteration = 0; b.Iteration < b.iterations; b.Iteration++ {
 		if elapsed := time.Since(began); s.Budget > 0 && b.Iteration > 0 && elapsed+elapsed/time.Duration(b.Iteration) > s.Budget {
 			break
 		}

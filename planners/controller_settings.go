@@ -23,6 +23,8 @@ type ControllerSettings struct {
 	Correlation    float64   // of the noise from one step to the next, from 0 up to 1
 	NoiseRange     float64   // if above 1, the samples' deviations run from Noise down to Noise/NoiseRange, to search and refine at once
 	NoiseRamp      float64   // the share of the horizon over which the noise rises from a tenth, so that little of it reaches the command
+	Knots          int       // if 2 or more, the noise is a linear spline with that many knots over the horizon, and so is all that it adds to a plan
+	Annealing      float64   // if above 1, the noise shrinks by this factor from a step's first iteration to its last
 	AverageClamped bool      // learn from the samples as they were clamped, not as they were drawn
 	KeepMean       bool      // give one sample of each particle no noise, so that a good plan is not lost
 
@@ -75,6 +77,10 @@ func (s ControllerSettings) resolved(problem Problem) (ControllerSettings, error
 		return s, fmt.Errorf("the horizon is %d, the iterations %d and the warm-up %d; the least are 1, 1 and 0", s.Horizon, s.Iterations, s.Warmup)
 	case s.NoiseRange < 1 || notFinite(s.NoiseRange):
 		return s, fmt.Errorf("the noise range is %v; it must be finite, and at least 1", s.NoiseRange)
+	case s.Knots < 0 || s.Knots == 1:
+		return s, fmt.Errorf("a spline has %d knots; it needs at least 2", s.Knots)
+	case s.Annealing != 0 && !(s.Annealing >= 1) || notFinite(s.Annealing):
+		return s, fmt.Errorf("the annealing is %v; it must be finite, and at least 1", s.Annealing)
 	case !(s.NoiseRamp >= 0 && s.NoiseRamp <= 1):
 		return s, fmt.Errorf("the noise ramp is %v; it must be from 0 to 1", s.NoiseRamp)
 	case !(s.Correlation >= 0 && s.Correlation <= 1):
@@ -83,14 +89,4 @@ func (s ControllerSettings) resolved(problem Problem) (ControllerSettings, error
 		return s, fmt.Errorf("the initial guess needs %d or %d finite values", dims, dims*s.Horizon)
 	}
 	return s, checkDeviations("the noise", s.Noise, dims)
-}
-
-const rampStart = 0.1
-
-// ramp is the share of the noise that a step has.
-func (s *ControllerSettings) ramp(step float64) float64 {
-	if s.NoiseRamp == 0 {
-		return 1
-	}
-	return min(1, rampStart+step/(s.NoiseRamp*float64(s.Horizon)))
 }

@@ -8,7 +8,6 @@ import (
 	"gorgonia.org/gorgonia"
 
 	"github.com/steinmpc/steinmpc/autodiff"
-	"github.com/steinmpc/steinmpc/graph"
 )
 
 // Sampler rolls out samples around a belief's particles, and weighs them.
@@ -28,37 +27,9 @@ type Sampler struct {
 // maxParticles keeps a mistaken size from taking all memory.
 const maxParticles = 1 << 16
 
-// gaussians draws an actor's noise. The golden tests put their own in its place.
-var gaussians = autodiff.Decision.Gaussians
-
 // NewSampler allocates the belief's particles, and compiles rollouts of Gaussian samples around each.
 func (b *Belief) NewSampler(particles, samples int, likelihood Likelihood) (*Sampler, error) {
 	return b.NewSamplerOf(b.gaussianActor(samples), particles, samples, likelihood)
-}
-
-// gaussianActor records how far each sample is from its particle.
-func (b *Belief) gaussianActor(samples int) autodiff.Actor {
-	s, dims := b.Settings, b.Settings.Policy.Width
-	return autodiff.Actor{Width: dims, Memory: dims, Act: func(d autodiff.Decision) autodiff.Action {
-		z := gaussians(d, dims)
-		if rho := s.Correlation; rho > 0 {
-			z = d.Memory.Scale(rho).Add(z.Scale(graph.Select(d.Index.Equal(0), 1, math.Sqrt(1-rho*rho))))
-		}
-		rank := d.Sample.Sub(graph.Floor(d.Sample.Div(samples)).Mul(samples)) // among its particle's samples
-		size := graph.Exp(rank.Mul(-math.Log(s.NoiseRange) / float64(samples)))
-		if s.KeepMean {
-			size = graph.Select(rank, size, 0)
-		}
-		if s.NoiseRamp > 0 {
-			size = size.Mul(graph.Min(d.Index.Mul(1/(s.NoiseRamp*float64(s.Horizon))).Add(rampStart), 1))
-		}
-		offset := z.Mul(graph.Consts(s.Noise...).Scale(size))
-		control := b.act(d.Step, d.Particle.Add(offset))
-		if s.AverageClamped && !s.Policy.given() {
-			offset = control.Sub(d.Particle)
-		}
-		return autodiff.Action{Control: control, Memory: z, Record: offset}
-	}}
 }
 
 // NewSamplerOf is like [Belief.NewSampler], but an actor of your own makes each sample's controls, and says what
@@ -97,6 +68,7 @@ func (b *Belief) NewSamplerOf(actor autodiff.Actor, particles, samples int, like
 func (s *Sampler) Sample() error {
 	b, m := s.belief, len(s.LogLikelihoods)
 	s.rollout.Time, s.rollout.Key = b.Time, b.Rand.Uint32()
+	b.scheduleNoise()
 	if err := s.rollout.forward(s.Costs, b.Particles, b.State); err != nil {
 		return err
 	}

@@ -94,21 +94,47 @@ func TestBadMJCFFiles(t *testing.T) {
 	}
 }
 
-// BenchmarkCheetahRollouts is 160 rollouts of 30 random control steps, on one core.
+// benchmarkRollouts runs 160 rollouts of 30 random control steps about the first guess, on one core.
+func benchmarkRollouts(b *testing.B, task *Task) {
+	p, settings, rng := task.Problem(), task.Spec().Planner, rand.New(rand.NewPCG(1, 1))
+	controls := make([]float64, 160*30*p.Dynamics.Controls)
+	for i := range controls {
+		k := i % p.Dynamics.Controls
+		controls[i] = settings.Initial[k] + settings.Noise[k]*rng.NormFloat64()
+	}
+	rollout := must(autodiff.NewRollout(autodiff.RolloutConfig{Dynamics: p.Dynamics, Cost: p.Cost, Horizon: 30, Particles: 160, Options: autodiff.Options{Workers: 1}}))
+	for b.Loop() {
+		must(0, rollout.Forward(nil, autodiff.RolloutInputs{Particles: controls, Start: task.Spec().Start}))
+	}
+}
+
 func BenchmarkCheetahRollouts(b *testing.B) {
 	for name, overrides := range map[string][]string{"ours": nil, "MuJoCo": cheetahIn(b, "robot")} {
 		b.Run(name, func(b *testing.B) {
-			task := taskOf(b, MPPI, "half-cheetah", overrides...)
-			p, controls, rng := task.Problem(), make([]float64, 160*30*6), rand.New(rand.NewPCG(1, 1))
-			for i := range controls {
-				controls[i] = rng.NormFloat64()
-			}
-			rollout := must(autodiff.NewRollout(autodiff.RolloutConfig{Dynamics: p.Dynamics, Cost: p.Cost, Horizon: 30, Particles: 160, Options: autodiff.Options{Workers: 1}}))
-			for b.Loop() {
-				must(0, rollout.Forward(nil, autodiff.RolloutInputs{Particles: controls, Start: task.Spec().Start}))
-			}
+			benchmarkRollouts(b, taskOf(b, MPPI, "half-cheetah", append(overrides, "planner.noise=1")...))
 		})
 	}
+}
+
+func BenchmarkGo2Rollouts(b *testing.B) {
+	for _, model := range []string{"articulated", "mujoco"} {
+		b.Run(model, func(b *testing.B) {
+			benchmarkRollouts(b, taskOf(b, MPPI, publicCase(b, "quadruped"), "robot.model="+model))
+		})
+	}
+}
+
+func BenchmarkGo2Compiling(b *testing.B) {
+	path := publicCase(b, "quadruped")
+	for b.Loop() {
+		taskOf(b, SVMPC, path)
+	}
+}
+
+// publicCase returns a scenario of testdata/mujoco whose model is a public one.
+func publicCase(t testing.TB, name string) string {
+	text := string(must(os.ReadFile("testdata/mujoco/" + name + ".yaml")))
+	return saved(t, name+".yaml", strings.ReplaceAll(text, "DATA", dataPath(t, "mujoco")))
 }
 
 // everyJoint has each kind, with offsets, and sensors by which MuJoCo tells how its last site moves.

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/steinmpc/steinmpc/graph"
+	"github.com/steinmpc/steinmpc/graph/rigid"
 	"github.com/steinmpc/steinmpc/graph/solid"
 )
 
@@ -43,46 +44,21 @@ func (a *Arm) HasMass() bool {
 // under a gravity that is given in the root's frame. It is the recursive Newton-Euler method, and leaves out friction.
 func (a *Arm) Torques(q, velocities, accelerations graph.Vec, gravity [3]float64) graph.Vec {
 	q, velocities, accelerations = a.forEachJoint(q), a.forEachJoint(velocities), a.forEachJoint(accelerations)
-	n, zero := len(a.Bodies), make(graph.Vec, 3)
-
-	// Outwards, how each body moves, in its own frame. An upward acceleration of the root stands for gravity.
-	inParent, spin, spinUp, speedUp := make([]Frame, n), slices.Repeat([]graph.Vec{zero}, n), slices.Repeat([]graph.Vec{zero}, n), make([]graph.Vec, n)
-	speedUp[0] = graph.Consts(gravity[:]...).Scale(-1)
-	for i := 1; i < n; i++ {
-		b, p := &a.Bodies[i], a.Bodies[i].Parent
-		inParent[i] = frameWithin(b.origin, 1e-14).then(b.joint(q)) // A heavy arm's torques would show the usual snapping.
-		back, offset, axis := inParent[i].Rotation.T(), inParent[i].Position, constants(b.axis).Scale(b.multiplier)
-		rate, change := axis.Scale(velocities[b.coordinate]), axis.Scale(accelerations[b.coordinate])
-		spin[i], spinUp[i] = back.MulVec(spin[p]), back.MulVec(spinUp[p])
-		speedUp[i] = back.MulVec(speedUp[p].Add(spinUp[p].Cross(offset)).Add(spin[p].Cross(spin[p].Cross(offset))))
+	model := rigid.Model{Gravity: r3.Vec{X: gravity[0], Y: gravity[1], Z: gravity[2]}}
+	var positions, rates, changes graph.Vec // of each body's own joint, which may mimic another
+	for _, b := range a.Bodies[1:] {
+		joint := rigid.Joint{Axis: b.axis}
 		if b.prismatic {
-			speedUp[i] = speedUp[i].Add(change).Add(spin[i].Cross(rate).Scale(2))
-		} else {
-			spinUp[i] = spinUp[i].Add(change).Add(spin[i].Cross(rate))
-			spin[i] = spin[i].Add(rate)
+			joint.Kind = rigid.Slide
 		}
+		model.Links = append(model.Links, rigid.Link{Parent: b.Parent - 1, Offset: rigid.OffsetOf(b.origin), Inertia: b.inertia, Joints: []rigid.Joint{joint}})
+		positions = append(positions, q[b.coordinate].Mul(b.multiplier).Add(b.offset))
+		rates, changes = append(rates, velocities[b.coordinate].Mul(b.multiplier)), append(changes, accelerations[b.coordinate].Mul(b.multiplier))
 	}
-
-	// Inwards, the force and the moment that each needs, for itself and all that it carries.
-	forces, moments, torques := slices.Repeat([]graph.Vec{zero}, n), slices.Repeat([]graph.Vec{zero}, n), make(graph.Vec, len(a.Joints))
-	for i := n - 1; i > 0; i-- {
-		b := &a.Bodies[i]
-		first, tensor := graph.Consts(b.inertia.First.X, b.inertia.First.Y, b.inertia.First.Z), tensorOf(b.inertia)
-		force := forces[i].Add(speedUp[i].Scale(b.inertia.Mass)).Add(spinUp[i].Cross(first)).Add(spin[i].Cross(spin[i].Cross(first)))
-		moment := moments[i].Add(tensor.MulVec(spinUp[i])).Add(spin[i].Cross(tensor.MulVec(spin[i]))).Add(first.Cross(speedUp[i]))
-		felt := moment
-		if b.prismatic {
-			felt = force
-		}
-		torques[b.coordinate] = torques[b.coordinate].Add(felt.Dot(constants(b.axis)).Mul(b.multiplier))
-		force, moment = inParent[i].Rotation.MulVec(force), inParent[i].Rotation.MulVec(moment)
-		forces[b.Parent], moments[b.Parent] = forces[b.Parent].Add(force), moments[b.Parent].Add(moment).Add(inParent[i].Position.Cross(force))
+	torques := make(graph.Vec, len(a.Joints))
+	for i, felt := range model.Torques(slices.Concat(positions, rates), changes) {
+		b := &a.Bodies[i+1]
+		torques[b.coordinate] = torques[b.coordinate].Add(felt.Mul(b.multiplier))
 	}
 	return torques
-}
-
-// tensorOf is the rotational inertia about the origin.
-func tensorOf(i solid.Inertia) graph.Mat {
-	x, y, z := i.Second[0], i.Second[1], i.Second[2]
-	return graph.ConstMat([][]float64{{y.Y + z.Z, -x.Y, -x.Z}, {-y.X, x.X + z.Z, -y.Z}, {-z.X, -z.Y, x.X + y.Y}})
 }

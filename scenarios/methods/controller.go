@@ -20,6 +20,7 @@ func (s Settings) Controller(problem planners.Problem, liveLimits bool, options 
 	return planners.NewController(problem, s.method().algorithm(s), planners.ControllerSettings{
 		Horizon: s.Horizon, Iterations: *s.Iterations, Warmup: *s.Warmup, Budget: time.Duration(s.BudgetMS * float64(time.Millisecond)),
 		Noise: s.Noise, NoiseRange: s.NoiseRange, NoiseRamp: *cmp.Or(s.NoiseRamp, new(0.0)), Correlation: *s.Correlation,
+		Knots: *cmp.Or(s.Knots, new(0)), Annealing: s.Annealing,
 		AverageClamped: s.Average == "clamped", KeepMean: s.KeepMean != nil && *s.KeepMean,
 		Initial: s.Initial, Shift: shifts[s.Shift], DrawParticle: s.Choose == "draw", DrawControl: s.Execute == "sample",
 		LiveLimits: liveLimits, Options: options,
@@ -27,7 +28,7 @@ func (s Settings) Controller(problem planners.Problem, liveLimits bool, options 
 }
 
 const (
-	controllerKeys = "risk members warmup budget_ms noise noise_range noise_ramp correlation initial shift choose execute "
+	controllerKeys = "risk members warmup budget_ms noise noise_range noise_ramp knots annealing correlation initial shift choose execute "
 	samplerKeys    = controllerKeys + "samples average keep_mean "
 )
 
@@ -41,6 +42,9 @@ func (s *Settings) resolveController(f Facts, iterations int) error {
 	s.NoiseRange, s.Correlation = cmp.Or(s.NoiseRange, 20), cmp.Or(s.Correlation, new(0.9))
 	s.Initial = numbers.Or(s.Initial, f.Initial)
 	s.Shift, s.Choose, s.Execute = cmp.Or(s.Shift, "repeat"), cmp.Or(s.Choose, "best"), cmp.Or(s.Execute, "mean")
+	if s.Knots != nil && *s.Knots == 1 {
+		return input.Errorf("planner.knots", "a spline needs at least 2; 0 gives each step its own noise")
+	}
 	if *s.Iterations == 0 {
 		return input.Errorf("planner.iterations", "a controller needs at least 1")
 	}
@@ -50,10 +54,22 @@ func (s *Settings) resolveController(f Facts, iterations int) error {
 // resolveSampler does that for a controller that averages samples. It returns how many rollouts an iteration can afford.
 func (s *Settings) resolveSampler(f Facts) (rollouts int, err error) {
 	s.Average, s.KeepMean = cmp.Or(s.Average, "unclamped"), cmp.Or(s.KeepMean, new(true))
+	if f.Rollouts > 0 {
+		return s.resolveBodySampler(f)
+	}
 	if f.Slow {
 		return 128, s.resolveController(f, 1)
 	}
 	return s.shared(512, f), s.resolveController(f, 2)
+}
+
+// resolveBodySampler spreads few rollouts as far as they go. Whoever states the noise or its correlation gets no spline unasked.
+func (s *Settings) resolveBodySampler(f Facts) (rollouts int, err error) {
+	if s.Noise == nil && s.Correlation == nil && s.NoiseRange == 0 {
+		s.Knots, s.Correlation = cmp.Or(s.Knots, new(5)), new(0.0)
+		s.NoiseRange, s.Annealing = 4, cmp.Or(s.Annealing, 2)
+	}
+	return f.Rollouts / 2, s.resolveController(f, 2)
 }
 
 // shared is how many of some samples are left when each is run once for every member.

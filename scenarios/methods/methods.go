@@ -79,6 +79,8 @@ type Facts struct {
 	Outcomes  bool // whether the members of a sample differ
 	Slow      bool // whether rollouts run in another program, some fifty times slower than ours
 
+	Rollouts int // that a control step of an MJCF file can afford; 0 for any other robot
+
 	// Where the first particles of a plan come from.
 	Driven    bool // from a controller's episodes
 	Searched  bool // from the quickest ways that a search of the dynamics finds

@@ -23,6 +23,8 @@ type Settings struct {
 	Noise       []float64 `key:"noise,flow" is:"each min=0"`
 	NoiseRange  float64   `key:"noise_range" is:"min=1"`
 	NoiseRamp   *float64  `key:"noise_ramp" is:"min=0 max=1"`
+	Knots       *int      `key:"knots" is:"min=0 max=100000"`
+	Annealing   float64   `key:"annealing" is:"min=1"`
 	Correlation *float64  `key:"correlation" is:"min=0 max=1"`
 	Average     string    `key:"average" is:"unclamped|clamped"`
 	KeepMean    *bool     `key:"keep_mean"`

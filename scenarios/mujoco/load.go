@@ -39,6 +39,9 @@ import (
 	"unsafe"
 )
 
+// Available tells whether this build has MuJoCo.
+const Available = true
+
 var loading sync.Mutex // MuJoCo's parser has global state.
 
 // Load compiles an MJCF file.
@@ -64,11 +67,18 @@ func Load(path string) (*Model, error) {
 		return nil, errors.New("the model needs a joint and an actuator")
 	}
 	m := &Model{Timestep: float64(model.opt.timestep), Digest: c.digest(), engine: c}
-	c.readJoints(m)
+	m.Tree, m.Rest = c.tree(), slices.Concat(row(model.qpos0, 0, int(model.nq)), make([]float64, model.nv+model.na))
+	positions, velocities := m.Tree.Coordinates()
+	for _, position := range positions {
+		m.Positions = append(m.Positions, position.Name)
+	}
+	for _, velocity := range velocities {
+		m.Velocities = append(m.Velocities, velocity.Name)
+	}
 	if err := c.readActuators(m); err != nil {
 		return nil, err
 	}
-	c.readPlaces(m)
+	c.readSensors(m)
 	c.readKeyframes(m)
 	return m, nil
 }
@@ -94,31 +104,6 @@ func (c *compiled) name(kind C.int, i int) string {
 
 func (c *compiled) jointName(i int) string {
 	return cmp.Or(c.name(C.mjOBJ_JOINT, i), fmt.Sprint("joint", i))
-}
-
-func (c *compiled) readJoints(m *Model) {
-	suffixes := map[int][2]string{
-		free: {"_x _y _z _qw _qx _qy _qz", "_vx _vy _vz _wx _wy _wz"},
-		ball: {"_qw _qx _qy _qz", "_wx _wy _wz"},
-	}
-	model, positions := c.model, int(c.model.nq)
-	m.Rest = slices.Concat(row(model.qpos0, 0, positions), make([]float64, model.nv+model.na))
-	for i := range int(model.nbody) {
-		m.bodies = append(m.bodies, body{parent: at(model.body_parentid, i), offset: offset{row(model.body_pos, i, 3), row(model.body_quat, i, 4)}})
-	}
-	for i := range int(model.njnt) {
-		j := joint{kind: at(model.jnt_type, i), axis: row(model.jnt_axis, i, 3), anchor: row(model.jnt_pos, i, 3), position: len(m.Positions), velocity: positions + len(m.Velocities)}
-		j.reference = m.Rest[j.position]
-		b := &m.bodies[at(model.jnt_bodyid, i)]
-		b.joints = append(b.joints, j)
-		parts := cmp.Or(suffixes[j.kind], [2]string{"", "_velocity"})
-		for suffix := range strings.SplitSeq(parts[0], " ") {
-			m.Positions = append(m.Positions, c.jointName(i)+suffix)
-		}
-		for suffix := range strings.SplitSeq(parts[1], " ") {
-			m.Velocities = append(m.Velocities, c.jointName(i)+suffix)
-		}
-	}
 }
 
 func (c *compiled) readActuators(m *Model) error {
@@ -147,17 +132,8 @@ func (c *compiled) readActuators(m *Model) error {
 	return nil
 }
 
-// readPlaces lets a body's name win over a site's.
-func (c *compiled) readPlaces(m *Model) {
+func (c *compiled) readSensors(m *Model) {
 	model := c.model
-	m.places = map[string]place{}
-	for i := range int(model.nsite) {
-		m.places[c.name(C.mjOBJ_SITE, i)] = place{at(model.site_bodyid, i), offset{row(model.site_pos, i, 3), row(model.site_quat, i, 4)}}
-	}
-	for i := 1; i < len(m.bodies); i++ {
-		m.places[c.name(C.mjOBJ_BODY, i)] = place{i, offset{[]float64{0, 0, 0}, []float64{1, 0, 0, 0}}}
-	}
-	delete(m.places, "")
 	for i := range int(model.nsensor) {
 		m.sensors = append(m.sensors, numbered(cmp.Or(c.name(C.mjOBJ_SENSOR, i), fmt.Sprint("sensor", i)), at(model.sensor_dim, i))...)
 	}

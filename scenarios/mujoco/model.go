@@ -7,6 +7,8 @@ import (
 	"sync"
 
 	"github.com/steinmpc/steinmpc/graph"
+	"github.com/steinmpc/steinmpc/graph/mjcf"
+	"github.com/steinmpc/steinmpc/graph/rigid"
 )
 
 // Model is a compiled MJCF file. It may be shared between goroutines.
@@ -21,14 +23,15 @@ type Model struct {
 	Timestep  float64
 	Digest    string // of the compiled model, and so of every file that it includes
 
-	bodies  []body
-	places  map[string]place // bodies and sites
-	sensors []string         // the name of each value that they give
+	// Tree has the bodies, joints, sites and geoms, which is enough for kinematics and pictures.
+	Tree rigid.Model
+
+	sensors []string // the name of each value that they give
 	engine  engine
 }
 
 // Keyframe is a state and the controls that go with it.
-type Keyframe struct{ State, Controls []float64 }
+type Keyframe = mjcf.Keyframe
 
 // engine is MuJoCo. Its methods may be called from several goroutines at once.
 type engine interface {
@@ -79,30 +82,9 @@ func (p *Plant) Reset() {
 // Err is MuJoCo's warning or error in the last step, which then gave NaN.
 func (p *Plant) Err() error { return p.trouble }
 
-// Places lists the bodies and the sites that have names.
-func (m *Model) Places() (names []string) {
-	for name := range m.places {
-		names = append(names, name)
-	}
-	slices.Sort(names)
-	return names
-}
-
-var frameSuffixes = []string{"_x", "_y", "_z", "_qw", "_qx", "_qy", "_qz", "_vx", "_vy", "_vz", "_wx", "_wy", "_wz"}
-
-// Signals returns what builds each value that has a name: the position, orientation, velocity and spin of each of the [Model.Places]
-// in the world's frame, as name_x, name_qw, name_vx and name_wx; and each sensor's, as name_0. With no control, sensors get zeros.
-func (m *Model) Signals(s graph.Step) map[string]func() graph.Expr {
+// Sensors returns what builds each value of each sensor, as name_0 and so on. With no control, they get zeros.
+func (m *Model) Sensors(s graph.Step) map[string]func() graph.Expr {
 	signals := map[string]func() graph.Expr{}
-	for name, p := range m.places {
-		values := sync.OnceValue(func() graph.Vec {
-			f := m.frameOf(p.body, s.State).moved(p.offset)
-			return slices.Concat(f.position, f.orientation, f.velocity, f.spin)
-		})
-		for i, suffix := range frameSuffixes {
-			signals[name+suffix] = func() graph.Expr { return values()[i] }
-		}
-	}
 	readings := sync.OnceValue(func() graph.Vec {
 		n, control := len(m.Rest), append(slices.Clone(s.Control), make(graph.Vec, len(m.Controls)-len(s.Control))...)
 		sense := func(out, in []float64) { m.engine.sense(out, in[:n], in[n:]) }

@@ -7,11 +7,17 @@ import (
 	"github.com/steinmpc/steinmpc/graph/planar"
 )
 
-// Articulated is a planar body, in our own physics. Its state is its joints and then their velocities.
+// Articulated is a planar body or an MJCF file, in our own physics. Its state is its joints and then their velocities.
 type Articulated struct {
 	Body *Body `key:"body"`
 
+	// With no body, these apply.
+	MJCF     string  `key:"mjcf" is:"path"`
+	Tip      string  `key:"tip"`                    // as for [MuJoCo]
+	Timestep float64 `key:"timestep" is:"positive"` // in place of the file's
+
 	physics *planar.Body
+	file    *compiledFile
 }
 
 // Body is a tree of links in a vertical plane. docs/bodies.md explains each setting.
@@ -75,8 +81,12 @@ func (b Body) model() planar.Model {
 
 // Load implements [Loader].
 func (m Articulated) Load(c Context) (_ Model, err error) {
+	if m.Body == nil && m.MJCF != "" {
+		m.file, err = m.compileFile(c)
+		return m, err
+	}
 	if m.Body == nil {
-		return nil, c.errorf("body", "it is missing")
+		return nil, c.errorf("body", "it is missing: give one, or an mjcf file")
 	}
 	b := *m.Body
 	b.Timestep, b.Sweeps, b.Gravity = cmp.Or(b.Timestep, 0.01), cmp.Or(b.Sweeps, 3), cmp.Or(b.Gravity, new(9.81))
@@ -92,8 +102,14 @@ func (m Articulated) Load(c Context) (_ Model, err error) {
 
 // Describe implements [Model].
 func (m Articulated) Describe() (d Description) {
+	if m.file != nil {
+		return m.file.description
+	}
 	if m.physics == nil {
 		return d
+	}
+	if m.MJCF != "" || m.Tip != "" || m.Timestep != 0 {
+		d.Warnings = []string{"robot.mjcf, tip and timestep have no effect, since there is a robot.body; to plan with the file, set that to null"}
 	}
 	var velocities []Quantity
 	for _, j := range m.physics.Joints() {
@@ -114,6 +130,9 @@ func (m Articulated) Describe() (d Description) {
 
 // Dynamics implements [Model].
 func (m Articulated) Dynamics(dt float64, _ Integrator) (graph.Dynamics, error) {
+	if m.file != nil {
+		return m.file.physics.Dynamics(dt)
+	}
 	if m.physics == nil {
 		return graph.Dynamics{}, errNotLoaded
 	}

@@ -1,13 +1,8 @@
 package robots
 
 import (
-	"maps"
-	"slices"
-	"strings"
-
 	"github.com/steinmpc/steinmpc/graph"
 	"github.com/steinmpc/steinmpc/scenarios/internal/expression"
-	"github.com/steinmpc/steinmpc/scenarios/internal/input"
 	"github.com/steinmpc/steinmpc/scenarios/mujoco"
 )
 
@@ -29,8 +24,8 @@ func (m MuJoCo) Load(c Context) (_ Model, err error) {
 	if m.simulator, err = mujoco.Load(m.MJCF); err != nil {
 		return nil, c.errorf("mjcf", "%s: %w", m.MJCF, err)
 	}
-	if places := m.simulator.Places(); m.Tip != "" && !slices.Contains(places, m.Tip) {
-		return nil, c.errorf("tip", "%q is no body or site; %s", m.Tip, input.Suggest(m.Tip, places))
+	if err := checkTip(c, &m.simulator.Tree, m.Tip); err != nil {
+		return nil, err
 	}
 	if twin, err := (Articulated{Body: m.Body}).Load(c); err == nil && len(twin.Describe().States) == len(m.simulator.Rest) {
 		m.drawn = twin.Describe()
@@ -44,31 +39,16 @@ func (m MuJoCo) Describe() Description {
 	if s == nil {
 		return Description{}
 	}
-	d := Description{Start: s.Rest, ControlLimits: s.Limits, Timestep: s.Timestep, External: true, Digest: s.Digest, Body: m.drawn.Body, Ground: m.drawn.Ground}
-	d.Signals, d.Keyframes, d.NewPlant = m.signals, s.Keyframes, s.NewPlant
-	for _, name := range s.Driven {
-		d.Driven = append(d.Driven, expression.Name(name))
-	}
-	for _, name := range slices.Concat(s.Positions, s.Velocities, s.Activations) {
+	d := describeTree(&s.Tree, m.Tip, s.Sensors)
+	d.Start, d.ControlLimits, d.Timestep, d.External, d.Digest = s.Rest, s.Limits, s.Timestep, true, s.Digest
+	d.Body, d.Ground, d.Keyframes, d.NewPlant = m.drawn.Body, m.drawn.Ground, s.Keyframes, s.NewPlant
+	for _, name := range s.Activations {
 		d.States = append(d.States, Quantity{Name: expression.Name(name)})
 	}
-	for _, name := range s.Controls {
-		d.Controls = append(d.Controls, Quantity{Name: expression.Name(name)})
+	for k, name := range s.Controls {
+		d.Controls, d.Driven = append(d.Controls, Quantity{Name: expression.Name(name)}), append(d.Driven, expression.Name(s.Driven[k]))
 	}
 	return d
-}
-
-func (m MuJoCo) signals(s graph.Step) map[string]func() graph.Expr {
-	own, signals := m.simulator.Signals(s), map[string]func() graph.Expr{}
-	for _, name := range slices.Sorted(maps.Keys(own)) {
-		signals[expression.Name(name)] = own[name]
-	}
-	if m.Tip != "" {
-		for _, suffix := range strings.Fields("_x _y _z _qw _qx _qy _qz _vx _vy _vz _wx _wy _wz") {
-			signals["tip"+suffix] = own[m.Tip+suffix]
-		}
-	}
-	return signals
 }
 
 // Dynamics implements [Model].

@@ -9,6 +9,7 @@ import (
 
 	"github.com/steinmpc/steinmpc/graph"
 	"github.com/steinmpc/steinmpc/graph/planar"
+	"github.com/steinmpc/steinmpc/graph/rigid"
 	"github.com/steinmpc/steinmpc/scenarios/internal/expression"
 	"github.com/steinmpc/steinmpc/scenarios/internal/input"
 	"github.com/steinmpc/steinmpc/scenarios/mujoco"
@@ -111,8 +112,22 @@ type Description struct {
 	External bool    // whether the simulator is another program, which has no gradients
 	Digest   string  // of any files that it read besides those that its settings name
 
+	Tree     *rigid.Model // of an MJCF file, for pictures and defaults
+	Drives   []Drive      // for each control of such a file
+	Warnings []string
+
 	Body   *planar.Body // for pictures
 	Ground bool         // whether that body has a floor
+}
+
+// Drive is what a control does to a body.
+type Drive struct {
+	// A position servo pulls the state of index Joint towards the control divided by Ratio. For any other, Ratio is 0.
+	Joint int
+	Ratio float64
+
+	Reach float64 // how far ahead of its joint a servo's control is at its greatest force, or 0 for no limit
+	Lift  float64 // the upward acceleration that a unit of a thrust gives the whole robot at rest, in gravities
 }
 
 // Keyframe is a State to start from, and the Controls to try first.

@@ -41,8 +41,13 @@ func (r Robot) InSpace() bool {
 	return false
 }
 
-// HasTip reports whether the robot is a simulator that names a tip.
+// HasTip reports whether the robot is an MJCF file that names a tip.
 func (r Robot) HasTip() bool {
-	simulated, ok := r.Model.(MuJoCo)
-	return ok && simulated.Tip != ""
+	switch m := r.Model.(type) {
+	case MuJoCo:
+		return m.Tip != ""
+	case Articulated:
+		return m.Tip != "" && m.Body == nil
+	}
+	return false
 }

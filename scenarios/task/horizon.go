@@ -48,8 +48,8 @@ func (sizes scales) lookAhead(s *stage) int {
 	if s.drives != nil && s.course != nil && s.course.asked { // The course does the looking ahead.
 		seconds = 0
 	}
-	if s.robot.External {
-		longest = 30
+	if s.robot.tree != nil {
+		seconds = min(max(shortestLookAhead*s.dt, 0.4), seconds)
 	}
 	return int(min(max(math.Round(max(seconds, sizes.manoeuvreTime(s))/s.dt), shortestLookAhead), longest))
 }

@@ -11,9 +11,9 @@ import (
 // order gives, for each of a plant's own states and controls, its index in the controller's. Nil lists mean that they agree.
 type order struct{ states, controls []int }
 
-// matchByName finds the order of a simulator that is the plant. A robot that is no simulator, and has other names, is matched by place.
+// matchByName finds the order of an MJCF file that is the plant. A robot that is no such file, and has other names, is matched by place.
 func (r *robot) matchByName(planned *robot) (err error) {
-	if !r.External {
+	if r.tree == nil {
 		return nil
 	}
 	match := func(kind string, own, wanted []string) (indices []int) {
@@ -21,7 +21,7 @@ func (r *robot) matchByName(planned *robot) (err error) {
 			i := slices.Index(wanted, name)
 			if i >= 0 && !slices.Contains(indices, i) {
 				indices = append(indices, i)
-			} else if slices.Equal(own, wanted) || !planned.External {
+			} else if slices.Equal(own, wanted) || planned.tree == nil {
 				return nil
 			} else if err == nil {
 				err = input.Errorf("plant.mjcf", "it has the %s %s, and the robot has not; the robot's are %.300s", kind, name, strings.Join(wanted, ", "))

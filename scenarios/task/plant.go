@@ -12,10 +12,15 @@ import (
 	"github.com/steinmpc/steinmpc/scenarios/internal/input"
 	"github.com/steinmpc/steinmpc/scenarios/internal/numbers"
 	"github.com/steinmpc/steinmpc/scenarios/mujoco"
+	"github.com/steinmpc/steinmpc/scenarios/robots"
 )
 
 // plantRobot returns the robot that an episode drives, and fills in its defaults.
 func plantRobot(spec *Spec, s *stage) (*robot, error) {
+	if model, differs := spec.Robot.DefaultPlant(); differs && spec.Plant == nil && !spec.Planner.OpenLoop() {
+		spec.Plant = new(spec.Robot)
+		spec.Plant.Model = model
+	}
 	if spec.Plant == nil || spec.Planner.OpenLoop() {
 		return s.robot, nil
 	}
@@ -53,6 +58,15 @@ func plantRobot(spec *Spec, s *stage) (*robot, error) {
 	}
 	spec.Plant = &r.Robot
 	return r, nil
+}
+
+// plantWarnings says so if only the lack of MuJoCo makes our physics the plant.
+func (t *Task) plantWarnings() []string {
+	m, ours := t.spec.Robot.Model.(robots.Articulated)
+	if !ours || t.stage.robot.tree == nil || mujoco.Available || input.IsBuiltin(m.MJCF) || t.spec.Planner.OpenLoop() {
+		return nil
+	}
+	return []string{"this build has no MuJoCo, so our own physics is the plant too; docs/bodies.md shows how to add it"}
 }
 
 // plant is the system that a controller drives.

@@ -12,6 +12,7 @@ import (
 
 	"github.com/steinmpc/steinmpc/graph"
 	"github.com/steinmpc/steinmpc/graph/planar"
+	"github.com/steinmpc/steinmpc/graph/rigid"
 	"github.com/steinmpc/steinmpc/scenarios/internal/expression"
 	"github.com/steinmpc/steinmpc/scenarios/internal/input"
 	"github.com/steinmpc/steinmpc/scenarios/internal/numbers"
@@ -32,10 +33,13 @@ type robot struct {
 	External bool
 	Body     *planar.Body
 	Ground   bool
+	tree     *rigid.Model
+	drives   []robots.Drive
+	warnings []string
 	signals  func(graph.Step) map[string]func() graph.Expr
 
-	keyframe []float64 // the controls of the one that it starts from, or nil
-	order    order     // of a plant
+	holding []float64 // the controls that keep an MJCF file at its start, or nil
+	order   order     // of a plant
 
 	ode *graph.ODE // nil if the model has steps of its own
 }
@@ -58,6 +62,7 @@ func (r *robot) load(stage *stage) (err error) {
 	d := r.Model.Describe()
 	r.States, r.Controls, r.home, r.timestep = d.States, d.Controls, d.Start, d.Timestep
 	r.External, r.Body, r.Ground, r.signals = d.External, d.Body, d.Ground, d.Signals
+	r.tree, r.drives, r.warnings = d.Tree, d.Drives, d.Warnings
 	r.ControlLimits, r.StateLimits = numbers.Or(r.ControlLimits, d.ControlLimits), numbers.Or(r.StateLimits, d.StateLimits)
 	if len(r.States) == 0 || len(r.Controls) == 0 {
 		return input.Errorf(r.field+".model", "it needs a state and a control")
@@ -262,10 +267,10 @@ func (r *robot) rest() []float64 {
 	return control
 }
 
-// firstGuess is a keyframe's, or else rest. But a plain robot's control that cannot be negative, such as a thrust, starts in the middle of its range.
+// firstGuess is what holds a body, or else rest. But a plain robot's control that cannot be negative, such as a thrust, starts in the middle of its range.
 func (r *robot) firstGuess() []float64 {
-	if r.keyframe != nil {
-		return slices.Clone(r.keyframe)
+	if r.holding != nil {
+		return slices.Clone(r.holding)
 	}
 	guess := r.rest()
 	for k, limits := range r.ControlLimits {

@@ -154,10 +154,8 @@ func (sizes *scales) measureControls(spec *Spec, r *robot) {
 		if half := (limits[1] - limits[0]) / 2; !math.IsInf(half, 0) {
 			sizes.controls[k], tops[k] = half, max(-limits[0], limits[1])
 		}
-		if r.keyframe != nil && limits[0] == 0 && r.keyframe[k] > 0 { // A thrust that holds the robot up.
-			sizes.controls[k] = min(sizes.controls[k], r.keyframe[k]/2)
-		}
 	}
+	r.sizeDrives(sizes.controls)
 	if isVehicle {
 		sizes.handling = vehicle.Handling(robots.Trip{
 			Sizes: sizes.controls, Tops: tops, StateLimits: r.StateLimits, Length: sizes.length, Distance: sizes.distance, Speed: speed,

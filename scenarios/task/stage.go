@@ -89,6 +89,7 @@ func newBareStage(spec *Spec) (s *stage, err error) {
 		return nil, err
 	}
 	s.start, s.warnings = s.robot.clampStart(s.start)
+	s.robot.findHolding(s.start)
 	return s, nil
 }
 
@@ -245,6 +246,6 @@ func (r *robot) useKeyframe(spec *Spec) error {
 	case !ok:
 		return input.Errorf("start", "%q is no keyframe; %s", spec.Keyframe, input.Suggest(spec.Keyframe, slices.Sorted(maps.Keys(keyframes))))
 	}
-	spec.Start, r.keyframe = keyframe.State, keyframe.Controls
+	spec.Start, r.holding = keyframe.State, keyframe.Controls
 	return nil
 }

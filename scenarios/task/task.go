@@ -121,7 +121,7 @@ func build(spec Spec, live bool) (*Task, error) {
 	if err != nil {
 		return nil, asInputError(err)
 	}
-	t.warnings = slices.Concat(stage.space.warnings(), stage.warnings, t.ignoredKeys(), stage.anglesInDegrees(spec.World), t.precisionWarnings(), t.uncertaintyWarnings())
+	t.warnings = slices.Concat(stage.space.warnings(), stage.warnings, stage.robot.warnings, t.plantWarnings(), t.ignoredKeys(), stage.anglesInDegrees(spec.World), t.precisionWarnings(), t.uncertaintyWarnings())
 	if err := t.CheckStep(); err != nil {
 		t.warnings = append(t.warnings, err.Error())
 	}

@@ -90,6 +90,7 @@ func (s *Scenario) decode() error {
 		return err
 	}
 	f.Plant = new(f.Robot) // The plant is the robot, but for its own keys.
+	f.Plant.Model, _ = f.Robot.DefaultPlant()
 	return s.doc.Decode("plant", f.Plant)
 }
 

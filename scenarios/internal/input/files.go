@@ -13,14 +13,18 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"github.com/steinmpc/steinmpc/scenarios/builtin"
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
+
+	"github.com/steinmpc/steinmpc/scenarios/builtin"
 )
 
 // builtinPrefix marks the name of a file that the built-in scenarios come with.
 const builtinPrefix = "builtin:"
+
+// IsBuiltin reports whether a path names such a file.
+func IsBuiltin(path string) bool { return strings.HasPrefix(path, builtinPrefix) }
 
 // Beside returns the path of a file that another file names.
 func Beside(file, name string) string {

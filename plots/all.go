@@ -30,7 +30,7 @@ func All(scene scenarios.Scene, r *scenarios.Result) ([]*Figure, error) {
 		add(Beliefs(r))
 		add(Predictions(scene, r))
 	}
-	if scene.Body != nil {
+	if scene.Body != nil || scene.Tree != nil {
 		add(Poses(scene, r))
 	}
 	if inSpace(scene) {

@@ -10,6 +10,7 @@ import (
 
 	"gonum.org/v1/plot"
 
+	"github.com/steinmpc/steinmpc/graph/rigid"
 	"github.com/steinmpc/steinmpc/planners"
 	"github.com/steinmpc/steinmpc/scenarios"
 )
@@ -21,7 +22,7 @@ func WriteAnimation(w io.Writer, scene scenarios.Scene, r *scenarios.Result) err
 		return err
 	}
 	var figures []*Figure
-	if scene.Body != nil {
+	if scene.Body != nil || scene.Tree != nil && scene.World == nil {
 		figures = newFollower(e.scene, r).figures()
 	} else {
 		figures = e.figures()
@@ -29,8 +30,9 @@ func WriteAnimation(w io.Writer, scene scenarios.Scene, r *scenarios.Result) err
 	const longest, pause = 15.0, 150
 	delay := max(3, int(math.Round(100*min(longest, float64(len(r.Controls))*r.Dt)/float64(len(figures)))))
 	movie := gif.GIF{Image: make([]*image.Paletted, len(figures)), Delay: slices.Repeat([]int{delay}, len(figures))}
+	colors := gifColors(e.parts)
 	err = sideBySide(len(figures), func() func(int) error {
-		film := newFilm(figures[0].width, figures[0].height)
+		film := newFilm(figures[0].width, figures[0].height, colors)
 		return func(i int) (err error) {
 			movie.Image[i], err = film.shoot(figures[i])
 			return err
@@ -58,8 +60,8 @@ func (e *episode) figures() (figures []*Figure) {
 	return figures
 }
 
-// gifColors holds greys, and each colour of the palette blended with white and with grey.
-var gifColors = func() (colors color.Palette) {
+// gifColors holds greys, each colour of the palette blended with white and with grey, and the shades of a robot.
+func gifColors(parts []rigid.Part) (colors color.Palette) {
 	blend := func(from, to color.NRGBA, steps int) {
 		for i := range steps {
 			mix := func(a, b uint8) uint8 { return uint8((int(a)*(steps-1-i) + int(b)*i) / (steps - 1)) }
@@ -67,10 +69,19 @@ var gifColors = func() (colors color.Palette) {
 		}
 	}
 	blend(white, black, 35)
-	for _, c := range palette {
-		blend(c, white, 24)
-		blend(c, solidGrey, 10)
+	tints, pale, dull := []color.NRGBA{armColor}, 24, 10
+	for _, part := range parts {
+		if pale, dull = 14, 2; len(tints) < 7 && !slices.Contains(tints, tintOf(part)) {
+			tints = append(tints, tintOf(part))
+		}
 	}
-	blend(armColor, color.NRGBA{115, 96, 68, 255}, 16)
+	for _, c := range palette {
+		blend(c, white, pale)
+		blend(c, solidGrey, dull)
+	}
+	for _, c := range tints {
+		dim := func(channel uint8) uint8 { return uint8(0.45*float64(channel) + 0.5) }
+		blend(c, color.NRGBA{dim(c.R), dim(c.G), dim(c.B), 255}, 16)
+	}
 	return append(colors, solidGrey)
-}()
+}

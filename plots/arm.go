@@ -46,7 +46,7 @@ func newArmStage(scene scenarios.Scene, tip *autodiff.Program, dt float64, c cam
 // posture draws an arm's bones, which show where a link has no shape, and then its true shapes.
 func (s *stage) posture(state []float64, opacity float64) (marks []plot.Plotter) {
 	a := s.scene.Arm
-	poses, figure := make([]solid.Pose, len(a.Bodies)), shaded{camera: s.camera, view: s.view, tint: faded(armColor, opacity)}
+	poses, figure := make([]solid.Pose, len(a.Bodies)), shaded{camera: s.camera, view: s.view, tints: []color.NRGBA{faded(armColor, opacity)}}
 	a.Poses(poses, state)
 	for i, body := range a.Bodies {
 		if from, to := poses[max(0, body.Parent)].Position, poses[i].Position; i > 0 && opacity == 1 {

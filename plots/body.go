@@ -7,18 +7,20 @@ import (
 	"math"
 	"slices"
 
-	"github.com/steinmpc/steinmpc/graph/planar"
-	"github.com/steinmpc/steinmpc/scenarios"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/plot"
+
+	"github.com/steinmpc/steinmpc/graph/planar"
+	"github.com/steinmpc/steinmpc/scenarios"
 )
 
-// follower is a camera that keeps a planar body in the middle.
+// follower is a camera that keeps a body in the middle.
 type follower struct {
 	scene  scenarios.Scene
 	result *scenarios.Result
-	view   extent // about the first capsule if the body travels, and otherwise fixed
+	view   extent // about the body if it travels, and otherwise fixed
 	moves  bool
+	panel  func(step int) *plot.Plot
 }
 
 func (f *follower) shapes(step int) []planar.Capsule {
@@ -28,6 +30,11 @@ func (f *follower) shapes(step int) []planar.Capsule {
 
 func newFollower(scene scenarios.Scene, r *scenarios.Result) *follower {
 	f := &follower{scene: scene, result: r}
+	if scene.Body == nil {
+		f.followTree()
+		return f
+	}
+	f.panel = f.planarPanel
 	var relative extent
 	for step := 0; step < len(r.States); step += 1 + len(r.States)/200 {
 		shapes := f.shapes(step)
@@ -59,7 +66,7 @@ func capsuleOutline(c planar.Capsule) (points []point) {
 	return points
 }
 
-func (f *follower) panel(step int) *plot.Plot {
+func (f *follower) planarPanel(step int) *plot.Plot {
 	p, shapes, view := newPlot(fmt.Sprintf("t = %.2f s", float64(step)*f.result.Dt), "x (m)", "z (m)"), f.shapes(step), f.view
 	if f.moves {
 		view.low[0], view.high[0] = view.low[0]+shapes[0].Center[0], view.high[0]+shapes[0].Center[0]
@@ -78,10 +85,10 @@ func (f *follower) panel(step int) *plot.Plot {
 	return p
 }
 
-// Poses is a strip of a planar body: through a short stretch if it travels, to show its gait, and otherwise start to end.
+// Poses is a strip of a body: through a short stretch if it travels, to show its gait, and otherwise start to end.
 func Poses(scene scenarios.Scene, r *scenarios.Result) (*Figure, error) {
-	if err := complete(&scene, r); err != nil || scene.Body == nil {
-		return nil, cmp.Or(err, errors.New("the scene has no planar body"))
+	if err := complete(&scene, r); err != nil || scene.Body == nil && scene.Tree == nil {
+		return nil, cmp.Or(err, errors.New("the scene has no planar body, and no tree"))
 	}
 	const poses, columns, stride = 8, 4, 0.7 // in seconds
 	f, last := newFollower(scene, r), len(r.Controls)
@@ -104,12 +111,17 @@ func Poses(scene scenarios.Scene, r *scenarios.Result) (*Figure, error) {
 
 // figures returns a frame for each step, or for as many as make a film of reasonable size.
 func (f *follower) figures() (figures []*Figure) {
-	const most = 300
+	most := 300
+	if f.scene.Body == nil { // Its frames are dearer.
+		most = 150
+	}
 	for step := 0; step < len(f.result.States); step += 1 + len(f.result.Controls)/(most+1) {
 		p := f.panel(step)
-		p.X.Tick.Marker = plot.TickerFunc(func(low, high float64) []plot.Tick { // A label at the edge would change the layout.
-			return roundTicks(low+0.08*(high-low), high-0.08*(high-low))
-		})
+		if f.scene.Body != nil {
+			p.X.Tick.Marker = plot.TickerFunc(func(low, high float64) []plot.Tick { // A label at the edge would change the layout.
+				return roundTicks(low+0.08*(high-low), high-0.08*(high-low))
+			})
+		}
 		figures = append(figures, sheet{panels: []*plot.Plot{p}, columns: 1, width: 0.5 * pageWidth}.figure("animation"))
 	}
 	return figures

@@ -36,16 +36,17 @@ func sideBySide(jobs int, begin func() func(job int) error) error {
 type film struct {
 	*vgimg.Canvas
 	pixels *image.RGBA
-	shades []int16 // for six bits of each channel, 1 more than the nearest of gifColors, or 0
+	colors color.Palette
+	shades []int16 // for six bits of each channel, 1 more than the nearest of those, or 0
 
 	backdrop image.Image // the last picture that was drawn
 	scaled   *image.RGBA
 }
 
-func newFilm(width, height vg.Length) *film {
+func newFilm(width, height vg.Length, colors color.Palette) *film {
 	const resolution = 110
 	canvas := vgimg.NewWith(vgimg.UseWH(width, height), vgimg.UseDPI(resolution))
-	return &film{Canvas: canvas, pixels: canvas.Image().(*image.RGBA), shades: make([]int16, 1<<18)}
+	return &film{Canvas: canvas, pixels: canvas.Image().(*image.RGBA), colors: colors, shades: make([]int16, 1<<18)}
 }
 
 // DrawImage scales a picture once, however many frames have it.
@@ -60,18 +61,18 @@ func (f *film) DrawImage(box vg.Rectangle, picture image.Image) {
 	draw.Draw(f.pixels, place, f.scaled, place.Min, draw.Over)
 }
 
-// shoot draws a figure in gifColors.
+// shoot draws a figure in the film's colours.
 func (f *film) shoot(figure *Figure) (*image.Paletted, error) {
 	draw.Draw(f.pixels, f.pixels.Rect, image.White, image.Point{}, draw.Src)
 	if err := figure.paint(f); err != nil {
 		return nil, err
 	}
-	frame := image.NewPaletted(f.pixels.Rect, gifColors)
+	frame := image.NewPaletted(f.pixels.Rect, f.colors)
 	for i := range frame.Pix {
 		c := f.pixels.Pix[4*i:][:3]
 		shade := &f.shades[int(c[0]>>2)<<12|int(c[1]>>2)<<6|int(c[2]>>2)]
 		if *shade == 0 {
-			*shade = 1 + int16(gifColors.Index(color.RGBA{c[0] | 3, c[1] | 3, c[2] | 3, 255}))
+			*shade = 1 + int16(f.colors.Index(color.RGBA{c[0] | 3, c[1] | 3, c[2] | 3, 255}))
 		}
 		frame.Pix[i] = uint8(*shade - 1)
 	}

@@ -44,6 +44,8 @@ func complete(scene *scenarios.Scene, r *scenarios.Result) (err error) {
 		return fmt.Errorf("the arm needs states of %d values, and any goal needs 3", len(scene.Arm.Joints))
 	case scene.Balls != nil && (n < 3 && scene.Place == nil || scene.Goal != nil && len(scene.Goal) != 3):
 		return errors.New("in space, the state needs three values or more, and any goal three")
+	case scene.Tree != nil && (len(scene.Tree.Rest()) > n || scene.World == nil && scene.Place == nil):
+		return fmt.Errorf("the tree needs states of %d values or more, and a world or a place", len(scene.Tree.Rest()))
 	case scene.Body != nil && 2*len(scene.Body.Joints()) != n:
 		return fmt.Errorf("the body needs states of %d values", 2*len(scene.Body.Joints()))
 	}

@@ -20,7 +20,7 @@ type shaded struct {
 	shapes []solid.Placed
 	camera *camera
 	view   extent
-	tint   color.NRGBA
+	tints  []color.NRGBA // of each shape, or one for all
 }
 
 // scenery is shaded shapes that many frames show, and so keeps its picture at each size.
@@ -55,7 +55,8 @@ func (s shaded) render(unit float64) plot.Plotter {
 		return specks{}
 	}
 	b := newDepthBuffer(int(box.size(0)/unit), int(box.size(1)/unit))
-	for _, shape := range s.shapes {
+	for i, shape := range s.shapes {
+		b.tint = s.tints[i%len(s.tints)]
 		place := func(v r3.Vec) r3.Vec {
 			v = s.seen(shape.Apply(v))
 			return r3.Scale(1/unit, r3.Vec{X: v.X - box.low[0], Y: box.high[1] - v.Y, Z: v.Z})
@@ -68,7 +69,7 @@ func (s shaded) render(unit float64) plot.Plotter {
 			b.ball(place(ball.Center), max(1, ball.Radius/unit))
 		}
 	}
-	return plotter.NewImage(b.picture(s.tint), box.low[0], box.high[1]-unit*float64(b.height), box.low[0]+unit*float64(b.width), box.high[1])
+	return plotter.NewImage(b.picture(), box.low[0], box.high[1]-unit*float64(b.height), box.low[0]+unit*float64(b.width), box.high[1])
 }
 
 // seen is a point across the picture, up it, and towards the camera.
@@ -81,10 +82,13 @@ func (s shaded) seen(v r3.Vec) r3.Vec {
 type depthBuffer struct {
 	width, height int
 	depths, light []float64
+	tints         []color.NRGBA
+	tint          color.NRGBA // of what is drawn next
 }
 
 func newDepthBuffer(width, height int) *depthBuffer {
-	return &depthBuffer{width, height, slices.Repeat([]float64{math.Inf(-1)}, width*height), make([]float64, width*height)}
+	n := width * height
+	return &depthBuffer{width: width, height: height, depths: slices.Repeat([]float64{math.Inf(-1)}, n), light: make([]float64, n), tints: make([]color.NRGBA, n)}
 }
 
 // cover offers a surface each pixel in a box. That returns its depth there and its normal, or a depth of NaN.
@@ -97,7 +101,8 @@ func (b *depthBuffer) cover(low, high r3.Vec, surface func(x, y float64) (float6
 	for y := within(low.Y, b.height); y < within(high.Y+1, b.height); y++ {
 		for x := within(low.X, b.width); x < within(high.X+1, b.width); x++ {
 			if depth, normal := surface(float64(x)+0.5, float64(y)+0.5); depth > b.depths[y*b.width+x] {
-				b.depths[y*b.width+x], b.light[y*b.width+x] = depth, max(0, r3.Dot(normal, lamp))
+				i := y*b.width + x
+				b.depths[i], b.light[i], b.tints[i] = depth, max(0, r3.Dot(normal, lamp)), b.tint
 			}
 		}
 	}
@@ -130,14 +135,14 @@ func (b *depthBuffer) ball(centre r3.Vec, radius float64) {
 }
 
 // picture is darker along each edge where the surface drops away.
-func (b *depthBuffer) picture(tint color.NRGBA) *image.NRGBA {
+func (b *depthBuffer) picture() *image.NRGBA {
 	const drop = 8
 	picture := image.NewNRGBA(image.Rect(0, 0, b.width, b.height))
 	for i, depth := range b.depths {
 		if math.IsInf(depth, -1) {
 			continue
 		}
-		light := 0.6 + 0.4*b.light[i]
+		light, tint := 0.6+0.4*b.light[i], b.tints[i]
 		for _, next := range [...]int{i - 1, i + 1, i - b.width, i + b.width} {
 			if next >= 0 && next < len(b.depths) && b.depths[next] < depth-drop {
 				light = 0.45

@@ -42,7 +42,9 @@ func (c camera) outline(s costs.Solid) (points []point) {
 	return slices.Compact(points)
 }
 
-func inSpace(scene scenarios.Scene) bool { return scene.Arm != nil || scene.Balls != nil }
+func inSpace(scene scenarios.Scene) bool {
+	return scene.Arm != nil || scene.Balls != nil || scene.Tree != nil && scene.World == nil
+}
 
 // newSpaceStage frames the paths and the solids, in a box that is the same size from every side.
 func newSpaceStage(scene scenarios.Scene, dt float64, c camera, shown ...[][]float64) (*stage, error) {
@@ -53,12 +55,15 @@ func newSpaceStage(scene scenarios.Scene, dt float64, c camera, shown ...[][]flo
 		}
 		return newArmStage(scene, tip, dt, c, shown...), nil
 	}
-	s := &stage{scene: scene, dt: dt}
+	s := &stage{scene: scene, dt: dt, parts: partsOf(scene)}
 	var size point
 	for _, each := range []camera{topView, sideView, frontView, obliqueView, c} {
 		s.camera, s.view = &each, extent{}
 		for _, states := range shown {
 			s.view.add(s.points(states, 0)...)
+		}
+		for i := 0; scene.Tree != nil && i <= 12; i++ {
+			s.view.add(slices.Concat(s.outlines(shown[0][i*(len(shown[0])-1)/12])...)...)
 		}
 		if s.view.add(slices.Concat(s.outlines(shown[0][0])...)...); scene.Goal != nil {
 			s.view.add(each.project(scene.Goal))
@@ -73,6 +78,7 @@ func newSpaceStage(scene scenarios.Scene, dt float64, c camera, shown ...[][]flo
 		size = point{max(size[0], 1.15*s.view.size(0)), max(size[1], 1.15*s.view.size(1))}
 	}
 	s.view = s.view.padded(0, (size[0]-s.view.size(0))/2).padded(1, (size[1]-s.view.size(1))/2)
+	s.below = s.floor()
 	s.furnish(shown[0][0])
 	return s, nil
 }
@@ -81,7 +87,7 @@ func newSpaceStage(scene scenarios.Scene, dt float64, c camera, shown ...[][]flo
 func (s *stage) furnish(start []float64) {
 	for _, each := range s.scene.Solids {
 		if !each.IsConvex() {
-			s.below = append(s.below, &scenery{shaded: shaded{[]solid.Placed{each.Placed()}, s.camera, s.view, color.NRGBA{200, 200, 200, 130}}})
+			s.below = append(s.below, &scenery{shaded: shaded{[]solid.Placed{each.Placed()}, s.camera, s.view, []color.NRGBA{{200, 200, 200, 130}}}})
 			continue
 		}
 		outline := s.camera.outline(each)
@@ -113,6 +119,9 @@ func Views(scene scenarios.Scene, r *scenarios.Result) (*Figure, error) {
 	if scene.Arm == nil {
 		cameras, legend = []camera{topView, obliqueView, sideView, frontView}, trailKeys()
 	}
+	if scene.Tree != nil {
+		legend = legend[:1]
+	}
 	var panels []*plot.Plot
 	var s *stage
 	for _, c := range cameras {
@@ -123,6 +132,8 @@ func Views(scene scenarios.Scene, r *scenarios.Result) (*Figure, error) {
 		var marks []plot.Plotter
 		if scene.Arm != nil {
 			marks = slices.Concat(s.posture(r.States[0], 0.3), s.posture(r.States[len(r.States)-1], 1))
+		} else if scene.Tree != nil {
+			marks = s.strobe(r.States)
 		} else {
 			marks = s.trail(r.States)
 		}

@@ -14,6 +14,7 @@ import (
 	"github.com/steinmpc/steinmpc/autodiff"
 	"github.com/steinmpc/steinmpc/costs"
 	"github.com/steinmpc/steinmpc/graph"
+	"github.com/steinmpc/steinmpc/graph/rigid"
 	"github.com/steinmpc/steinmpc/planners"
 	"github.com/steinmpc/steinmpc/scenarios"
 )
@@ -24,6 +25,7 @@ type stage struct {
 	dt           float64
 	camera       *camera           // for space
 	tip          *autodiff.Program // for an arm
+	parts        []rigid.Part      // for a tree
 	view         extent
 	below, above []plot.Plotter // the trajectories
 	legend       []key
@@ -34,7 +36,7 @@ func newStage(scene scenarios.Scene, dt float64, shown ...[][]float64) (*stage, 
 	if inSpace(scene) {
 		return newSpaceStage(scene, dt, obliqueView, shown...)
 	}
-	s := &stage{scene: scene, dt: dt}
+	s := &stage{scene: scene, dt: dt, parts: partsOf(scene)}
 	for _, states := range shown {
 		s.view.add(s.points(states, 0)...)
 	}

@@ -35,6 +35,10 @@ func (s *stage) place(state []float64) []float64 {
 // outlines are those of the robot's parts at a state, as the picture sees them.
 func (s *stage) outlines(state []float64) (all [][]point) {
 	switch {
+	case s.scene.Tree != nil && s.camera != nil:
+		for _, shape := range s.placed(state) {
+			all = append(all, silhouette(shape, s.camera.right, s.camera.up))
+		}
 	case s.scene.Balls != nil:
 		for _, ball := range s.scene.Balls(state) {
 			all = append(all, s.camera.outline(ball))
@@ -51,6 +55,12 @@ func (s *stage) outlines(state []float64) (all [][]point) {
 
 // robot draws its shapes at a state, with a line from its position towards its heading.
 func (s *stage) robot(state []float64, tint color.NRGBA, opacity float64) (marks []plot.Plotter) {
+	if s.scene.Tree != nil && s.camera != nil {
+		return append(s.shadow(state), s.figure(state, 1)...)
+	}
+	if s.scene.Tree != nil && s.standsOnItsPlace(state) {
+		marks = s.figure(state, opacity+0.5)
+	}
 	outlines, rim := s.outlines(state), pen(faded(tint, min(1, 0.45+opacity)), 0.5)
 	for _, outline := range outlines {
 		marks = append(marks, patch{outline, faded(tint, opacity)}, curve{append(slices.Clip(outline), outline[0]), rim})

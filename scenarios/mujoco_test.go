@@ -247,3 +247,39 @@ func TestAMuJoCoTipGoesRoundABall(t *testing.T) {
 		t.Error(err)
 	}
 }
+
+// The cases have no planner settings, and MuJoCo as their plant.
+func TestFigureMJCFCases(t *testing.T) {
+	long(t)
+	for _, model := range []string{"articulated", "mujoco"}[:seeds(1, 2)] {
+		for _, name := range []string{"quadruped", "hopper", "reach", "drone"} {
+			t.Run(model+"/"+name, func(t *testing.T) {
+				row := must(benchOf(t, 1, publicCase(t, name), []string{MPPI}, seeds(1, 20), 0, "robot.model="+model).Run(t.Context())).Rows[0]
+				if t.Logf("%d of %d, at %.1f ms a step on one core", row.Successes, row.Trials, row.Timing.StepMS.P50); row.Successes < row.Trials*19/20 || row.Successes == 0 {
+					t.Fail()
+				}
+			})
+		}
+	}
+}
+
+func TestFigureHowFarContactIsFromMuJoCos(t *testing.T) {
+	long(t)
+	for _, name := range []string{"quadruped", "hopper"} {
+		task := taskOf(t, MPPI, publicCase(t, name), "robot.model=articulated", fmt.Sprint("steps=", seeds(30, 150)))
+		run, d := solve(t, task, 1), task.Problem().Dynamics
+		n := len(run.Controls)
+		rollout, states := must(autodiff.NewRollout(autodiff.RolloutConfig{Dynamics: d, Horizon: 1, Particles: n})), make([]float64, 2*n*d.States)
+		must(0, rollout.Forward(nil, autodiff.RolloutInputs{Particles: slices.Concat(run.Controls...), Start: slices.Concat(run.States[:n]...)}))
+		must(0, rollout.Trace(autodiff.Trace{States: states}))
+		var gaps []float64
+		for i, next := range run.States[1:] {
+			gaps = append(gaps, floats.Distance(states[(2*i+1)*d.States:][:d.States/2], next[:d.States/2], math.Inf(1)))
+		}
+		slices.Sort(gaps)
+		t.Logf("%s: after one control step the poses differ by a median %.2g, by %.2g at the 90th percentile, and by at most %.2g", name, median(gaps), gaps[n*9/10], gaps[n-1])
+		if !task.Spec().Plant.Model.Describe().External || gaps[n*9/10] > 0.05 {
+			t.Fail()
+		}
+	}
+}

@@ -12,7 +12,8 @@ func cem() method {
 		batch: oneParticle,
 		resolve: func(s *Settings, f Facts) error {
 			rollouts, err := s.resolveSampler(f)
-			s.Samples, s.EliteFraction = cmp.Or(s.Samples, rollouts), cmp.Or(s.EliteFraction, defaultEliteFraction)
+			s.Samples = cmp.Or(s.Samples, rollouts)
+			s.EliteFraction = cmp.Or(s.EliteFraction, s.countingShare(f))
 			return err
 		},
 		reads: func(Settings) string { return samplerKeys + "elite_fraction" },

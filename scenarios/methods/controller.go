@@ -16,7 +16,7 @@ func (s Settings) Controller(problem planners.Problem, liveLimits bool, options 
 	if s.OpenLoop() || s.Iterations == nil || s.Warmup == nil || s.Correlation == nil {
 		return nil, fmt.Errorf("the settings of %q are not the resolved ones of a controller", s.Name)
 	}
-	shifts := map[string]planners.Shift{"repeat": planners.RepeatLast, "zero": planners.ZeroLast}
+	shifts := map[string]planners.Shift{"repeat": planners.RepeatLast, "zero": planners.ZeroLast, "initial": endWith(s.Initial)}
 	return planners.NewController(problem, s.method().algorithm(s), planners.ControllerSettings{
 		Horizon: s.Horizon, Iterations: *s.Iterations, Warmup: *s.Warmup, Budget: time.Duration(s.BudgetMS * float64(time.Millisecond)),
 		Noise: s.Noise, NoiseRange: s.NoiseRange, NoiseRamp: *cmp.Or(s.NoiseRamp, new(0.0)), Correlation: *s.Correlation,
@@ -27,8 +27,16 @@ func (s Settings) Controller(problem planners.Problem, liveLimits bool, options 
 	})
 }
 
+// endWith is the shift that ends with a control.
+func endWith(control []float64) planners.Shift {
+	return func(sequence []float64, dims int) {
+		planners.RepeatLast(sequence, dims)
+		copy(sequence[len(sequence)-dims:], control)
+	}
+}
+
 const (
-	controllerKeys = "risk members warmup budget_ms noise noise_range noise_ramp knots annealing correlation initial shift choose execute "
+	controllerKeys = "timestep risk members warmup budget_ms noise noise_range noise_ramp knots annealing correlation initial shift choose execute "
 	samplerKeys    = controllerKeys + "samples average keep_mean "
 )
 
@@ -54,22 +62,13 @@ func (s *Settings) resolveController(f Facts, iterations int) error {
 // resolveSampler does that for a controller that averages samples. It returns how many rollouts an iteration can afford.
 func (s *Settings) resolveSampler(f Facts) (rollouts int, err error) {
 	s.Average, s.KeepMean = cmp.Or(s.Average, "unclamped"), cmp.Or(s.KeepMean, new(true))
-	if f.Rollouts > 0 {
-		return s.resolveBodySampler(f)
+	if f.Body != nil {
+		return f.Body.Rollouts / bodyIterations, s.resolveBody(f)
 	}
 	if f.Slow {
 		return 128, s.resolveController(f, 1)
 	}
 	return s.shared(512, f), s.resolveController(f, 2)
-}
-
-// resolveBodySampler spreads few rollouts as far as they go. Whoever states the noise or its correlation gets no spline unasked.
-func (s *Settings) resolveBodySampler(f Facts) (rollouts int, err error) {
-	if s.Noise == nil && s.Correlation == nil && s.NoiseRange == 0 {
-		s.Knots, s.Correlation = cmp.Or(s.Knots, new(5)), new(0.0)
-		s.NoiseRange, s.Annealing = 4, cmp.Or(s.Annealing, 2)
-	}
-	return f.Rollouts / 2, s.resolveController(f, 2)
 }
 
 // shared is how many of some samples are left when each is run once for every member.
@@ -81,9 +80,9 @@ func (s Settings) shared(samples int, f Facts) int {
 }
 
 // resolveUtility lets the temperature adapt, unless it is given.
-func (s *Settings) resolveUtility() {
+func (s *Settings) resolveUtility(f Facts) {
 	if s.Alpha == 0 {
-		s.EffectiveSamples = cmp.Or(s.EffectiveSamples, 0.05)
+		s.EffectiveSamples = cmp.Or(s.EffectiveSamples, s.countingShare(f))
 	}
 }
 
@@ -95,6 +94,12 @@ func (s Settings) utilityKeys() string {
 	return "effective_samples " + when(s.EffectiveSamples == 0, "alpha")
 }
 
-const defaultEliteFraction = 0.05
+// countingShare is that of the samples which count. A body with more controls gains by averaging more of its few.
+func (s Settings) countingShare(f Facts) float64 {
+	if f.Body == nil {
+		return 0.05
+	}
+	return numbers.Tidy(min(0.25, max(1, 0.4*float64(len(f.Controls)))/float64(s.Samples)))
+}
 
 func oneParticle(s Settings) (particles, samples int) { return 1, s.Samples }

@@ -79,7 +79,7 @@ type Facts struct {
 	Outcomes  bool // whether the members of a sample differ
 	Slow      bool // whether rollouts run in another program, some fifty times slower than ours
 
-	Rollouts int // that a control step of an MJCF file can afford; 0 for any other robot
+	Body *Body // nil unless the robot is an MJCF file
 
 	// Where the first particles of a plan come from.
 	Driven    bool // from a controller's episodes

@@ -13,7 +13,7 @@ func mppi() method {
 		resolve: func(s *Settings, f Facts) error {
 			rollouts, err := s.resolveSampler(f)
 			s.Samples = cmp.Or(s.Samples, rollouts)
-			s.resolveUtility()
+			s.resolveUtility(f)
 			return err
 		},
 		reads:     func(s Settings) string { return samplerKeys + s.utilityKeys() },

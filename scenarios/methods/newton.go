@@ -30,7 +30,7 @@ func newtonMPC() method {
 // DescribeSampler reports whether settings that name no controller give a key that means something else, or nothing,
 // to one that takes Newton steps. They are then for SV-MPC.
 func (s Settings) DescribeSampler() bool {
-	neutral := strings.Fields("risk members horizon margin initial avoidance crash_cost guidance penalty budget_ms newton_steps " +
+	neutral := strings.Fields("risk members horizon margin initial avoidance crash_cost guidance penalty budget_ms newton_steps knots annealing timestep " +
 		"guess guess_file routes draws repulsion refinements refine_step_size tolerance")
 	for key, value := range input.Keys(reflect.ValueOf(s)) {
 		if !value.IsZero() && !slices.Contains(neutral, key.Name) {

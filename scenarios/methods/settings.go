@@ -10,6 +10,7 @@ type Settings struct {
 	Iterations *int    `key:"iterations" is:"min=0 max=1000000"`
 	Warmup     *int    `key:"warmup" is:"min=0 max=1000000"`
 	BudgetMS   float64 `key:"budget_ms" is:"min=0 max=1e9"`
+	Timestep   float64 `key:"timestep" is:"positive"`
 
 	Risk    *float64 `key:"risk" is:"positive max=1"`
 	Members int      `key:"members" is:"min=1 max=256"`
@@ -29,7 +30,7 @@ type Settings struct {
 	Average     string    `key:"average" is:"unclamped|clamped"`
 	KeepMean    *bool     `key:"keep_mean"`
 	Initial     []float64 `key:"initial,flow" is:"each"`
-	Shift       string    `key:"shift" is:"repeat|zero"`
+	Shift       string    `key:"shift" is:"repeat|zero|initial"`
 	Choose      string    `key:"choose" is:"best|draw"`
 	Execute     string    `key:"execute" is:"mean|sample"`
 

@@ -18,6 +18,9 @@ func resolveSVMPC(s *Settings, f Facts) error {
 		s.SpareBest = cmp.Or(s.SpareBest, new(true))
 	}
 	rollouts, err := s.resolveSampler(f)
+	if f.Body != nil && s.Samples == 0 && s.Restarts == nil { // There are too few rollouts for more.
+		s.Particles = cmp.Or(s.Particles, 2)
+	}
 	if err = cmp.Or(err, s.resolveStein(4, "sgd")); err != nil {
 		return err
 	}
@@ -28,9 +31,9 @@ func resolveSVMPC(s *Settings, f Facts) error {
 	s.StepSize = cmp.Or(s.StepSize, numbers.Tidy(s.mppiStepSize()))
 	s.Likelihood = cmp.Or(s.Likelihood, "eu")
 	if s.Likelihood == "plc" {
-		s.EliteFraction = cmp.Or(s.EliteFraction, defaultEliteFraction)
+		s.EliteFraction = cmp.Or(s.EliteFraction, s.countingShare(f))
 	} else {
-		s.resolveUtility()
+		s.resolveUtility(f)
 	}
 	return nil
 }

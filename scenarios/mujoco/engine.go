@@ -20,6 +20,17 @@ static void on_error(const char *message) {
 }
 static void take_over_errors(void) { mju_user_error = on_error; mju_user_warning = on_warning; }
 
+static mjModel *coarse_copy(const mjModel *m, double timestep) {
+	mjModel *copy = mj_copyModel(NULL, m);
+	copy->opt.timestep = timestep;
+#if mjVERSION_HEADER >= 300
+	copy->opt.integrator = mjINT_IMPLICITFAST;
+#else
+	if (m->opt.integrator == mjINT_RK4) copy->opt.integrator = mjINT_EULER;
+#endif
+	return copy;
+}
+
 // run takes some steps from a state, and writes the next. With none, it writes the sensors' values.
 // Unless it carries on, it forgets the last run. It returns 0 after a warning or an error.
 static int run(const mjModel *m, mjData *d, double *out, const double *state, const double *control, int substeps, int carries_on, char *why) {
@@ -122,6 +133,11 @@ func (c *compiled) step(next, state, control []float64, substeps int) {
 }
 
 func (c *compiled) sense(values, state, control []float64) { c.step(values, state, control, 0) }
+
+func (c *compiled) coarse(timestep float64) engine {
+	defer runtime.KeepAlive(c)
+	return newCompiled(C.coarse_copy(c.model, C.double(timestep)))
+}
 
 func (c *compiled) episode() simulation { return &episode{c, c.newWorkspace()} }
 

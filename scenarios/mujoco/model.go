@@ -38,6 +38,7 @@ type engine interface {
 	step(next, state, control []float64, substeps int)
 	sense(values, state, control []float64)
 	episode() simulation
+	coarse(timestep float64) engine
 }
 
 // simulation keeps what MuJoCo carries from step to step besides the state: its time, and its solver's warm start.
@@ -53,6 +54,13 @@ func (m *Model) Dynamics(dt float64) (graph.Dynamics, error) {
 	return graph.GoDynamics(len(m.Rest), len(m.Controls), dt, func(next, state, control []float64) {
 		m.engine.step(next, state, control, substeps)
 	}), err
+}
+
+// Coarse is like [Model.Dynamics], with another time step and the cheapest integrator that stays stable.
+func (m *Model) Coarse(dt, timestep float64) (graph.Dynamics, error) {
+	coarse := *m
+	coarse.Timestep, coarse.engine = timestep, m.engine.coarse(timestep)
+	return coarse.Dynamics(dt)
 }
 
 // Plant is one simulation, which steps just as repeated calls of mj_step do. It belongs to one goroutine.

@@ -110,9 +110,6 @@ func (c *compiled) motor(i int) rigid.Motor {
 	if at(model.actuator_biastype, i) == C.mjBIAS_AFFINE && at(model.actuator_dyntype, i) != C.mjDYN_INTEGRATOR {
 		m.Bias = [3]float64(row(model.actuator_biasprm, i, C.mjNBIAS))
 	}
-	if ends := [2]float64(row(model.actuator_forcerange, i, 2)); ends[0] < ends[1] {
-		m.Forces = &ends
-	}
 	switch target := at(model.actuator_trnid, 2*i); at(model.actuator_trntype, i) {
 	case C.mjTRN_JOINT:
 		body := at(model.jnt_bodyid, target)

@@ -5,6 +5,7 @@ import (
 	"github.com/steinmpc/steinmpc/graph"
 	"github.com/steinmpc/steinmpc/graph/arm"
 	"github.com/steinmpc/steinmpc/graph/planar"
+	"github.com/steinmpc/steinmpc/graph/rigid"
 )
 
 // Quantity names a state or a control.
@@ -37,6 +38,9 @@ type Scene struct {
 	Arm     *arm.Arm
 	Efforts []float64     // the limits of its joints
 	Solids  []costs.Solid // around the arm or the balls
+
+	// Tree is a robot from an MJCF file. Unless there is a World, Place must give a point of it in space.
+	Tree *rigid.Model
 
 	Body   *planar.Body
 	Ground bool // whether the body has a floor

@@ -12,9 +12,8 @@ type Articulated struct {
 	Body *Body `key:"body"`
 
 	// With no body, these apply.
-	MJCF     string  `key:"mjcf" is:"path"`
-	Tip      string  `key:"tip"`                    // as for [MuJoCo]
-	Timestep float64 `key:"timestep" is:"positive"` // in place of the file's
+	MJCF string `key:"mjcf" is:"path"`
+	Tip  string `key:"tip"` // as for [MuJoCo]
 
 	physics *planar.Body
 	file    *compiledFile
@@ -108,8 +107,8 @@ func (m Articulated) Describe() (d Description) {
 	if m.physics == nil {
 		return d
 	}
-	if m.MJCF != "" || m.Tip != "" || m.Timestep != 0 {
-		d.Warnings = []string{"robot.mjcf, tip and timestep have no effect, since there is a robot.body; to plan with the file, set that to null"}
+	if m.MJCF != "" || m.Tip != "" {
+		d.Warnings = []string{"robot.mjcf and tip have no effect, since there is a robot.body; to plan with the file, set that to null"}
 	}
 	var velocities []Quantity
 	for _, j := range m.physics.Joints() {

@@ -39,7 +39,6 @@ func (m Articulated) compileFile(c Context) (*compiledFile, error) {
 	}
 	f := &compiledFile{}
 	if err == nil {
-		robot.Model.Timestep = cmp.Or(m.Timestep, robot.Model.Timestep)
 		f.physics, err = rigid.New(robot.Model)
 	}
 	if err != nil {
@@ -47,6 +46,15 @@ func (m Articulated) compileFile(c Context) (*compiledFile, error) {
 	}
 	f.description = describeFile(robot, m.Tip)
 	f.description.Digest = digest
+	f.description.Coarse = func(dt, timestep float64) (graph.Dynamics, error) {
+		model := robot.Model
+		model.Timestep, model.ImplicitMotors = timestep, true
+		physics, err := rigid.New(model)
+		if err != nil {
+			return graph.Dynamics{}, err
+		}
+		return physics.Dynamics(dt)
+	}
 	return f, checkTip(c, &robot.Model, m.Tip)
 }
 

@@ -42,6 +42,7 @@ func (m MuJoCo) Describe() Description {
 	d := describeTree(&s.Tree, m.Tip, s.Sensors)
 	d.Start, d.ControlLimits, d.Timestep, d.External, d.Digest = s.Rest, s.Limits, s.Timestep, true, s.Digest
 	d.Body, d.Ground, d.Keyframes, d.NewPlant = m.drawn.Body, m.drawn.Ground, s.Keyframes, s.NewPlant
+	d.Coarse = s.Coarse
 	for _, name := range s.Activations {
 		d.States = append(d.States, Quantity{Name: expression.Name(name)})
 	}

@@ -108,6 +108,9 @@ type Description struct {
 	// NewPlant, if set, returns a simulation for episodes, in place of the dynamics.
 	NewPlant func(dt float64) (*mujoco.Plant, error)
 
+	// Coarse, if set, returns steps of dt seconds that are made of others than the simulator's own, to plan with.
+	Coarse func(dt, timestep float64) (graph.Dynamics, error)
+
 	Timestep float64 // of a simulator, whose steps are dear; dt must be a multiple of it
 	External bool    // whether the simulator is another program, which has no gradients
 	Digest   string  // of any files that it read besides those that its settings name
@@ -126,8 +129,7 @@ type Drive struct {
 	Joint int
 	Ratio float64
 
-	Reach float64 // how far ahead of its joint a servo's control is at its greatest force, or 0 for no limit
-	Lift  float64 // the upward acceleration that a unit of a thrust gives the whole robot at rest, in gravities
+	Lift float64 // the upward acceleration that a unit of a thrust gives the whole robot at rest, in gravities
 }
 
 // Keyframe is a State to start from, and the Controls to try first.

@@ -2,7 +2,6 @@ package robots
 
 import (
 	"maps"
-	"math"
 	"slices"
 	"strings"
 	"sync"
@@ -95,9 +94,7 @@ func drivesOf(tree *rigid.Model) []Drive {
 			d.Lift = -m.Gain * r3.Dot(site.Rotate(r3.Vec{X: m.Gear[0], Y: m.Gear[1], Z: m.Gear[2]}), weight) / r3.Norm2(weight)
 		case m.Site == nil && m.Bias[1] < 0 && tree.Links[m.Link].Joints[m.Joint].Kind <= rigid.Slide:
 			d.Joint = slices.IndexFunc(positions, func(c rigid.Coordinate) bool { return c.Name == tree.Links[m.Link].Joints[m.Joint].Name })
-			if d.Ratio = -m.Bias[1] * m.Gear[0] / m.Gain; m.Forces != nil {
-				d.Reach = (m.Forces[1] - m.Forces[0]) / 2 / math.Abs(m.Gain)
-			}
+			d.Ratio = -m.Bias[1] * m.Gear[0] / m.Gain
 		}
 	}
 	return drives

@@ -107,6 +107,9 @@ func (t *Task) resolvePlanner(ownCost, ownMargin bool) (err error) {
 			p.Prior = cmp.Or(p.Prior, "smoothness")
 		}
 	}
+	if err := t.resolveTimestep(); err != nil {
+		return err
+	}
 	probe := probe{t.stage, &t.scales, min(p.Horizon, longestProbe)}
 	if !p.TakesNewtonSteps() {
 		if err := probe.scaleConstraints(t.objective.constraints); err != nil {
@@ -122,7 +125,7 @@ func (t *Task) resolvePlanner(ownCost, ownMargin bool) (err error) {
 	t.objective.resolvePenalties(p, cost, t.scales.handling.Speed)
 	*p, err = p.Resolved(methods.Facts{
 		Dt: t.spec.Dt, Controls: t.scales.controls, Initial: robot.firstGuess(), Cost: cost.unit, OwnCost: ownCost,
-		Navigates: t.stage.navigates() && !ownCost, Noisy: robot.dynamics(t.spec.Dt).Noise > 0, Slow: robot.External, Rollouts: robot.affordableRollouts(p.Horizon), Outcomes: robot.hasOutcomes(*p),
+		Navigates: t.stage.navigates() && !ownCost, Noisy: robot.dynamics(t.spec.Dt).Noise > 0, Slow: robot.External, Body: t.stage.bodyFacts(*p), Outcomes: robot.hasOutcomes(*p),
 		Driven: t.seeds.driven, Searched: t.seeds.raced, LeastTime: t.seeds.quickest, Reaching: t.seeds.reaching, PathFound: t.seeds.pathFound(), OnlySeeds: t.seeds.only,
 	})
 	return err

@@ -2,9 +2,11 @@ package task
 
 import (
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
+	"github.com/steinmpc/steinmpc/graph"
 	"github.com/steinmpc/steinmpc/scenarios/internal/numbers"
 	"github.com/steinmpc/steinmpc/scenarios/methods"
 	"github.com/steinmpc/steinmpc/scenarios/robots"
@@ -28,6 +30,9 @@ func defaultCost(spec *Spec, s *stage, sizes scales, reaching bool) Terms {
 		return Terms{Running: []robots.Formula{term("course", dt, "off_course")}}
 	}
 	if s.robot.HasTip() && s.goal.tip != nil { // Holding the robot up takes effort, so that is free.
+		if s.stature() > 0 {
+			return Terms{Running: w.walking()}
+		}
 		return Terms{Running: append(w.state(), w.calm(), w.overControls("smoothness", "((%[1]s - previous_%[1]s)/%v)^2", 0.003*dt))}
 	}
 	var cost []robots.Formula
@@ -123,6 +128,20 @@ func (w costWriter) state() []robots.Formula {
 func (w costWriter) calm() robots.Formula {
 	speed := numbers.Tidy(w.distance) // in a second
 	return term("calm", w.dt, "(0.3*(tip_vx^2 + tip_vy^2 + tip_vz^2)/%v^2 + 0.015*(tip_wx^2 + tip_wy^2 + tip_wz^2))", speed)
+}
+
+// walking takes a tip towards its goal at a stroll, at the goal's height, and as level as it began.
+func (w costWriter) walking() []robots.Formula {
+	height := numbers.Tidy(w.stature())
+	speed, far := numbers.Tidy(0.35*math.Sqrt(9.81*height)), fmt.Sprintf("hypot(goal_x - tip_x, goal_y - tip_y, %v)", height)
+	signals := w.robot.signals(graph.Step{State: graph.Consts(w.start...)})
+	q := graph.Vec{signals["tip_qw"](), signals["tip_qx"](), signals["tip_qy"](), signals["tip_qz"]()}.Values()
+	q = numbers.Tidied(q, 1)
+	return []robots.Formula{
+		term("speed", w.dt, "((tip_vx/%[1]v - (goal_x - tip_x)/%[2]s)^2 + (tip_vy/%[1]v - (goal_y - tip_y)/%[2]s)^2)", speed, far),
+		term("height", 20*w.dt, "((tip_z - goal_z)/%v)^2", height),
+		term("upright", 60*w.dt, "((%[1]v*tip_qx - %[2]v*tip_qw - %[4]v*tip_qy + %[3]v*tip_qz)^2 + (%[1]v*tip_qy - %[3]v*tip_qw - %[2]v*tip_qz + %[4]v*tip_qx)^2)", q[0], q[1], q[2], q[3]),
+	}
 }
 
 // rates tells which states of a plain robot are the derivatives of others.

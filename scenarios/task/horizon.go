@@ -41,7 +41,7 @@ func (sizes scales) manoeuvreTime(s *stage) (seconds float64) {
 
 // lookAhead is the horizon of a controller: long enough for a manoeuvre, or for a pendulum to swing.
 func (sizes scales) lookAhead(s *stage) int {
-	seconds, longest := 2.5, float64(longestLookAhead)
+	seconds := 2.5
 	if s.navigates() {
 		seconds = min(30*s.dt, 3)
 	}
@@ -49,9 +49,9 @@ func (sizes scales) lookAhead(s *stage) int {
 		seconds = 0
 	}
 	if s.robot.tree != nil {
-		seconds = min(max(shortestLookAhead*s.dt, 0.4), seconds)
+		return int(min(max(math.Round(max(s.bodyLookAhead(sizes.controls), sizes.manoeuvreTime(s))/s.dt), 8), longestLookAhead))
 	}
-	return int(min(max(math.Round(max(seconds, sizes.manoeuvreTime(s))/s.dt), shortestLookAhead), longest))
+	return int(min(max(math.Round(max(seconds, sizes.manoeuvreTime(s))/s.dt), shortestLookAhead), longestLookAhead))
 }
 
 // controlHorizon is shorter if the goal is an unstable balance: no sampled plan can stay there for long.

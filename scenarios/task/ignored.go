@@ -91,6 +91,7 @@ func (all *ignored) addSettings(t *Task) {
 	for _, key := range p.Ignored() {
 		all.add(key != "repulsion" || !collapses(p) || len(s.robot.Uncertain) == 0, "planner."+key, planner)
 	}
+	all.add(p.Timestep != 0 && !p.OpenLoop() && s.robot.tree == nil, "planner.timestep", "unless the robot is an MJCF file")
 	certain := !p.OpenLoop() && !s.robot.hasOutcomes(p)
 	all.add(certain && p.IsCautious(), "planner.risk", noOutcomes)
 	all.add(certain && p.Members > 1, "planner.members", noOutcomes)

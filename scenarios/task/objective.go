@@ -142,6 +142,9 @@ func (o *objective) problem(p methods.Settings) planners.Problem {
 // so the others see only the smooth costs.
 func (o *objective) dynamics(p methods.Settings) graph.Dynamics {
 	d := o.robot.dynamics(o.dt)
+	if coarse, err := o.coarseDynamics(p.Timestep); err == nil { // resolveTimestep has seen any error.
+		d = o.robot.noisy(coarse)
+	}
 	if p.OpenLoop() {
 		d = o.robot.noiseless(o.dt)
 	}

@@ -38,8 +38,9 @@ type robot struct {
 	warnings []string
 	signals  func(graph.Step) map[string]func() graph.Expr
 
-	holding []float64 // the controls that keep an MJCF file at its start, or nil
-	order   order     // of a plant
+	holding   []float64 // the controls that keep an MJCF file at its start, or nil
+	quickness float64   // of its motors; 0 until that is measured
+	order     order     // of a plant
 
 	ode *graph.ODE // nil if the model has steps of its own
 }

@@ -134,7 +134,10 @@ func (s *Spec) canShortcut() bool {
 // the inference of parameters is no such reason.
 func (s *Spec) DefaultController() string {
 	_, simulated := s.Robot.Model.(robots.MuJoCo)
-	_, articulated := s.Robot.Model.(robots.Articulated)
+	body, articulated := s.Robot.Model.(robots.Articulated)
+	if (simulated || articulated && body.Body == nil) && !s.Planner.DescribeSampler() { // With few rollouts, one plan did better than several.
+		return methods.MPPI
+	}
 	noisy := floats.Sum(s.Robot.ControlNoise)+floats.Sum(s.Robot.StateNoise) > 0 && len(s.Robot.Uncertain) == 0
 	if simulated || articulated || noisy || s.World.Crash != "" && s.World.Crash != "end" || s.Planner.DescribeSampler() {
 		return methods.SVMPC

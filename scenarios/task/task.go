@@ -162,6 +162,11 @@ func (t *Task) Scene() result.Scene {
 		scene.Efforts = d.Efforts
 	}
 	t.stage.space.draw(&scene, t.stage.goal)
+	if r.tree != nil && r.Body == nil {
+		if scene.Tree = r.tree; scene.Place == nil && scene.World == nil {
+			scene.Place = r.landmark()
+		}
+	}
 	if g := t.stage.goal; g != nil && g.path != nil {
 		scene.Path = g.path.points
 	}

@@ -42,7 +42,7 @@ var changes = map[string]string{
 
 	"planner.name": "svmpc", "planner.horizon": "7", "planner.particles": "5", "planner.samples": "9", "planner.iterations": "1", "planner.warmup": "2",
 	"planner.budget_ms": "1e-6", "planner.likelihood": "plc", "planner.alpha": "0.01", "planner.effective_samples": "0.9", "planner.elite_fraction": "0.9",
-	"planner.gradient": "score", "planner.noise": "0.01", "planner.noise_range": "2", "planner.noise_ramp": "0.9", "planner.newton_steps": "0", "planner.correlation": "0.1", "planner.average": "clamped|planner.noise=9",
+	"planner.gradient": "score", "planner.noise": "0.01", "planner.noise_range": "2", "planner.noise_ramp": "0.9", "planner.knots": "2", "planner.annealing": "9", "planner.timestep": "0.01", "planner.newton_steps": "0", "planner.correlation": "0.1", "planner.average": "clamped|planner.noise=9",
 	"planner.keep_mean": "false", "planner.initial": "0.3", "planner.shift": "zero", "planner.choose": "draw", "planner.execute": "sample",
 	"planner.prior": "uniform|planner.smoothness=0.1", "planner.prior_std": "0.01", "planner.smoothness": "0.003", "planner.kernel": "factored-sum",
 	"planner.cliques": "[[0]]", "planner.share_gradients": "true", "planner.spare_best": "false", "planner.restarts": "2", "planner.optimizer": "bridge", "planner.step_size": "0.001",

@@ -28,6 +28,7 @@ type stage struct {
 	parts        []rigid.Part      // for a tree
 	view         extent
 	below, above []plot.Plotter // the trajectories
+	pictures     []image.Image  // of those below: the shading and the map
 	legend       []key
 }
 
@@ -226,6 +227,7 @@ func (s *stage) addMap(m *costs.Map) {
 }
 
 func (s *stage) addPicture(picture image.Image) {
+	s.pictures = append(s.pictures, picture)
 	s.below = append(s.below, plotter.NewImage(picture, s.view.low[0], s.view.low[1], s.view.high[0], s.view.high[1]))
 }
 

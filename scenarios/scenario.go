@@ -83,7 +83,20 @@ func Load(nameOrPath string, overrides ...string) (*Scenario, error) {
 
 // Parse is like [Load] for a file's contents. The path names it in errors, and locates the files that it refers to.
 func Parse(path string, data []byte, overrides ...string) (*Scenario, error) {
-	parsed, err := format.Parse(path, data, overrides...)
+	return wrapped(format.Parse(path, data, overrides...))
+}
+
+// With returns a copy with more overrides.
+func (s *Scenario) With(overrides ...string) (*Scenario, error) {
+	return wrapped(s.parsed.With(overrides...))
+}
+
+// WithObstacleMoved returns a copy in which an obstacle is shifted. They are counted as a [Scene] lists them: those that stand still, and then those that move.
+func (s *Scenario) WithObstacleMoved(obstacle int, by []float64) (*Scenario, error) {
+	return wrapped(s.parsed.WithObstacleMoved(obstacle, by))
+}
+
+func wrapped(parsed *format.Scenario, err error) (*Scenario, error) {
 	if err != nil {
 		return nil, err
 	}
@@ -105,6 +118,9 @@ func (s *Scenario) Description() string { return s.parsed.Description() }
 // Controller returns the planner for closed-loop runs: planner.name, or else the default for its robot. A scenario with a duration can
 // only be planned, so that has SV-TrajOpt.
 func (s *Scenario) Controller() string { return s.parsed.Controller() }
+
+// IsPlan reports whether a planner, or a variant of one, plans once and is no controller.
+func (s *Scenario) IsPlan(planner string) bool { return s.parsed.IsPlan(planner) }
 
 // Planners lists the planners and variants that have settings of their own.
 func (s *Scenario) Planners() []string { return s.parsed.Planners() }

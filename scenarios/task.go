@@ -14,6 +14,9 @@ type Task struct {
 	// Record makes results keep the [History] that pictures need.
 	Record bool
 
+	// RecordIterations adds frames of a plan's iterations to that history.
+	RecordIterations bool
+
 	// Progress, if set, is told how much of a solve is done.
 	Progress func(done, total int)
 
@@ -32,7 +35,7 @@ func (s *Scenario) Task(planner string, options autodiff.Options) (*Task, error)
 // Solve plans, or runs one episode. A task that fails is not an error: the result says so.
 // If ctx ends first, Solve returns the result so far together with the context's error.
 func (t *Task) Solve(ctx context.Context, seed uint64) (*Result, error) {
-	t.compiled.Record, t.compiled.Progress = t.Record, t.Progress
+	t.compiled.Record, t.compiled.RecordIterations, t.compiled.Progress = t.Record, t.RecordIterations, t.Progress
 	return t.compiled.Solve(ctx, seed)
 }
 

@@ -32,7 +32,14 @@ type flags struct {
 
 // addFlags is for a command that takes a scenario.
 func addFlags(command *cobra.Command) *flags {
-	f, set := addOutputFlags(command, "out/<scenario name>"), command.Flags()
+	f := addOutputFlags(command, "out/<scenario name>")
+	f.addScenarioFlags()
+	return f
+}
+
+func (f *flags) addScenarioFlags() {
+	command, set := f.command, f.command.Flags()
+	command.PreRunE = func(*cobra.Command, []string) error { return f.check() }
 	f.addRunFlags()
 	set.StringVar(&f.planner, "planner", "", strings.Join(methods.Names(), ", ")+", or a variant in the scenario")
 	f.addSetFlag()
@@ -41,7 +48,6 @@ func addFlags(command *cobra.Command) *flags {
 		// With no built-in to offer, the shell offers files.
 		return slices.DeleteFunc(scenarios.Builtins(), func(name string) bool { return !strings.HasPrefix(name, begun) }), cobra.ShellCompDirectiveDefault
 	}
-	return f
 }
 
 func addOutputFlags(command *cobra.Command, folder string) *flags {

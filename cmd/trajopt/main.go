@@ -39,13 +39,13 @@ func run() int {
 		Use:              "trajopt",
 		Short:            "Motion planning and control by Stein variational inference",
 		Long:             "Motion planning and control by Stein variational inference.\n\nSCENARIO is the name of a built-in (see trajopt list), or the path of a YAML or JSON file.\nExit status: 0 success, 3 the task failed, 2 bad input, 1 anything else.",
-		Example:          "  trajopt plan\n  trajopt run planar-nav\n  trajopt show pendulum > mine.yaml && trajopt run mine.yaml",
+		Example:          "  trajopt plan\n  trajopt run planar-nav\n  trajopt view quadruped\n  trajopt show pendulum > mine.yaml && trajopt run mine.yaml",
 		Version:          version(),
 		SilenceUsage:     true,
 		SilenceErrors:    true,
 		PersistentPreRun: func(*cobra.Command, []string) { understood = true },
 	}
-	root.AddCommand(planCommand(), runCommand(), benchCommand(), mergeCommand(), tuneCommand(), fitCommand(), serveCommand(), checkCommand(),
+	root.AddCommand(planCommand(), runCommand(), viewCommand(), benchCommand(), mergeCommand(), tuneCommand(), fitCommand(), serveCommand(), checkCommand(),
 		paperCommand(), listCommand(), showCommand(), schemaCommand())
 
 	err := root.ExecuteContext(ctx)

@@ -107,6 +107,9 @@ func (b *Body) Equations(q, v, control graph.Vec) (mass graph.Mat, force graph.V
 	return b.inSpace.MassMatrix(state), b.physics.Forces(state, control[:min(len(control), len(b.inSpace.Motors))])
 }
 
+// Tree returns the body as one in space, which the caller must not change.
+func (b *Body) Tree() *rigid.Model { return &b.inSpace }
+
 // Joints returns the joints in the order of the state. Those with a gear are the controls, in the same order.
 func (b *Body) Joints() (joints []Joint) {
 	for _, l := range b.links {

@@ -10,6 +10,7 @@ type History struct {
 	SVGDIterations   int          // of a plan, before refinement; 0 with the Newton step
 	EffectiveSamples []float64    // at each step of an episode
 	Terms            []Series     // the running cost at each step
+	Iterations       []Frame      // if a plan was asked for them: up to 200, evenly spaced, and numbered through all its attempts
 	Beliefs          []Belief     // of the uncertain parameters
 }
 

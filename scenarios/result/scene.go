@@ -27,7 +27,7 @@ type Scene struct {
 	Radius  float64
 
 	// A robot that is no disc has its shapes at a state: Outlines in the plane, or Balls in space.
-	// Place is then the point whose path is drawn.
+	// Place is then the point whose path is drawn. A task gives one for an arm or a body too.
 	Outlines func(state []float64) []costs.Shape
 	Balls    func(state []float64) []costs.Solid
 	Place    func(state []float64) []float64

@@ -49,11 +49,11 @@ func (c *closedLoop) solve(ctx context.Context, r *result.Result, progress func(
 // episode runs for some steps. With stop, it ends on arrival.
 func (c *closedLoop) episode(ctx context.Context, r *result.Result, steps int, stop bool, progress func(done, total int)) (err error) {
 	defer func() { err = cmp.Or(err, c.judge.robot.useStatedParameters()) }()
-	if err := cmp.Or(c.helm.reset(r.Seed), c.helm.forgetScans(c.judge.start)); err != nil {
+	drive, err := c.begin(r.Seed)
+	if err != nil {
 		return err
 	}
-	actuators := newActuators(c.judge.plant.Delay, c.judge.plant.Lag, c.judge.dt, c.judge.robot.rest())
-	state, previous := slices.Clone(c.judge.start), c.judge.robot.rest()
+	state := slices.Clone(c.judge.start)
 	r.States, r.Controls = [][]float64{state}, [][]float64{}
 	referee, recorder := c.judge.newReferee(state, c.judge.dt), recorder{r.History, 1}
 	var times []time.Duration
@@ -74,9 +74,8 @@ func (c *closedLoop) episode(ctx context.Context, r *result.Result, steps int, s
 			return err
 		}
 
-		actual := make([]float64, len(control))
-		if actuators.send(control, actual); !referee.collided {
-			state = c.plant.step(r.Seed, step, state, actual, previous)
+		if !referee.collided {
+			state = drive.next(step, state, control)
 		}
 		if !numbers.Finite(state...) {
 			r.Outcome, r.Stopped = result.Diverged, c.plant.trouble()
@@ -85,7 +84,7 @@ func (c *closedLoop) episode(ctx context.Context, r *result.Result, steps int, s
 		if c.judge.crash == "block" && referee.forbids(state) {
 			state = referee.last
 		}
-		r.States, r.Controls, previous = append(r.States, state), append(r.Controls, control), actual
+		r.States, r.Controls = append(r.States, state), append(r.Controls, control)
 		referee.see(state)
 		progress(step+1, steps)
 		if c.judge.stability.isLost(state) {
@@ -99,6 +98,27 @@ func (c *closedLoop) episode(ctx context.Context, r *result.Result, steps int, s
 		r.Outcome = result.Missed
 	}
 	return nil
+}
+
+// drive is the plant behind its actuators, through one episode.
+type drive struct {
+	plant     *plant
+	actuators *actuators
+	previous  []float64 // the controls that acted last
+	seed      uint64
+}
+
+func (c *closedLoop) begin(seed uint64) (*drive, error) {
+	j := c.judge
+	actuators := newActuators(j.plant.Delay, j.plant.Lag, j.dt, j.robot.rest())
+	return &drive{c.plant, actuators, j.robot.rest(), seed}, cmp.Or(c.helm.reset(seed), c.helm.forgetScans(j.start))
+}
+
+func (d *drive) next(step int, state, command []float64) []float64 {
+	actual := make([]float64, len(command))
+	d.actuators.send(command, actual)
+	state, d.previous = d.plant.step(d.seed, step, state, actual, d.previous), actual
+	return state
 }
 
 // decide returns the command of a step, and how long the controller took, which leaves out simulating its scan.

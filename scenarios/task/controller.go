@@ -61,9 +61,14 @@ func NewController(spec Spec, seed uint64) (*Controller, error) {
 	if err != nil {
 		return nil, err
 	}
-	c := &Controller{task: t, helm: t.solver.(*closedLoop).helm, state: slices.Clone(t.spec.Start)}
-	c.spotter.shapes, c.spotter.velocities = spec.World.Obstacles, make([][2]float64, len(spec.World.Obstacles))
+	c := newController(t)
 	return c, c.helm.reset(seed)
+}
+
+func newController(t *Task) *Controller {
+	c, standing := &Controller{task: t, helm: t.solver.(*closedLoop).helm, state: slices.Clone(t.spec.Start)}, t.spec.World.Obstacles
+	c.spotter.shapes, c.spotter.velocities = standing, make([][2]float64, len(standing))
+	return c
 }
 
 // Spec is like [Task.Spec].

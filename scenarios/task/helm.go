@@ -84,8 +84,8 @@ func newHelm(spec *Spec, o *objective, sizes scales) (h *helm, err error) {
 	return h, err
 }
 
-// guards leaves the paper's controllers as they are, unless they are live.
-func (s *stage) guards(p methods.Settings) bool { return s.live || p.Name == methods.NewtonMPC }
+// guards leaves the paper's controllers as they are, unless they may drive a real robot.
+func (s *stage) guards(p methods.Settings) bool { return s.served || p.Name == methods.NewtonMPC }
 
 func (h *helm) equipArm(spec *Spec, o *objective) (err error) {
 	p := spec.Planner

@@ -18,13 +18,14 @@ type historian struct {
 	checker    *planners.Checker // nil until it is needed
 
 	history *result.History // nil if nothing is kept
+	film    stride
 	err     error
 
 	lastDraw, drawsBefore int // A second attempt numbers its draws after those of the first.
 }
 
 func (h *historian) begin(history *result.History) {
-	h.history, h.err, h.lastDraw = history, nil, -1
+	h.history, h.film, h.err, h.lastDraw = history, 1, nil, -1
 	if history != nil && !h.settings.TakesNewtonSteps() {
 		history.SVGDIterations = -1
 	}
@@ -35,9 +36,10 @@ func (h *historian) record(it planners.Iteration) {
 	if history == nil {
 		return
 	}
-	shown := h.shows(it)
+	shown, number := h.shows(it), len(history.Scores)
+	filmed := history.Iterations != nil && h.film.takes(&history.Iterations, number, mostIterationFrames)
 	var paths []planners.Trajectory
-	if shown || !h.minimisesOnlyTheCost() {
+	if shown || filmed || !h.minimisesOnlyTheCost() {
 		var err error
 		if paths, err = it.Trajectories(); err != nil {
 			h.err = cmp.Or(h.err, err)
@@ -49,6 +51,9 @@ func (h *historian) record(it planners.Iteration) {
 	}
 	if shown {
 		history.Frames = append(history.Frames, result.Frame{Number: it.Number, Paths: paths, Scores: slices.Clone(it.LogPosteriors)})
+	}
+	if filmed {
+		history.Iterations = append(history.Iterations, result.Frame{Number: number, Paths: paths, Scores: slices.Clone(it.LogPosteriors)})
 	}
 	history.Scores = append(history.Scores, slices.Clone(it.LogPosteriors))
 	standings := make([]result.Standing, len(it.LogPosteriors))

@@ -131,5 +131,8 @@ func (s *stage) bodyFacts(p methods.Settings) *methods.Body {
 	}
 	_, velocities := r.tree.Coordinates()
 	rollouts := workInASecond * cmp.Or(p.Timestep, r.timestep) / float64(len(velocities)*p.Horizon)
+	if r.flies() { // With fewer it dawdles.
+		rollouts = max(rollouts, 256)
+	}
 	return &methods.Body{Walks: s.stature() > 0, Flies: r.flies(), Servos: r.hasServos(), Rollouts: 64 * int(min(max(rollouts/64, 2), 8))}
 }

@@ -11,12 +11,25 @@ import (
 // recorder keeps frames evenly spaced over an episode whose length it cannot know.
 type recorder struct {
 	*result.History
-	stride int
+	stride stride
+}
+
+// stride is the distance between the frames that are kept.
+type stride int
+
+// takes reports whether a frame is to be added. Once there are too many, it drops every other.
+func (s *stride) takes(frames *[]result.Frame, number, most int) bool {
+	if len(*frames) == most {
+		*s *= 2
+		*frames = slices.DeleteFunc(*frames, func(f result.Frame) bool { return f.Number%int(*s) != 0 })
+	}
+	return number%int(*s) == 0
 }
 
 const (
-	mostFrames = 100
-	mostPaths  = 96 // in a frame, unless there are more particles
+	mostFrames          = 100
+	mostIterationFrames = 200
+	mostPaths           = 96 // in a frame, unless there are more particles
 )
 
 func (r *recorder) record(step int, h *helm) error {
@@ -26,11 +39,7 @@ func (r *recorder) record(step int, h *helm) error {
 	stats := h.controller.Stats()
 	weights := slices.Clone(stats.Weights)
 	r.Scores, r.EffectiveSamples = append(r.Scores, weights), append(r.EffectiveSamples, stats.EffectiveSamples)
-	if len(r.Frames) == mostFrames {
-		r.stride *= 2
-		r.Frames = slices.DeleteFunc(r.Frames, func(f result.Frame) bool { return f.Number%r.stride != 0 })
-	}
-	if step%r.stride != 0 {
+	if !r.stride.takes(&r.Frames, step, mostFrames) {
 		return nil
 	}
 	samples, err := h.trimmed(h.controller.FirstSamples(mostPaths / len(weights)))

@@ -28,6 +28,7 @@ type stage struct {
 	named       map[string]bool // all that the formulas of the robot and its plant name
 	options     autodiff.Options
 	live        bool // whether obstacles and goals may come later
+	served      bool // and the commands may go to a real robot
 	canRace     bool // whether a racer can find a way to the goal
 
 	warnings []string // about the start
@@ -41,7 +42,7 @@ func newStage(spec *Spec, live bool) (s *stage, err error) {
 	if s, err = newBareStage(spec); err != nil {
 		return nil, err
 	}
-	s.live = live
+	s.live, s.served = live, live && !spec.simulated
 	if s.space, err = newSpace(spec, s, live); err != nil {
 		return nil, err
 	}

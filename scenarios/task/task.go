@@ -31,6 +31,9 @@ type Task struct {
 	// Record makes results keep the history that pictures need.
 	Record bool
 
+	// RecordIterations adds frames of a plan's iterations to that history.
+	RecordIterations bool
+
 	// Progress, if set, is told how much of a solve is done.
 	Progress func(done, total int)
 
@@ -162,10 +165,11 @@ func (t *Task) Scene() result.Scene {
 		scene.Efforts = d.Efforts
 	}
 	t.stage.space.draw(&scene, t.stage.goal)
-	if r.tree != nil && r.Body == nil {
-		if scene.Tree = r.tree; scene.Place == nil && scene.World == nil {
-			scene.Place = r.landmark()
-		}
+	if r.Body == nil {
+		scene.Tree = r.tree
+	}
+	if scene.Place == nil && scene.World == nil {
+		scene.Place = landmark(scene)
 	}
 	if g := t.stage.goal; g != nil && g.path != nil {
 		scene.Path = g.path.points
@@ -188,6 +192,9 @@ func (t *Task) Solve(ctx context.Context, seed uint64) (*result.Result, error) {
 	bytes := t.appetite.solving
 	if t.Record {
 		r.History, bytes = &result.History{}, bytes+t.appetite.pictures
+	}
+	if t.Record && t.RecordIterations {
+		r.History.Iterations = []result.Frame{}
 	}
 	release, err := reserve(bytes)
 	if err != nil {

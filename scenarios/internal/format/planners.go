@@ -23,6 +23,12 @@ func (s *Scenario) settings(label string) (methods.Settings, error) {
 	return settings, err
 }
 
+// IsPlan is false for a label that is unknown.
+func (s *Scenario) IsPlan(label string) bool {
+	settings, err := s.settings(label)
+	return err == nil && settings.OpenLoop()
+}
+
 // dropOthersKeys removes what a controller inherits from the file but has no use for, if another that the file lists
 // does. Such a key is no slip, and needs no warning.
 func (s *Scenario) dropOthersKeys(settings *methods.Settings, label string) {

@@ -53,7 +53,11 @@ func (s *Scenario) With(overrides ...string) (*Scenario, error) {
 	if len(overrides) == 0 {
 		return s, nil
 	}
-	return Parse(s.doc.File, s.source, slices.Concat(s.overrides, overrides)...)
+	key := func(override string) string { return strings.SplitN(override, "=", 2)[0] }
+	kept := slices.DeleteFunc(slices.Clone(s.overrides), func(old string) bool { // A key that is set again and again takes no more room.
+		return slices.ContainsFunc(overrides, func(override string) bool { return key(override) == key(old) })
+	})
+	return Parse(s.doc.File, s.source, slices.Concat(kept, overrides)...)
 }
 
 func (s *Scenario) override() error {

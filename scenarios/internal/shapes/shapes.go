@@ -50,14 +50,10 @@ func Sort(field string, obstacles []Obstacle, inSpace bool) (w Sorted, err error
 	for i, o := range obstacles {
 		path := fmt.Sprintf("%s[%d]", field, i)
 		name, shape := only(o)
-		velocity := o.Velocity
-		if m, ok := shape.(mover); ok && m.velocity() != nil {
-			velocity = m.velocity()
-		}
 		switch heavy, isWeighty := shape.(weighty); {
 		case shape == nil:
 			return w, input.Errorf(path, "an obstacle is one of: %s", strings.Join(slices.DeleteFunc(input.Names(reflect.ValueOf(o)), func(name string) bool { return name == "velocity" }), ", "))
-		case inSpace && slices.ContainsFunc(velocity, func(x float64) bool { return x != 0 }):
+		case inSpace && o.Moves():
 			return w, input.Errorf(path, "only obstacles in the plane can have a velocity")
 		case isWeighty && heavy.mass() != 0:
 			err = errors.New("an obstacle has no mass; that is for robot.attached")
@@ -65,7 +61,7 @@ func Sort(field string, obstacles []Obstacle, inSpace bool) (w Sorted, err error
 			w.Solids = append(w.Solids, costs.Solid{})
 			w.Solids[i], err = solidOf(shape)
 		default:
-			err = addShape(&w, shape, velocity)
+			err = addShape(&w, shape, o.velocity())
 		}
 		if err != nil {
 			return w, input.Errorf(path+"."+name, "%w", err)
@@ -126,4 +122,45 @@ func checkDimensions(want int, lists ...[]float64) error {
 		}
 	}
 	return nil
+}
+
+// Moves reports whether it has a velocity.
+func (o Obstacle) Moves() bool {
+	return slices.ContainsFunc(o.velocity(), func(x float64) bool { return x != 0 })
+}
+
+func (o Obstacle) velocity() []float64 {
+	if _, shape := only(o); shape != nil {
+		if m, ok := shape.(mover); ok && m.velocity() != nil {
+			return m.velocity()
+		}
+	}
+	return o.Velocity
+}
+
+// Shifted returns the key that places it, such as circle.center, and that key's value once it has been moved.
+func (o Obstacle) Shifted(by []float64) (key string, value any) {
+	name, shape := only(o)
+	if shape == nil {
+		return "", nil
+	}
+	shifted := func(point reflect.Value) (moved []float64) {
+		for i := range point.Len() {
+			moved = append(moved, point.Index(i).Float()+append(slices.Clip(by), 0, 0, 0)[i])
+		}
+		return moved
+	}
+	for own, field := range input.Keys(reflect.ValueOf(shape).Elem()) {
+		switch own.Name {
+		case "center":
+			return name + ".center", shifted(field)
+		case "points":
+			var corners [][]float64
+			for _, corner := range field.Seq2() {
+				corners = append(corners, shifted(corner))
+			}
+			return name + ".points", corners
+		}
+	}
+	return "", nil
 }

@@ -1,13 +1,11 @@
 package plots
 
 import (
-	"cmp"
 	"fmt"
 	"image/color"
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/spatial/r3"
 	"gonum.org/v1/plot"
 
@@ -44,22 +42,14 @@ func (s *stage) placed(state []float64) (shapes []solid.Placed) {
 	return shapes
 }
 
-// silhouette is the convex outline of a shape, along two axes of the world.
-func silhouette(shape solid.Placed, right, up [3]float64) (points []point) {
-	const corners = 16
-	x, y := r3.Vec{X: right[0], Y: right[1], Z: right[2]}, r3.Vec{X: up[0], Y: up[1], Z: up[2]}
-	for i := range corners {
-		sin, cos := math.Sincos(2*math.Pi*float64(i)/corners + 0.01)
-		d := r3.Add(r3.Scale(cos, x), r3.Scale(sin, y))
-		p := shape.Apply(shape.Shape.Furthest(r3.Vec{X: r3.Dot(d, shape.Axes[0]), Y: r3.Dot(d, shape.Axes[1]), Z: r3.Dot(d, shape.Axes[2])}))
-		points = append(points, point{r3.Dot(p, x), r3.Dot(p, y)})
-	}
-	return points
+// silhouette is a shape's outline as a camera sees it.
+func (c camera) silhouette(shape solid.Placed) []point {
+	return shape.Silhouette(r3.Vec{X: c.right[0], Y: c.right[1], Z: c.right[2]}, r3.Vec{X: c.up[0], Y: c.up[1], Z: c.up[2]})
 }
 
-// figure draws a tree, and the rim of any ball that keeps it from obstacles. In the plane it is seen from above.
+// figure draws a tree, and the rim of any ball that keeps it from obstacles.
 func (s *stage) figure(state []float64, opacity float64) (marks []plot.Plotter) {
-	lit := shaded{shapes: s.placed(state), camera: cmp.Or(s.camera, &topView), view: s.view}
+	lit := shaded{shapes: s.placed(state), camera: s.camera, view: s.view}
 	for _, part := range s.parts {
 		lit.tints = append(lit.tints, faded(tintOf(part), min(opacity, 1)))
 	}
@@ -68,13 +58,6 @@ func (s *stage) figure(state []float64, opacity float64) (marks []plot.Plotter) 
 		marks = append(marks, curve{append(rim, rim[0]), pen(faded(vermillion, 0.6), 0.5, dashes...)})
 	}
 	return append(marks, lit)
-}
-
-// standsOnItsPlace reports whether a state's first two values are where some link is, seen from above.
-func (s *stage) standsOnItsPlace(state []float64) bool {
-	return s.scene.World != nil && slices.ContainsFunc(s.scene.Tree.Poses(state), func(p solid.Pose) bool {
-		return floats.EqualApprox([]float64{p.Position.X, p.Position.Y}, s.place(state)[:2], 1e-9)
-	})
 }
 
 // strobe draws a tree at its start, at some moments on the way, and at its end.
@@ -103,7 +86,7 @@ func (s *stage) floorHeight() (height float64, seen bool) {
 func (s *stage) shadow(state []float64) (marks []plot.Plotter) {
 	height, seen := s.floorHeight()
 	for i, shape := range s.placed(state) {
-		if outline := silhouette(shape, topView.right, topView.up); seen && s.scene.Tree.Moves(s.parts[i].Link) {
+		if outline := topView.silhouette(shape); seen && s.scene.Tree.Moves(s.parts[i].Link) {
 			for k, p := range outline {
 				outline[k] = s.camera.project([]float64{p[0], p[1], height})
 			}

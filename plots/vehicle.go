@@ -37,7 +37,7 @@ func (s *stage) outlines(state []float64) (all [][]point) {
 	switch {
 	case s.scene.Tree != nil && s.camera != nil:
 		for _, shape := range s.placed(state) {
-			all = append(all, silhouette(shape, s.camera.right, s.camera.up))
+			all = append(all, s.camera.silhouette(shape))
 		}
 	case s.scene.Balls != nil:
 		for _, ball := range s.scene.Balls(state) {
@@ -57,9 +57,6 @@ func (s *stage) outlines(state []float64) (all [][]point) {
 func (s *stage) robot(state []float64, tint color.NRGBA, opacity float64) (marks []plot.Plotter) {
 	if s.scene.Tree != nil && s.camera != nil {
 		return append(s.shadow(state), s.figure(state, 1)...)
-	}
-	if s.scene.Tree != nil && s.standsOnItsPlace(state) {
-		marks = s.figure(state, opacity+0.5)
 	}
 	outlines, rim := s.outlines(state), pen(faded(tint, min(1, 0.45+opacity)), 0.5)
 	for _, outline := range outlines {

@@ -156,11 +156,11 @@ func TestFigureTheQuadrupedWalks(t *testing.T) {
 }
 
 func TestServosAndThrustsHoldTheStart(t *testing.T) {
-	model := saved(t, "robot.xml", `<mujoco><default><geom contype="0"/></default><worldbody><body><freejoint/><geom size="0.1" mass="2"/><site name="s"/>
+	model := saved(t, "robot.xml", `<mujoco><default><geom contype="0"/></default><worldbody><body><freejoint/><geom size="0.1" mass="2"/><site name="s"/><site name="side" euler="0 90 0"/>
 <body><joint name="j"/><geom size="0.1" mass="1"/></body></body></worldbody>
-<actuator><motor site="s" gear="0 0 2" ctrlrange="0 50"/><position joint="j" kp="9" gear="3" ctrlrange="-9 9"/></actuator></mujoco>`)
+<actuator><motor site="s" gear="0 0 2" ctrlrange="0 50"/><motor site="side" gear="0 0 1" ctrlrange="-9 9"/><position joint="j" kp="9" gear="3" ctrlrange="-9 9"/></actuator></mujoco>`)
 	path := saved(t, "s.yaml", fmt.Sprintf("robot: {model: articulated, mjcf: %q}\nstart: [0, 0, 0, 1, 0, 0, 0, 0.5, 0, 0, 0, 0, 0, 0, 0]\ncost: {running: {a: s_z^2}}", model))
-	if got, want := taskOf(t, MPPI, path).Spec().Planner.Initial, []float64{3 * 9.81 / 2, 1.5}; !floats.EqualApprox(got, want, 1e-9) {
+	if got, want := taskOf(t, MPPI, path).Spec().Planner.Initial, []float64{3 * 9.81 / 2, 0, 1.5}; !floats.EqualApprox(got, want, 1e-9) {
 		t.Errorf("got %v, want %v", got, want)
 	}
 }

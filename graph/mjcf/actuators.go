@@ -24,7 +24,9 @@ func (r *reader) readActuators(root *element) {
 			continue
 		}
 		if share := a.number("inheritrange", 0); share > 0 && m.Site == nil {
-			if ends := r.Model.Links[m.Link].Joints[m.Joint].Range; ends != nil {
+			if ends := r.ranges[a.text("joint", "")]; ends == nil {
+				r.failf(e, "its joint has no range to inherit")
+			} else {
 				middle, half := (ends[0]+ends[1])/2, share*(ends[1]-ends[0])/2
 				m.Controls = &[2]float64{middle - half, middle + half}
 			}

@@ -49,6 +49,10 @@ var known = map[string]string{
 	"general":  driving + "gaintype biastype gainprm biasprm dynprm",
 }
 
+// switches are attributes that are not modelled, and do nothing at 0, false or none.
+const switches = "gravcomp gap shellinertia fluidshape actuatorgravcomp boundmass boundinertia alignfree align fitaabb dyntype actlimited actearly timeconst " +
+	"stiffness damping frictionloss armature limited margin"
+
 // styled returns an element's attributes, in its own class or else the one that it inherits.
 func (r *reader) styled(e *element, class string, tags ...string) attributes {
 	name := cmp.Or(e.attributes["class"], class, "main")
@@ -68,7 +72,7 @@ func (r *reader) styled(e *element, class string, tags ...string) attributes {
 
 func (r *reader) checkKnown(e *element) {
 	for _, name := range slices.Sorted(maps.Keys(e.attributes)) {
-		isOff := slices.Contains([]string{"0", "0.0", "false", "none"}, e.attributes[name])
+		isOff := slices.Contains([]string{"0", "0.0", "false", "none"}, e.attributes[name]) && slices.Contains(strings.Fields(switches), name)
 		if list, checked := known[e.tag]; checked && !isOff && !slices.Contains(strings.Fields(list), name) {
 			r.refuse(e, "its "+name)
 		}

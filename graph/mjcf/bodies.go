@@ -95,8 +95,11 @@ func (r *reader) joint(e *element, h holder) rigid.Joint {
 	if r.enabled("frictionloss") {
 		j.Friction, j.FrictionSoftness = a.number("frictionloss", 0), a.softness("friction")
 	}
-	if j.Kind != rigid.Free && r.enabled("limit") {
-		j.Range, j.LimitSoftness = a.limits("limited", "range", unit), a.softness("limit")
+	if j.Kind != rigid.Free {
+		r.ranges[j.Name] = a.limits("limited", "range", unit)
+	}
+	if r.enabled("limit") {
+		j.Range, j.LimitSoftness = r.ranges[j.Name], a.softness("limit")
 		j.LimitSoftness.Margin = a.number("margin", 0)
 	}
 	if j.Kind == rigid.Hinge || j.Kind == rigid.Slide {

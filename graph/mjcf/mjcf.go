@@ -12,6 +12,8 @@ import (
 	"slices"
 	"strings"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/steinmpc/steinmpc/graph/rigid"
 	"github.com/steinmpc/steinmpc/graph/solid"
 )
@@ -45,7 +47,8 @@ type reader struct {
 	meshes    map[string]*solid.Shape
 	materials map[string][4]float64
 	geoms     []geom
-	lumps     []lump // of each body
+	lumps     []lump                 // of each body
+	ranges    map[string]*[2]float64 // of each joint, even if limits are turned off
 	joints    int
 
 	err     error
@@ -54,7 +57,7 @@ type reader struct {
 
 // Read takes the path of a file, and what reads it and those that it includes. Meshes are read from the disk.
 func Read(path string, read func(path string) ([]byte, error)) (*Robot, error) {
-	r := &reader{files: files{folder: filepath.Dir(path), read: read}, classes: map[string][]*element{"main": nil}, flags: map[string]string{}}
+	r := &reader{files: files{folder: filepath.Dir(path), read: read}, classes: map[string][]*element{"main": nil}, flags: map[string]string{}, ranges: map[string]*[2]float64{}}
 	root, err := r.files.open(path, "", 0)
 	if err != nil {
 		return nil, err
@@ -139,6 +142,9 @@ func (r *reader) readOptions(root *element) {
 		}
 	}
 	m, integrator := &r.Model, r.option.text("integrator", "Euler")
+	if !slices.Contains([]string{"Euler", "RK4", "implicit", "implicitfast"}, integrator) {
+		r.failf(r.option.own(), "the integrator must be Euler, RK4, implicit or implicitfast")
+	}
 	m.Timestep, m.Density, m.Viscosity = r.option.number("timestep", 0.002), r.option.number("density", 0), r.option.number("viscosity", 0)
 	m.ImplicitMotors, m.ExplicitDamping = strings.HasPrefix(integrator, "implicit"), integrator == "Euler" && !r.enabled("eulerdamp")
 	if r.enabled("gravity") {
@@ -154,8 +160,14 @@ func (r *reader) readKeyframes(root *element) {
 	r.Keyframes = map[string]Keyframe{}
 	for i, e := range root.within("keyframe") {
 		a := attributes{r, []*element{e}}
+		qpos := a.numbers("qpos", rest[:n]...)
+		for k, position := range positions {
+			if position.Unit == "" && strings.HasSuffix(position.Name, "_qw") && floats.Norm(qpos[k:k+4], 2) == 0 { // MuJoCo takes it for no turn.
+				qpos[k] = 1
+			}
+		}
 		r.Keyframes[cmp.Or(e.attributes["name"], fmt.Sprint("key", i))] = Keyframe{
-			State:    slices.Concat(a.numbers("qpos", rest[:n]...), a.numbers("qvel", rest[n:]...)),
+			State:    slices.Concat(qpos, a.numbers("qvel", rest[n:]...)),
 			Controls: a.numbers("ctrl", make([]float64, len(root.within("actuator")))...),
 		}
 	}

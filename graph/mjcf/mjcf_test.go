@@ -83,6 +83,7 @@ func TestWhatCannotBeModelledIsNamed(t *testing.T) {
 		`<actuator><general joint="j" dyntype="filter"/></actuator>`:                        "its dyntype",
 		`<worldbody><geom name="step" type="box" size="1 1 1"/></worldbody>`:                `touching line 1: <geom name="step">`,
 		`<worldbody><body><freejoint/><geom name="puck" size="1"/></body></worldbody>`:      `<geom name="puck">, touching`,
+		`<option actuatorgroupdisable="0"/>`:                                                "its actuatorgroupdisable",
 		`<worldbody><geom type="hfield"/></worldbody>`:                                      "hfield",
 		`<worldbody><body gravcomp="1"/><replicate count="2"/></worldbody>`:                 "<replicate>; line 1: <body>, its gravcomp",
 		`<option wind="1 0 0"><flag refsafe="disable" energy="enable"/></option>`:           "its wind; line 1: <flag>, its refsafe",

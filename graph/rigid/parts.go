@@ -49,6 +49,15 @@ func (m *Model) Moves(link int) bool {
 	return link != World && (len(m.Links[link].Joints) > 0 || m.Moves(m.Links[link].Parent))
 }
 
+// Faller returns the nearest link that carries one, or is it, and has a free joint or an upright slide. If there is none, it is the world.
+func (m *Model) Faller(link int) int {
+	falls := func(j Joint) bool { return j.Kind == Free || j.Kind == Slide && math.Abs(j.Axis.Z) > 0.9 }
+	for link != World && !slices.ContainsFunc(m.Links[link].Joints, falls) {
+		link = m.Links[link].Parent
+	}
+	return link
+}
+
 // Parts returns the geoms that are not hidden, but for planes. A link that has at most spheres also gets thin rods, so that the robot hangs together.
 func (m *Model) Parts() (parts []Part) {
 	var rods []Geom

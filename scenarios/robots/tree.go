@@ -89,9 +89,11 @@ func drivesOf(tree *rigid.Model) []Drive {
 	for k, m := range tree.Motors {
 		switch d := &drives[k]; {
 		case m.Link == rigid.World || m.Gain == 0:
-		case m.Site != nil && weight != r3.Vec{}:
+		case m.Site != nil && tree.Faller(m.Link) != rigid.World:
 			site := poses[m.Link].Then(m.Site.Pose())
-			d.Lift = -m.Gain * r3.Dot(site.Rotate(r3.Vec{X: m.Gear[0], Y: m.Gear[1], Z: m.Gear[2]}), weight) / r3.Norm2(weight)
+			if thrust := r3.Scale(m.Gain, site.Rotate(r3.Vec{X: m.Gear[0], Y: m.Gear[1], Z: m.Gear[2]})); r3.Cos(thrust, weight) < -0.5 {
+				d.Lift = -r3.Dot(thrust, weight) / r3.Norm2(weight)
+			}
 		case m.Site == nil && m.Bias[1] < 0 && tree.Links[m.Link].Joints[m.Joint].Kind <= rigid.Slide:
 			d.Joint = slices.IndexFunc(positions, func(c rigid.Coordinate) bool { return c.Name == tree.Links[m.Link].Joints[m.Joint].Name })
 			d.Ratio = -m.Bias[1] * m.Gear[0] / m.Gain

@@ -79,7 +79,7 @@ func (e *Episode) Terms() (names []string) {
 func (e *Episode) Step(ctx context.Context) (m Moment, err error) {
 	c, j := e.loop, e.loop.judge
 	now := float64(e.steps) * j.dt
-	if _, err := e.controller.Step(Request{Parameters: map[string]float64{}}); err != nil { // An obstacle that was moved may have come to rest.
+	if err := e.controller.change(Request{}, &undoList{}); err != nil { // An obstacle that was moved may have come to rest.
 		return m, err
 	}
 	if m.Control, m.Took, err = c.decide(ctx, e.state, c.plant.sense(e.drive.seed, e.steps, e.state), e.steps); err != nil {
@@ -122,11 +122,14 @@ func (e *Episode) Frame() (frame result.Frame, err error) {
 	return frame, nil
 }
 
-// Place puts the robot in another state. Any belief begins again, since no parameters explain a jump.
+// Place puts the robot in another state, if it can be there. Any belief begins again, since no parameters explain a jump.
 func (e *Episode) Place(state []float64) error {
 	h := e.loop.helm
 	if err := checkLength("state", len(state), h.robot.States); err != nil || !numbers.Finite(state...) {
 		return cmp.Or(err, input.Errorf("state", "it must be finite"))
+	}
+	if why := e.loop.judge.obstruction(state, 0); why != "" {
+		return input.Errorf("state", "the robot would be %s", why)
 	}
 	e.state = slices.Clone(state)
 	h.leaveCourse()
@@ -143,7 +146,7 @@ func (e *Episode) Follow(goal *Goal, world *World, robot, plant map[string]float
 	if e.loop.lidar != nil {
 		return errors.ErrUnsupported
 	}
-	request := Request{Goal: goal, Parameters: map[string]float64{}}
+	request := Request{Goal: goal}
 	if world != nil {
 		request.World = &World{Obstacles: world.Obstacles, Solids: world.Solids}
 		for _, m := range world.Moving {
@@ -151,8 +154,13 @@ func (e *Episode) Follow(goal *Goal, world *World, robot, plant map[string]float
 		}
 	}
 	copy(e.controller.state, e.state)
-	if _, err := e.controller.Step(request); err != nil {
-		return err
+	var undo undoList
+	err := e.controller.change(request, &undo)
+	if err == nil && world != nil {
+		err = j.goal.checkRoom(j.stage)
+	}
+	if err != nil {
+		return cmp.Or(undo.run(), err)
 	}
 	j.plant.restate(plant)
 	j.robot.restate(robot)

@@ -46,6 +46,18 @@ func (g *goal) targetOf(stated Goal, s *stage) ([]float64, error) {
 	return values, obstructed(field, g.obstruction(s, values, stated.Tolerance))
 }
 
+// checkRoom makes sure that the robot can still be at the target.
+func (g *goal) checkRoom(s *stage) (err error) {
+	switch {
+	case !g.hasTarget():
+	case g.Position != nil:
+		_, err = g.targetOf(Goal{Position: g.target.Values()[:len(g.Position)], Tolerance: g.Tolerance}, s)
+	default:
+		_, err = g.targetOf(Goal{State: g.target.Values(), Tolerance: g.Tolerance}, s)
+	}
+	return err
+}
+
 func obstructed(field, why string) error {
 	if why == "" {
 		return nil

@@ -1,12 +1,17 @@
 package task
 
 import (
+	"math"
 	"slices"
 	"sync"
 
+	"gonum.org/v1/gonum/spatial/r3"
+
 	"github.com/steinmpc/steinmpc/autodiff"
+	"github.com/steinmpc/steinmpc/costs"
 	"github.com/steinmpc/steinmpc/graph"
 	"github.com/steinmpc/steinmpc/graph/rigid"
+	"github.com/steinmpc/steinmpc/graph/solid"
 	"github.com/steinmpc/steinmpc/scenarios/result"
 )
 
@@ -52,4 +57,28 @@ func landmarkOf(tree *rigid.Model) (link int, at rigid.Offset) {
 		}
 	}
 	return link, at
+}
+
+// fromAbove returns a tree's outlines in the plane, or nil unless its first two states are where one of its links is.
+func fromAbove(scene result.Scene) func(state []float64) []costs.Shape {
+	probe := scene.Tree.Rest()
+	probe[0], probe[1] = 0.3, 0.7
+	if !slices.ContainsFunc(scene.Tree.Poses(probe), func(p solid.Pose) bool { return math.Hypot(p.Position.X-0.3, p.Position.Y-0.7) < 1e-9 }) {
+		return nil
+	}
+	parts := slices.DeleteFunc(scene.Tree.Parts(), func(p rigid.Part) bool { return !scene.Tree.Moves(p.Link) })
+	if len(parts) == 0 {
+		return nil
+	}
+	return func(state []float64) (shapes []costs.Shape) {
+		if scene.Radius > 0 {
+			shapes = append(shapes, costs.Circle{Center: [2]float64(state), Radius: scene.Radius})
+		}
+		poses := scene.Tree.Poses(state)
+		for _, part := range parts {
+			part.Pose = poses[part.Link].Then(part.Pose)
+			shapes = append(shapes, costs.Polygon(part.Silhouette(r3.Vec{X: 1}, r3.Vec{Y: 1})))
+		}
+		return shapes
+	}
 }

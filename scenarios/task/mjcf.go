@@ -68,14 +68,9 @@ func (s *stage) stature() float64 {
 	isDriven := func(link int) bool {
 		return slices.ContainsFunc(tree.Motors, func(m rigid.Motor) bool { return m.Link == link })
 	}
-	falls := func(j rigid.Joint) bool {
-		return j.Kind == rigid.Free || j.Kind == rigid.Slide && math.Abs(j.Axis.Z) > 0.9
-	}
 	for _, m := range tree.Motors {
-		for link := m.Link; link != rigid.World && m.Site == nil && floored; link = tree.Links[link].Parent {
-			if slices.ContainsFunc(tree.Links[link].Joints, falls) && !isDriven(link) {
-				return max(tree.Poses(s.start)[link].Position.Z-floor, (tree.Poses(tree.Rest())[link].Position.Z-floor)/2, 1e-3)
-			}
+		if link := tree.Faller(m.Link); floored && m.Site == nil && link != rigid.World && !isDriven(link) {
+			return max(tree.Poses(s.start)[link].Position.Z-floor, (tree.Poses(tree.Rest())[link].Position.Z-floor)/2, 1e-3)
 		}
 	}
 	return 0

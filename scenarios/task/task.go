@@ -168,6 +168,9 @@ func (t *Task) Scene() result.Scene {
 	if r.Body == nil {
 		scene.Tree = r.tree
 	}
+	if scene.Tree != nil && scene.World != nil && scene.Outlines == nil {
+		scene.Outlines = fromAbove(scene)
+	}
 	if scene.Place == nil && scene.World == nil {
 		scene.Place = landmark(scene)
 	}

@@ -49,7 +49,7 @@ func (s *session) obey(ctx context.Context, c command) error {
 		if c.Value != 0 && !(c.Value >= 0.01 && c.Value <= 100) {
 			return errors.New("the speed must be from 0.01 to 100, or 0 for no limit")
 		}
-		s.speed = c.Value
+		s.speed, s.due = c.Value, time.Now()
 	default:
 		err := s.edit(c)
 		s.report(err)
@@ -62,7 +62,7 @@ func (s *session) obey(ctx context.Context, c command) error {
 func (s *session) edit(c command) (err error) {
 	const furthest = 1e9
 	p, follows := s.wanted, true
-	if p.sliders == nil && c.Do != "planner" {
+	if p.fromFile || p.sliders == nil && c.Do != "planner" {
 		return errors.New("the scenario is still being compiled")
 	}
 	if slices.ContainsFunc(c.To, func(x float64) bool { return math.Abs(x) > furthest }) {
@@ -114,5 +114,9 @@ func (s *session) moveRobot(p problem, to []float64) (problem, error) {
 	if err := s.place(show.movedTo(show.state, to)); err != nil {
 		return p, err
 	}
-	return p.with("start=" + asJSON(show.movedTo(show.spec.Start, to)))
+	overrides := []string{"start=" + asJSON(show.movedTo(show.spec.Start, to))}
+	if show.spec.Keyframe != "" && !show.setup.IsPlan { // Its controls would be lost with its name.
+		overrides = append(overrides, "planner.initial="+asJSON(show.spec.Planner.Initial))
+	}
+	return p.with(overrides...)
 }

@@ -102,7 +102,7 @@ func (p problem) withObstacle(s *show, i int, to numbers) (_ problem, err error)
 }
 
 // use gives the scenario, with its weights and settings, to something that compiles it.
-// If an obstacle has been dragged onto the start, the robot's present state stands in for that.
+// If dragging has left the start inside something, the robot's present state stands in for that.
 func (p problem) use(present []float64, compile func(*scenarios.Scenario) error) error {
 	var overrides []string
 	if p.untuned != nil {
@@ -116,7 +116,7 @@ func (p problem) use(present []float64, compile func(*scenarios.Scenario) error)
 		return compile(scenario)
 	}
 	err := try(overrides...)
-	if mistake, ok := errors.AsType[*scenarios.InputError](err); ok && mistake.Field == "start" && p.moved != nil && try(append(overrides, "start="+asJSON(present))...) == nil {
+	if mistake, ok := errors.AsType[*scenarios.InputError](err); ok && mistake.Field == "start" && present != nil && !p.fromFile && try(append(overrides, "start="+asJSON(present))...) == nil {
 		return nil
 	}
 	return err
@@ -146,6 +146,7 @@ func (p problem) file(c Config, present []float64) (text []byte, err error) {
 		t, err := scenario.Task(p.planner, c.Options)
 		if err == nil {
 			text, err = t.Resolved(c.Seed)
+			text = fmt.Appendf(nil, "# For trajopt %s, or trajopt view.\n%s", map[bool]string{true: "plan", false: "run"}[t.OpenLoop()], text)
 		}
 		return err
 	})

@@ -8,6 +8,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"slices"
 	"sync/atomic"
 	"time"
 
@@ -29,6 +30,7 @@ const frameInterval = 25 * time.Millisecond
 type session struct {
 	Config
 	requests chan request
+	saved    <-chan struct{}
 	latest   atomic.Pointer[edition]
 	watchers atomic.Int32
 
@@ -67,7 +69,7 @@ type job struct {
 }
 
 func newSession(ctx context.Context, c Config) (*session, error) {
-	s := &session{Config: c, requests: make(chan request), speed: 1, chosen: c.Planner, restart: true}
+	s := &session{Config: c, requests: make(chan request), saved: watch(ctx, c.Path), speed: 1, chosen: c.Planner, restart: true}
 	if err := s.reload(); err != nil {
 		return nil, err
 	}
@@ -90,12 +92,15 @@ func (s *session) reload() error {
 	if own := scenario.Planners(); len(own) == 1 && scenario.IsPlan(own[0]) {
 		planner = own[0]
 	}
-	s.wanted, s.stale, s.restart = problem{scenario: scenario, planner: cmp.Or(s.chosen, planner), fromFile: true}, true, true
+	s.wanted, s.stale, s.restart = problem{scenario: scenario, planner: planner, fromFile: true}, true, true
+	if s.show == nil || slices.Contains(s.wanted.planners(), s.chosen) { // The file may have lost a variant since.
+		s.wanted.planner = cmp.Or(s.chosen, planner)
+	}
 	return nil
 }
 
 func (s *session) run(ctx context.Context) {
-	frames, steps, saved := time.NewTicker(frameInterval), time.NewTimer(0), watch(ctx, s.Path)
+	frames, steps := time.NewTicker(frameInterval), time.NewTimer(0)
 	for {
 		var compiled <-chan struct{}
 		if s.stale && s.job == nil {
@@ -116,7 +121,7 @@ func (s *session) run(ctx context.Context) {
 			r(ctx)
 		case <-compiled:
 			s.report(s.finish())
-		case <-saved:
+		case <-s.saved:
 			s.broken = s.reload()
 			s.report(nil)
 		case <-frames.C:
@@ -201,7 +206,7 @@ func (s *session) finish() error {
 	s.show.setup.Run, s.paused = old.setup.Run+1, s.paused && old.status != "stopped"
 	carriesOn := !s.restart && !old.setup.IsPlan && !s.show.setup.IsPlan
 	if s.restart = false; carriesOn {
-		return s.place(old.state)
+		_ = s.place(old.state) // If it is inside something, it begins at the start.
 	}
 	return nil
 }

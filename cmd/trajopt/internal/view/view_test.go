@@ -109,6 +109,7 @@ func TestAMistakeLeavesTheLastGoodProblem(t *testing.T) {
 	s := must(newSession(t.Context(), configOf("planar-nav", "mppi")))
 	for _, c := range []command{
 		{Do: "goal", To: s.show.setup.Obstacles[0].Centre}, {Do: "goal", To: []float64{1}}, {Do: "robot"}, {Do: "robot", To: []float64{1e300, 0}},
+		{Do: "robot", To: s.show.setup.Obstacles[0].Centre}, {Do: "obstacle", To: []float64{9, 9}},
 		{Do: "obstacle", Index: -1}, {Do: "obstacle", Index: 99}, {Do: "planner", Name: "../x"}, {Do: "speed", Value: -1}, {Do: "dance"},
 		{Do: "slide", Group: settings, Name: "guess_file", Value: 1}, {Do: "slide", Group: settings, Name: "samples", Value: 1e9},
 	} {

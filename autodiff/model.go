@@ -90,7 +90,7 @@ func newModel(c RolloutConfig, context *graph.Param) (m *model, err error) {
 		half = singleCounts / 2
 	}
 	decision.Noise = decision.draw(c.Dynamics.Noise, half)
-	decision.Step, decision.Particle, decision.Memory = private(decision.Step), slices.Clone(m.particle), slices.Clone(memory)
+	decision.Step, decision.Particle, decision.Memory = decision.Clone(), slices.Clone(m.particle), slices.Clone(memory)
 	action := c.Actor.Act(decision)
 	if len(action.Control) != len(previous) || len(action.Memory) != len(memory) {
 		return nil, fmt.Errorf("the actor gives %d controls and %d values of memory, not %d and %d", len(action.Control), len(action.Memory), len(previous), len(memory))
@@ -100,25 +100,17 @@ func newModel(c RolloutConfig, context *graph.Param) (m *model, err error) {
 	if step.Control, step.Noise = action.Control, action.Noise; action.Noise == nil {
 		step.Noise = decision.Noise
 	}
-	if step.Next = c.Dynamics.Next(private(step)); len(step.Next) != len(state) {
+	if step.Next = c.Dynamics.Next(step.Clone()); len(step.Next) != len(state) {
 		return nil, fmt.Errorf("the dynamics give %d values for %d states", len(step.Next), len(state))
 	}
 	m.next, m.control, m.record = slices.Concat(step.Next, action.Control, action.Memory), action.Control, action.Record
 	if c.Cost != nil {
-		m.running, m.terminal = c.Cost.Running(private(step)), c.Cost.Terminal(private(end))
+		m.running, m.terminal = c.Cost.Running(step.Clone()), c.Cost.Terminal(end.Clone())
 	}
 	if len(m.running) != len(m.terminal) {
 		return nil, fmt.Errorf("the cost has %d running terms but %d terminal ones", len(m.running), len(m.terminal))
 	}
 	return m, nil
-}
-
-// private copies a step, so that user code may write to its vectors.
-func private(s graph.Step) graph.Step {
-	for _, v := range []*graph.Vec{&s.State, &s.Control, &s.Previous, &s.Next, &s.Noise} {
-		*v = slices.Clip(slices.Clone(*v))
-	}
-	return s
 }
 
 // fresh returns n new inputs.

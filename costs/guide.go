@@ -26,7 +26,7 @@ type Guide struct {
 	field          field
 	surveyor       *autodiff.Program
 	best           Route
-	goal           [2]float64 // of that
+	goal           [2]float64 // that the best route leads to
 	resurvey       resurvey
 	rows           [4][]float64 // of the surveyor: x and y, then the distance and the slowness
 }

@@ -27,8 +27,7 @@ func (r relief) survey(shapes []solid.Placed, reach float64) error {
 	for _, shape := range shapes {
 		for axis := range 3 {
 			for _, sign := range []float64{-1, 1} {
-				along := r3.Vec{X: coordinates(shape.Axes[0])[axis], Y: coordinates(shape.Axes[1])[axis], Z: coordinates(shape.Axes[2])[axis]}
-				x := coordinates(shape.Apply(shape.Shape.Furthest(r3.Scale(sign, along))))[axis]
+				x := coordinates(shape.Furthest(r3.Scale(sign, solid.Shifted(r3.Vec{}).Axes[axis])))[axis]
 				low[axis], high[axis] = min(low[axis], max(x-far, -reach)), max(high[axis], min(x+far, reach))
 			}
 		}

@@ -74,13 +74,13 @@ func (s Solid) Validate() error {
 func (s Solid) axes() [3]r3.Vec {
 	q := quat.Number{Imag: s.rotation[0], Jmag: s.rotation[1], Kmag: s.rotation[2], Real: s.rotation[3]}
 	turn := r3.Rotation(quat.Scale(1/quat.Abs(q), q))
-	return [3]r3.Vec{turn.Rotate(r3.Vec{X: 1}), turn.Rotate(r3.Vec{Y: 1}), turn.Rotate(r3.Vec{Z: 1})}
+	return solid.Turned(turn).Axes
 }
 
 // Furthest returns the point of the solid that is furthest along a direction. Pictures trace outlines with it.
 func (s Solid) Furthest(direction [3]float64) [3]float64 {
 	d, p := r3.Vec{X: direction[0], Y: direction[1], Z: direction[2]}, s.Placed()
-	return coordinates(p.Apply(p.Shape.Furthest(r3.Vec{X: r3.Dot(d, p.Axes[0]), Y: r3.Dot(d, p.Axes[1]), Z: r3.Dot(d, p.Axes[2])})))
+	return coordinates(p.Furthest(d))
 }
 
 const solidColumns = 17

@@ -17,8 +17,17 @@ type Step struct {
 	Next     Vec // the state after this step; only in a running cost
 	Noise    Vec // standard normal values, fresh at each step; nil in a terminal cost
 
-	// Stretch is the share by which a planner has lengthened every step. It is 0 unless the duration is free.
+	// Stretch is the share by which this step is longer than Dt. It is 0 unless the duration is free, or a search or an
+	// estimator takes steps of its own length.
 	Stretch Expr
+}
+
+// Clone copies the step's vectors, so that the code which is given it may write to them.
+func (s Step) Clone() Step {
+	for _, v := range []*Vec{&s.State, &s.Control, &s.Previous, &s.Next, &s.Noise} {
+		*v = slices.Clip(slices.Clone(*v))
+	}
+	return s
 }
 
 // Seconds returns how long a step of dt seconds lasts, with its Stretch.

@@ -12,6 +12,19 @@ func ConstMat(rows [][]float64) Mat {
 	return m
 }
 
+// Symmetric builds a matrix from its upper triangle.
+func Symmetric(n int, entry func(i, j int) Expr) Mat {
+	m := make(Mat, n)
+	for i := range m {
+		m[i] = make(Vec, n)
+		for j := range i + 1 {
+			m[i][j] = entry(j, i)
+			m[j][i] = m[i][j]
+		}
+	}
+	return m
+}
+
 // MulVec returns m·v.
 func (m Mat) MulVec(v Vec) Vec { return generate(len(m), func(i int) Expr { return m[i].Dot(v) }) }
 

@@ -45,12 +45,6 @@ func stepInputs(s graph.Step) graph.Vec {
 	return slices.Concat(graph.Vec{s.Time, s.Stretch}, s.Previous, s.State, s.Control, s.Next)
 }
 
-// private copies a step, so that user code may write to its vectors.
-func private(s graph.Step) graph.Step {
-	s.State, s.Previous, s.Control, s.Next = slices.Clone(s.State), slices.Clone(s.Previous), slices.Clone(s.Control), slices.Clone(s.Next)
-	return s
-}
-
 // catch turns a panic in a user's function, such as a wrong index, into an error.
 func (p Problem) catch(err *error) {
 	if cause := recover(); cause != nil {
@@ -69,7 +63,7 @@ func (p Problem) constraintRows() (rows constraintRows, err error) {
 			if part(c) == nil {
 				continue
 			}
-			for _, value := range part(c)(private(s)) {
+			for _, value := range part(c)(s.Clone()) {
 				if value.Err() != nil {
 					value = graph.Errorf("constraint %q: %w", c.Name, value.Err())
 				}
@@ -126,11 +120,11 @@ type penalisedCost struct {
 }
 
 func (c penalisedCost) Running(s graph.Step) graph.Vec {
-	return append(c.Cost.Running(private(s)), c.penalty(s.Apply(c.rows.running, stepInputs(s)), c.rows.of))
+	return append(c.Cost.Running(s.Clone()), c.penalty(s.Apply(c.rows.running, stepInputs(s)), c.rows.of))
 }
 
 func (c penalisedCost) Terminal(s graph.Step) graph.Vec {
-	return append(c.Cost.Terminal(private(s)), c.penalty(s.Apply(c.rows.terminal, stepInputs(s)), c.rows.of[len(c.rows.steered):]))
+	return append(c.Cost.Terminal(s.Clone()), c.penalty(s.Apply(c.rows.terminal, stepInputs(s)), c.rows.of[len(c.rows.steered):]))
 }
 
 // penalty starts a little inside an inequality's bound, since a planner that samples cannot keep exactly to it.

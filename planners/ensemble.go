@@ -12,7 +12,8 @@ import (
 )
 
 // Ensemble is what is known of an uncertain parameter: a set of equally likely values. A planner rolls each
-// sample out with every one of them, and takes the mean cost. The trajectories of a plan use the parameter's own value.
+// sample out with every one of them, and takes the mean cost, or with [Problem.Risk], that of the worst.
+// The trajectories of a plan use the parameter's own value.
 type Ensemble struct {
 	Param *graph.Param
 

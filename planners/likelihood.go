@@ -27,7 +27,7 @@ func (f LikelihoodFunc) Prepare(int) (LikelihoodFunc, error) {
 	return f, nil
 }
 
-// defaultShare is that of the samples which count, by default.
+// defaultShare is the default of EU.EffectiveSamples and PLC.EliteFraction.
 const defaultShare = 0.05
 
 // EU is the exponentiated utility exp(−Alpha·cost). A large Alpha seeks risk: it attends to the best samples.

@@ -70,7 +70,7 @@ func (p Problem) transcribe(rows constraintRows, horizon int, duration [2]float6
 		step.Time, end.Time = step.Time.Add(g.Param(clock)[0]), end.Time.Add(g.Param(clock)[0])
 	}
 	step.Control, step.Noise = g.Inputs("u", d.Controls), make(graph.Vec, d.Noise)
-	if step.Next = d.Next(private(step)); len(step.Next) != d.States {
+	if step.Next = d.Next(step.Clone()); len(step.Next) != d.States {
 		return nil, fmt.Errorf("the dynamics give %d values for %d states", len(step.Next), d.States)
 	}
 	running := g.Apply(rows.running, stepInputs(step))
@@ -82,13 +82,13 @@ func (p Problem) transcribe(rows constraintRows, horizon int, duration [2]float6
 
 	known := slices.Concat(end.Previous, end.State, stretch)
 	inputs := slices.Concat(graph.Vec{index}, known, step.Control)
-	if m.Step, err = g.Function(inputs, slices.Concat(step.Next, stretch, graph.Vec{p.Cost.Running(private(step)).Sum()}, running)); err != nil {
+	if m.Step, err = g.Function(inputs, slices.Concat(step.Next, stretch, graph.Vec{p.Cost.Running(step.Clone()).Sum()}, running)); err != nil {
 		return nil, err
 	}
 	if m.Free != nil && !slices.Contains(reading(m.Step, len(known), len(known)+1)[:d.States], true) {
 		return nil, errors.New("the duration cannot be free, since the dynamics do not take their time step from graph.Step.Seconds")
 	}
-	if m.End, err = g.Function(known, append(graph.Vec{p.Cost.Terminal(private(end)).Sum()}, g.Apply(rows.terminal, stepInputs(end))...)); err != nil {
+	if m.End, err = g.Function(known, append(graph.Vec{p.Cost.Terminal(end.Clone()).Sum()}, g.Apply(rows.terminal, stepInputs(end))...)); err != nil {
 		return nil, err
 	}
 	m.Clamp, err = g.Function(inputs, p.clamped(step.Control, step))

@@ -47,7 +47,7 @@ func All(scene scenarios.Scene, r *scenarios.Result) ([]*Figure, error) {
 }
 
 // Write puts every figure of a result in a folder, in each of some formats, and returns the names of the files.
-// An episode, or a plan with an arm, shapes or moving obstacles, also gets an animation.
+// An episode also gets an animation, as does a plan in space, or one with outlines or moving obstacles.
 func Write(folder *scenarios.Folder, scene scenarios.Scene, r *scenarios.Result, formats ...string) (files []string, err error) {
 	figures, err := All(scene, r)
 	for _, figure := range figures {

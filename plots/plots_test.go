@@ -9,15 +9,17 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/plotter"
 
 	"github.com/steinmpc/steinmpc/autodiff"
 	"github.com/steinmpc/steinmpc/costs"
 	"github.com/steinmpc/steinmpc/planners"
 	"github.com/steinmpc/steinmpc/scenarios"
-	"gonum.org/v1/plot"
-	"gonum.org/v1/plot/plotter"
 )
 
 func must[T any](value T, err error) T {
@@ -130,5 +132,26 @@ func TestAPlanOfOnesOwnHasFiguresAFilmAndAFile(t *testing.T) {
 	}
 	if _, err := Frames(scene, result); err == nil {
 		t.Error("a plan was drawn as an episode")
+	}
+}
+
+func TestATreeIsDrawnInItsOwnColoursOnTheFloor(t *testing.T) {
+	figures := figuresOf(t, scenarios.MPPI, "quadruped", "steps=2", "planner={samples: 4, warmup: 0, horizon: 4}")
+	for _, name := range []string{"frames", "poses", "views"} {
+		picture := must(png.Decode(bytes.NewReader(figures[slices.IndexFunc(figures, func(f *Figure) bool { return f.Name == name })].PNG())))
+		var head, shadow int
+		for y := range picture.Bounds().Dy() {
+			for x := range picture.Bounds().Dx() {
+				switch c := color.NRGBAModel.Convert(picture.At(x, y)).(color.NRGBA); {
+				case c.R > c.G && c.G > c.B+60 && c.B > 20 && c.B < 55:
+					head++
+				case c == color.NRGBA{200, 200, 200, 255}:
+					shadow++
+				}
+			}
+		}
+		if head < 100 || shadow < 500 {
+			t.Errorf("%s has %d pixels of the head, and %d of the shadow", name, head, shadow)
+		}
 	}
 }

@@ -27,7 +27,7 @@ type stage struct {
 	tip          *autodiff.Program // for an arm
 	parts        []rigid.Part      // for a tree
 	view         extent
-	below, above []plot.Plotter // the trajectories
+	below, above []plot.Plotter // drawn under and over the trajectories
 	pictures     []image.Image  // of those below: the shading and the map
 	legend       []key
 }

@@ -73,6 +73,7 @@ func Merge(folders ...string) (*Table, error) { return bench.Merge(folders...) }
 
 // Tuner searches a planner's continuous settings with CMA-ES, for more successes and then a lower cost.
 // It leaves the horizon and the numbers of rollouts alone, so the tuned planner takes as long as before.
+// An arm's shortcut is the exception, since its only knob is the number of searches.
 type Tuner struct {
 	// Progress, if set, is told how many trials are done.
 	Progress func(done, total int)

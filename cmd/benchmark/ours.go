@@ -73,8 +73,7 @@ func (w workload) rollouts(particles, horizon int, gradient bool) func() (float6
 			}
 			times = append(times, time.Since(began).Seconds()*1e3)
 		}
-		slices.Sort(times)
-		return times[len(times)/2], err
+		return median(times), err
 	}
 }
 

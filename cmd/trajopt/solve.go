@@ -16,6 +16,7 @@ import (
 	"github.com/steinmpc/steinmpc/planners"
 	"github.com/steinmpc/steinmpc/plots"
 	"github.com/steinmpc/steinmpc/scenarios"
+	"github.com/steinmpc/steinmpc/scenarios/methods"
 )
 
 func planCommand() *cobra.Command {
@@ -78,7 +79,7 @@ func (f *flags) controller(nameOrPath string) (*scenarios.Scenario, *scenarios.T
 	task, err := f.task(scenario, cmp.Or(f.planner, scenario.Controller()))
 	if err == nil && task.OpenLoop() {
 		_, err = scenario.Task(scenarios.SVMPC, f.options) // If no controller would do, that is the thing to say.
-		err = cmp.Or(err, error(&scenarios.InputError{Cause: errors.New("svtrajopt is no controller: use trajopt plan, or give --planner svmpc-newton, svmpc, svmpc-nonparametric, mppi or cem")}))
+		err = cmp.Or(err, error(&scenarios.InputError{Cause: errors.New("svtrajopt is no controller: use trajopt plan, or give --planner one of " + strings.Join(methods.Controllers(), ", "))}))
 	}
 	return scenario, task, err
 }

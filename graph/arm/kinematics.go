@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/steinmpc/steinmpc/graph"
+	"github.com/steinmpc/steinmpc/graph/rigid"
 	"github.com/steinmpc/steinmpc/graph/solid"
 )
 
@@ -33,7 +34,7 @@ func (m motion) joint(q graph.Vec) Frame {
 	if m.prismatic {
 		joint.Position = constants(m.axis).Scale(amount)
 	} else {
-		joint.Rotation = rotationAbout(constants(m.axis), amount)
+		joint.Rotation = rigid.RotationAbout(constants(m.axis), amount)
 	}
 	return joint
 }

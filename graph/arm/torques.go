@@ -44,7 +44,7 @@ func (a *Arm) HasMass() bool {
 // under a gravity that is given in the root's frame. It is the recursive Newton-Euler method, and leaves out friction.
 func (a *Arm) Torques(q, velocities, accelerations graph.Vec, gravity [3]float64) graph.Vec {
 	q, velocities, accelerations = a.forEachJoint(q), a.forEachJoint(velocities), a.forEachJoint(accelerations)
-	model := rigid.Model{Gravity: r3.Vec{X: gravity[0], Y: gravity[1], Z: gravity[2]}}
+	model := rigid.Model{Gravity: vec(gravity)}
 	var positions, rates, changes graph.Vec // of each body's own joint, which may mimic another
 	for _, b := range a.Bodies[1:] {
 		joint := rigid.Joint{Axis: b.axis}

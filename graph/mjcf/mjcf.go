@@ -68,17 +68,17 @@ func Read(path string, read func(path string) ([]byte, error)) (*Robot, error) {
 		}
 	}
 	if r.refused != nil {
-		return nil, fmt.Errorf("%w %s", ErrUnsupported, abridged(r.refused, "; "))
+		return nil, fmt.Errorf("%w %s", ErrUnsupported, abridged(r.refused))
 	}
 	return &r.Robot, nil
 }
 
-func abridged(list []string, between string) string {
+func abridged(list []string) string {
 	const most = 5
 	if len(list) > most {
 		list = append(list[:most:most], fmt.Sprintf("and %d more", len(list)-most))
 	}
-	return strings.Join(list, between)
+	return strings.Join(list, "; ")
 }
 
 func (r *reader) failf(e *element, format string, args ...any) {

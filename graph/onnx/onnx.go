@@ -42,7 +42,6 @@ type Network struct {
 // node is one use of an operator.
 type node struct {
 	operator        string
-	opset           int
 	inputs, outputs []string
 	numbers         map[string][]float64 // its attributes, by kind
 	texts           map[string]string
@@ -191,7 +190,7 @@ func (r *reader) readNodes(n *Network, model message, nodes []message) error {
 		return fmt.Errorf("it has operators that are not read: %s", strings.Join(names[:min(len(names), 10)], ", "))
 	}
 	for _, m := range nodes {
-		each, err := r.node(m, opset)
+		each, err := r.node(m)
 		if err != nil {
 			return err
 		}
@@ -204,8 +203,8 @@ func (r *reader) readNodes(n *Network, model message, nodes []message) error {
 	return nil
 }
 
-func (r *reader) node(m message, opset int) (n *node, err error) {
-	n = &node{operator: m.text(nodeOperator), opset: opset, inputs: m.texts(nodeInputs), outputs: m.texts(nodeOutputs), numbers: map[string][]float64{}, texts: map[string]string{}}
+func (r *reader) node(m message) (n *node, err error) {
+	n = &node{operator: m.text(nodeOperator), inputs: m.texts(nodeInputs), outputs: m.texts(nodeOutputs), numbers: map[string][]float64{}, texts: map[string]string{}}
 	for _, a := range m.children(nodeAttributes) {
 		name, numbers := a.text(attributeName), []float64{}
 		for _, data := range slices.Concat(a.fields[attributeFloat], a.fields[attributeFloats]) {

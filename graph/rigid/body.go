@@ -152,7 +152,7 @@ func (p *posture) dampedAway(accelerations graph.Vec, damping []load) graph.Vec 
 	}
 	l := p.inertias()
 	for k, j := range p.joints {
-		inertia := symmetric(len(p.axes[k]), func(a, b int) graph.Expr { return damping[k].inertia[a][b].Mul(p.Timestep) })
+		inertia := graph.Symmetric(len(p.axes[k]), func(a, b int) graph.Expr { return damping[k].inertia[a][b].Mul(p.Timestep) })
 		l.joints[k] = l.joints[k].plus(load{inertia, inertia.MulVec(j.velocitiesIn(accelerations))})
 	}
 	return p.solve(l)

@@ -113,7 +113,7 @@ func (t touch) load(change graph.Vec) load {
 	partners[0] = partners[0].Add(n.wrench.Scale(total))
 	l := noLoad(6)
 	for k, d := range directions {
-		l = l.plus(load{symmetric(6, func(i, j int) graph.Expr { return d.wrench[i].Mul(partners[k][j]) }), partners[k].Scale(d.wanted)})
+		l = l.plus(load{graph.Symmetric(6, func(i, j int) graph.Expr { return d.wrench[i].Mul(partners[k][j]) }), partners[k].Scale(d.wanted)})
 	}
 	return l
 }

@@ -96,7 +96,7 @@ func (p *posture) apply(j joint, at placement) placement {
 		turn = normalised(q)
 		rotation = rotationOf(turn)
 	case Hinge:
-		turn, rotation = append(graph.Vec{graph.Cos(amount.Mul(0.5))}, axis.Scale(graph.Sin(amount.Mul(0.5)))...), rotationAbout(axis, amount)
+		turn, rotation = append(graph.Vec{graph.Cos(amount.Mul(0.5))}, axis.Scale(graph.Sin(amount.Mul(0.5)))...), RotationAbout(axis, amount)
 	}
 	at = placement{at.point(anchor), compose(at.quaternion, turn), at.rotation.Mul(rotation)}
 	at.position = at.point(anchor.Scale(-1))

@@ -46,7 +46,7 @@ func (p *posture) inertia(link int) graph.Mat {
 	own := graph.ConstMat([][]float64{{y.Y + z.Z, -x.Y, -x.Z}, {-x.Y, x.X + z.Z, -y.Z}, {-x.Z, -y.Z, x.X + y.Y}})
 	turned, centre := at.rotation.Mul(own), at.point(constants(c))
 	first, units := centre.Scale(mass), identity()
-	return symmetric(6, func(i, j int) graph.Expr {
+	return graph.Symmetric(6, func(i, j int) graph.Expr {
 		switch {
 		case i >= 3:
 			return units[i-3][j-3].Mul(mass)
@@ -55,19 +55,6 @@ func (p *posture) inertia(link int) graph.Mat {
 		}
 		return turned[i].Dot(at.rotation[j]).Add(first.Cross(units[i]).Dot(centre.Cross(units[j])))
 	})
-}
-
-// symmetric builds a matrix from its upper triangle.
-func symmetric(n int, entry func(i, j int) graph.Expr) graph.Mat {
-	m := make(graph.Mat, n)
-	for i := range m {
-		m[i] = make(graph.Vec, n)
-		for j := range i + 1 {
-			m[i][j] = entry(j, i)
-			m[j][i] = m[i][j]
-		}
-	}
-	return m
 }
 
 // wrenches returns what each link needs for some accelerations of the joints. An upward acceleration of the world stands for gravity.

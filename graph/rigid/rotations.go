@@ -71,8 +71,8 @@ func constants(v r3.Vec) graph.Vec {
 
 func identity() graph.Mat { return Offset{}.rotation() }
 
-// rotationAbout is Rodrigues' formula for a unit axis.
-func rotationAbout(axis graph.Vec, angle graph.Expr) graph.Mat {
+// RotationAbout is Rodrigues' formula for a unit axis.
+func RotationAbout(axis graph.Vec, angle graph.Expr) graph.Mat {
 	columns := identity()
 	for i, unit := range columns {
 		along := axis.Scale(axis[i])

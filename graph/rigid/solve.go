@@ -16,7 +16,7 @@ type load struct {
 func noLoad(n int) load { return diagonalLoad(graph.Const(0), make(graph.Vec, n)) }
 
 func diagonalLoad(inertia graph.Expr, force graph.Vec) load {
-	return load{symmetric(len(force), func(i, j int) graph.Expr {
+	return load{graph.Symmetric(len(force), func(i, j int) graph.Expr {
 		if i == j {
 			return inertia
 		}
@@ -27,11 +27,11 @@ func diagonalLoad(inertia graph.Expr, force graph.Vec) load {
 // along returns the load of an inertia and a force that act in one direction.
 func along(direction graph.Vec, inertia, force graph.Expr) load {
 	scaled := direction.Scale(inertia)
-	return load{symmetric(len(direction), func(i, j int) graph.Expr { return scaled[i].Mul(direction[j]) }), direction.Scale(force)}
+	return load{graph.Symmetric(len(direction), func(i, j int) graph.Expr { return scaled[i].Mul(direction[j]) }), direction.Scale(force)}
 }
 
 func (l load) plus(other load) load {
-	return load{symmetric(len(l.force), func(i, j int) graph.Expr { return l.inertia[i][j].Add(other.inertia[i][j]) }), l.force.Add(other.force)}
+	return load{graph.Symmetric(len(l.force), func(i, j int) graph.Expr { return l.inertia[i][j].Add(other.inertia[i][j]) }), l.force.Add(other.force)}
 }
 
 // loads has one for each link, and one for each joint.
@@ -81,7 +81,7 @@ func release(beyond, own load, axes graph.Mat) (felt load, laws graph.Mat) {
 		}
 		laws = append(laws, law)
 	}
-	felt.inertia = symmetric(6, func(i, j int) graph.Expr { return rows[n+i][j-i] })
+	felt.inertia = graph.Symmetric(6, func(i, j int) graph.Expr { return rows[n+i][j-i] })
 	for _, row := range rows[n:] {
 		felt.force = append(felt.force, row[len(row)-1])
 	}

@@ -137,12 +137,17 @@ func (s *Shape) Furthest(direction r3.Vec) r3.Vec {
 // length is quicker than r3.Norm, which guards against overflow.
 func length(v r3.Vec) float64 { return math.Sqrt(r3.Dot(v, v)) }
 
+// Furthest is [Shape.Furthest] in the frame of the shape's parent.
+func (p *Placed) Furthest(direction r3.Vec) r3.Vec {
+	return p.Apply(p.Shape.Furthest(p.unrotate(direction)))
+}
+
 // Silhouette traces the convex outline of the shape, as seen along two axes of its parent.
 func (p *Placed) Silhouette(x, y r3.Vec) (corners [][2]float64) {
 	const count = 16
 	for i := range count {
 		sin, cos := math.Sincos(2*math.Pi*float64(i)/count + 0.01) // Never quite along an edge.
-		furthest := p.Apply(p.Shape.Furthest(p.unrotate(r3.Add(r3.Scale(cos, x), r3.Scale(sin, y)))))
+		furthest := p.Furthest(r3.Add(r3.Scale(cos, x), r3.Scale(sin, y)))
 		corners = append(corners, [2]float64{r3.Dot(furthest, x), r3.Dot(furthest, y)})
 	}
 	return corners

@@ -29,8 +29,7 @@ func NewIK(miss func(g *graph.Graph, q graph.Vec) graph.Vec, units []float64) (*
 	if err != nil {
 		return nil, err
 	}
-	samples := func(values int) [][]float64 { return slices.Collect(slices.Chunk(make([]float64, values*(n+1)), n+1)) }
-	ik := &IK{units: units, postures: samples(n), misses: samples(len(f.Outputs))}
+	ik := &IK{units: units, postures: rows(n, n+1), misses: rows(len(f.Outputs), n+1)}
 	ik.program, err = autodiff.Compile(f, autodiff.Options{Workers: 1})
 	return ik, err
 }

@@ -103,8 +103,7 @@ func newMotions(system System, count int, options autodiff.Options) (*motions, e
 	if err != nil {
 		return nil, err
 	}
-	columns := func(n int) [][]float64 { return slices.Collect(slices.Chunk(make([]float64, n*count), count)) }
-	m := &motions{in: columns(f.Inputs), out: columns(len(f.Outputs))}
+	m := &motions{in: rows(f.Inputs, count), out: rows(len(f.Outputs), count)}
 	set, got := m.in[d.States+d.Controls:], m.out[d.States:]
 	m.from, m.controls, m.direction, m.cells, m.due = m.in[:d.States], m.in[d.States:][:d.Controls], set[0], set[1], set[2]
 	m.to, m.seconds, m.cost, m.estimate, m.arrived = m.out[:d.States], got[0], got[1], got[2], got[3]

@@ -25,7 +25,7 @@ func BenchmarkNearest(b *testing.B) {
 		b.Run(fmt.Sprint("scan/", size), func(b *testing.B) {
 			for b.Loop() {
 				t := &tree{dims: dims}
-				grow(func(to []float64) []float64 { i, _ := t.nearest(to); return t.point(i) }, func(p []float64) { t.add(p, -1) })
+				grow(func(to []float64) []float64 { return t.point(t.nearest(to)) }, func(p []float64) { t.add(p, -1) })
 			}
 		})
 		b.Run(fmt.Sprint("kdtree/", size), func(b *testing.B) {

@@ -29,7 +29,7 @@ type Space struct {
 	Budget int
 
 	forward, backward *tree
-	roots             int // of the second
+	roots             int // how many goals the backward tree has
 }
 
 func (s *Space) free(from, to []float64) float64 {
@@ -66,7 +66,7 @@ func (s *Space) draw(target []float64, t *tree, anywhere bool, rng *rand.Rand) (
 		for k, limits := range s.Limits {
 			target[k] = limits[0] + rng.Float64()*(limits[1]-limits[0])
 		}
-		from, _ = t.nearest(target)
+		from = t.nearest(target)
 		return from
 	}
 	if s.Region == nil {
@@ -119,7 +119,7 @@ func (s *Space) Path(start []float64, goals [][]float64, rng *rand.Rand) [][]flo
 		if tip < 0 {
 			continue
 		}
-		near, _ := b.nearest(a.point(tip))
+		near := b.nearest(a.point(tip))
 		if other, arrived := s.grow(b, near, a.point(tip), diagonal, 4*least); arrived {
 			if a == backward {
 				tip, other = other, tip

@@ -50,7 +50,7 @@ func (t *tree) add(point []float64, parent int) int {
 }
 
 // nearest looks at every point. Up to 5,000 points in seven dimensions that is quicker than a k-d tree: see BenchmarkNearest.
-func (t *tree) nearest(to []float64) (nearest int, distance float64) {
+func (t *tree) nearest(to []float64) (nearest int) {
 	least := math.Inf(1)
 	for i := range t.parents {
 		var sum float64
@@ -61,7 +61,7 @@ func (t *tree) nearest(to []float64) (nearest int, distance float64) {
 			nearest, least = i, sum
 		}
 	}
-	return nearest, math.Sqrt(least)
+	return nearest
 }
 
 func (t *tree) pathFrom(i int) (path [][]float64) {

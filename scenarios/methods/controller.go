@@ -65,7 +65,7 @@ func (s *Settings) resolveSampler(f Facts) (rollouts int, err error) {
 	if f.Body != nil {
 		return f.Body.Rollouts / bodyIterations, s.resolveBody(f)
 	}
-	if f.Slow {
+	if f.Slow { // A simulator of the caller's own, which is no MJCF file.
 		return 128, s.resolveController(f, 1)
 	}
 	return s.shared(512, f), s.resolveController(f, 2)

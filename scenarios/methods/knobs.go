@@ -9,7 +9,7 @@ import (
 // Knob changes one continuous setting, as if multiplying it by a factor.
 type Knob func(s *Settings, factor float64)
 
-// Knobs lists what a tuner may turn in settings that are resolved. None changes how long the planner takes.
+// Knobs lists what a tuner may turn in settings that are resolved. None but that of an arm's shortcut changes how long the planner takes.
 // The margin is among them only if it applies to obstacles in the plane.
 func (s Settings) Knobs(inPlane bool) []Knob {
 	if s.Check() != nil || s.Avoidance == nil || s.CrashCost == nil {

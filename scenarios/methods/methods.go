@@ -58,6 +58,11 @@ func Names() (names []string) {
 	return names
 }
 
+// Controllers lists those that are no plan.
+func Controllers() []string {
+	return slices.DeleteFunc(Names(), func(name string) bool { return Settings{Name: name}.OpenLoop() })
+}
+
 func (s Settings) method() method {
 	methods := all()
 	if i := slices.IndexFunc(methods, func(m method) bool { return m.name == s.Name }); i >= 0 {

@@ -108,15 +108,11 @@ func (g *armGuard) backOut(command, state []float64) {
 
 // isResting begins once the course has ended well inside the goal's tolerances. A noisy reading does not end it at once.
 func (g *armGuard) isResting(state []float64, status Status) bool {
-	const inside, patience = 0.6, 5
+	const inside = 0.6
 	switch {
 	case !g.rests:
-	case g.away >= 0 && status == Reached:
-		g.away = 0
 	case g.away >= 0:
-		if g.away++; g.away > patience || g.goal.beyond(state) > g.goal.Tolerance/2 {
-			g.away = -1
-		}
+		g.away = g.goal.stepsAway(g.away, state, status)
 	case status == Reached && g.armPilot.hasEnded():
 		clear(g.aim)
 		g.approach(g.aim, g.aim, g.ahead.state, g.command, g.earlier)

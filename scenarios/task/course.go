@@ -75,7 +75,7 @@ func (c *course) row(s graph.Step, later int) (row graph.Vec, found graph.Expr) 
 // found is 1 while there is a course.
 func (c *course) found(s graph.Step) graph.Expr { return s.Param(c.frame)[1].GreaterEq(0) }
 
-func (c *course) clear() { _ = c.frame.Set(0, -1) } // Those fit.
+func (c *course) clear() { _ = c.frame.Set(0, -1) } // Set fails only on a wrong number of values.
 
 // off is about how many seconds a step's state is from where the course is at its time. With no course, it is from the goal.
 func (c *course) off(s graph.Step) graph.Expr {

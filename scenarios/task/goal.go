@@ -13,10 +13,10 @@ import (
 type goal struct {
 	Goal
 	quantities []robots.Quantity // that the target gives values for
-	states     []int             // the index of each, unless they are an arm's tip
+	states     []int             // the index of each, unless they are a tip
 	periodic   []bool            // for each
 	target     *graph.Param      // nil if there is only a condition
-	tip        *tipGoal          // nil unless the target is for an arm's tip
+	tip        *tipGoal          // nil unless the target is for a tip
 
 	path     *path    // nil if there is none
 	whole    *path    // as it was given, before the robot joined it

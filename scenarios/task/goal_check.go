@@ -120,13 +120,17 @@ func (g *goal) offCentre(step graph.Step) (sum graph.Expr) {
 		return sum
 	}
 	for k, miss := range g.miss(step) {
-		tolerance := g.Tolerance
-		if g.periodic[k] {
-			tolerance = cmp.Or(g.AngleTolerance, tolerance)
-		}
-		sum = sum.Add(miss.Mul(1 / tolerance).Square())
+		sum = sum.Add(miss.Mul(1 / g.toleranceOf(k)).Square())
 	}
 	return sum
+}
+
+// toleranceOf is that of one of the target's quantities.
+func (g *goal) toleranceOf(k int) float64 {
+	if g.periodic[k] {
+		return cmp.Or(g.AngleTolerance, g.Tolerance)
+	}
+	return g.Tolerance
 }
 
 // outside has the sign of |miss| − radius, and grows like it, but has no kink at the centre. A tiny ball is

@@ -199,7 +199,7 @@ func (h *helm) guide(ctx context.Context) (barred bool, err error) {
 	if p, ok := h.space.(*plane); ok && h.steps%every == 0 && p.freezeDawdlers(h.now(), h.length) {
 		h.worldChanged()
 	}
-	if h.navigates() && h.traffic() != nil { // A live plane has that too.
+	if h.navigates() && h.traffic() != nil { // Only a plane that has traffic can change, and a live one always has it.
 		if err := h.navigator.work(h.ahead.state); err != nil {
 			return false, err
 		}

@@ -70,7 +70,7 @@ func (t *Task) ignoredKeys() []string {
 	all.add(!open && spec.World.Crash != "end" && !t.objective.hasHazards(), "world.crash", noHazards)
 	all.add(spec.World.Collision != "swept" && !s.space.solid(), "world.collision", "with no obstacles")
 	_, inPlane := s.space.(*plane)
-	all.add(spec.Robot.Radius != 0 && !inPlane && !spec.Robot.HasTip(), "robot.radius", "unless the robot is in the plane")
+	all.add(spec.Robot.Radius != 0 && !inPlane && !spec.Robot.HasTip(), "robot.radius", "unless the robot is in the plane, or has a tip")
 	all.add(spec.Robot.Angles != nil && (!s.goal.hasTarget() || s.goal.tip != nil), "robot.angles", "unless the goal has a position or a state")
 	if g := s.goal; g != nil {
 		all.add(open && *g.Stop != (g.Hold == 0), "goal.stop", inPlan)
@@ -95,7 +95,6 @@ func (all *ignored) addSettings(t *Task) {
 	certain := !p.OpenLoop() && !s.robot.hasOutcomes(p)
 	all.add(certain && p.IsCautious(), "planner.risk", noOutcomes)
 	all.add(certain && p.Members > 1, "planner.members", noOutcomes)
-	weighs := func(weight *float64) bool { return weight != nil && *weight > 0 }
 	all.add(p.Penalty != 0 && p.TakesNewtonSteps(), "planner.penalty", planner)
 	all.add(p.Penalty != 0 && !p.TakesNewtonSteps() && t.objective.constraints == nil, "planner.penalty", "with no constraints")
 	all.add(weighs(p.Avoidance) && !t.objective.hasHazards(), "planner.avoidance", noHazards)

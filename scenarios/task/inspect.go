@@ -44,7 +44,7 @@ func inputsRead(f *graph.Function) []bool {
 	return read
 }
 
-// hasGradients reports whether the dynamics do.
+// hasGradients reports whether the dynamics can be differentiated: they call no Go function.
 func (s *stage) hasGradients() bool {
 	sketch := *s // The time step may not be known yet, and does not matter here.
 	sketch.dt = 1

@@ -60,7 +60,7 @@ func (n *navigator) reaim() {
 	}
 }
 
-// moveGoal does likewise for a new goal. If the last survey found no way between the two goals, it surveys at once,
+// moveGoal makes the guide catch up with a new goal. If the last survey found no way between the two goals, it surveys at once,
 // so that it can refuse one that cannot be reached.
 func (n *navigator) moveGoal(state []float64, undo *undoList) error {
 	if n.guide == nil {
@@ -130,7 +130,7 @@ func (n *navigator) togo(g *graph.Graph, point graph.Vec) graph.Expr {
 
 // goalMayBeTight reports whether the goal is within the margin of something solid, or may be later.
 func (n *navigator) goalMayBeTight() bool {
-	goal := [2]float64(n.target.Values())
+	goal := n.goal()
 	return n.plane.live || n.plane.solids.Collides(goal, goal, n.plane.radius+n.margin)
 }
 

@@ -37,7 +37,7 @@ func newObjective(spec *Spec, s *stage, sizes scales) (o *objective, err error) 
 		o.onCourse = s.course.asked || s.goal.path != nil
 	}
 	if p := spec.Planner; s.drives != nil && o.guidance == coursed && !o.onCourse {
-		o.guided = p.Guidance == nil && p.Name == methods.NewtonMPC || p.Guidance != nil && *p.Guidance > 0
+		o.guided = p.Guidance == nil && p.Name == methods.NewtonMPC || weighs(p.Guidance)
 		if o.onCourse = o.guided; !o.guided || s.readsTarget(o.cost) {
 			o.guidance = mixed
 		}

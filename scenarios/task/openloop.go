@@ -80,7 +80,7 @@ func (o *openLoop) planArm(ctx context.Context, r *result.Result, guesses []plan
 			return plan, err
 		}
 		if o.careful == nil {
-			if o.careful, err = o.newPlanner(o.judge.drives.effortConstraint()); err != nil { // It is too large.
+			if o.careful, err = o.newPlanner(o.judge.drives.effortConstraint()); err != nil { // With those limits it is too large to compile, so the plan stands.
 				return plan, nil
 			}
 		}
@@ -137,7 +137,7 @@ func (o *openLoop) solve(ctx context.Context, r *result.Result, progress func(do
 	} else {
 		plan, err = o.plan(ctx, r, o.planner, guesses)
 	}
-	if stuck := plan == nil || !plan.Particles[plan.Best].Feasible; stuck && o.seeds.canDrive() && ctx.Err() == nil {
+	if stuck := plan == nil || !isSolved(plan); stuck && o.seeds.canDrive() && ctx.Err() == nil {
 		began = time.Now()
 		drives, driveErr := o.seeds.drives(ctx, r.Seed)
 		seeding += time.Since(began)
@@ -148,7 +148,7 @@ func (o *openLoop) solve(ctx context.Context, r *result.Result, progress func(do
 	if plan == nil || o.historian.err != nil {
 		return explain(cmp.Or(o.historian.err, err), o.judge.dt)
 	}
-	if least := plan.Particles[plan.Best].Cost; least < -1e100 {
+	if least := bestOf(plan).Cost; least < -1e100 {
 		return input.Errorf("cost", "it has no least value: a plan took it to %.3g; limit the controls, or check its signs", least)
 	}
 	recordTimes(&r.Timing, o.times, o.seeds.searchTime+seeding+time.Since(o.resumed))

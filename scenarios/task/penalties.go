@@ -72,7 +72,7 @@ func (o *objective) pullsToGoal(p methods.Settings) bool {
 	if !o.goal.hasTarget() {
 		return false
 	}
-	guided := o.onCourse || p.Guidance != nil && *p.Guidance > 0
+	guided := o.onCourse || weighs(p.Guidance)
 	if !guided && o.navigates() {
 		_, guided = o.readsGoal(o.cost)
 	}
@@ -96,11 +96,13 @@ func (o *objective) dominance(p methods.Settings, cost costScale) float64 {
 	return 3
 }
 
+func weighs(weight *float64) bool { return weight != nil && *weight > 0 }
+
 // penalties are the terms that a planner adds to the cost.
 func (o *objective) penalties(p methods.Settings) (terms costs.Sum) {
 	const nearMiss = 0.1 // of a margin. It covers the error of a distance field.
 	add := func(name string, weight *float64, value func(s graph.Step) graph.Expr) {
-		if weight != nil && *weight > 0 {
+		if weighs(weight) {
 			terms = append(terms, costs.Term{Name: name, Running: func(s graph.Step) graph.Expr { return value(s).Mul(*weight) }})
 		}
 	}

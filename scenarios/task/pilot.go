@@ -122,7 +122,7 @@ func (p *pilot) needsCourse(state []float64) bool {
 		return p.isLost(state)
 	}
 	togo, length := p.togo.at(state)[0], p.body().extent()
-	if p.stalled++; p.nearest == 0 || togo < p.nearest-length/2 || togo > p.nearest+near*length { // The last is a new way.
+	if p.stalled++; p.nearest == 0 || togo < p.nearest-length/2 || togo > p.nearest+near*length { // A jump in togo means that the guide has found another way.
 		p.nearest, p.stalled = togo, min(p.stalled, p.patience)
 	}
 	if asksMore := p.goal.formula != nil || len(p.goal.states) > 2; asksMore && togo < max(near*length, 2*p.goal.Tolerance) {

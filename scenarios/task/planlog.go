@@ -45,7 +45,7 @@ func (*planLog) count(plan *planners.Plan, r *result.Result) {
 
 // report copies a plan into a result, with the stated cost for each particle.
 func (l *planLog) report(plan *planners.Plan, r *result.Result) {
-	best := plan.Particles[plan.Best]
+	best := bestOf(plan)
 	r.States, r.Controls, r.Dt, r.Outcome = best.States, best.Controls, plan.Dt, result.Reached
 	if !best.Feasible || !l.settings.Shortcuts() { // Otherwise it has just been judged.
 		r.Outcome = l.judge.outcomeOf(best.Trajectory)

@@ -56,7 +56,7 @@ type heat struct {
 	seconds  float64 // that it is expected to last
 	duration [2]float64
 	haste    float64
-	effort   planners.TrajOptSettings // only the numbers of particles, draws and iterations
+	effort   planners.TrajOptSettings // run fills in its horizon, duration, observer, options and checks
 }
 
 func bestOf(plan *planners.Plan) planners.Particle { return plan.Particles[plan.Best] }

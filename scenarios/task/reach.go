@@ -45,7 +45,7 @@ func (q *reach) solve(ctx context.Context, r *result.Result, progress func(done,
 		}
 		particle := planners.Particle{LogPosterior: -p.dt * float64(len(controls)), Trajectory: p.follow(p.from, controls)}
 		particle.Feasible = q.judge.outcomeOf(particle.Trajectory).Succeeded()
-		if plan.Particles = append(plan.Particles, particle); particle.Feasible && !plan.Particles[plan.Best].Feasible {
+		if plan.Particles = append(plan.Particles, particle); particle.Feasible && !isSolved(plan) {
 			plan.Best = i
 		}
 	}

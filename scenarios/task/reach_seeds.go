@@ -9,6 +9,7 @@ import (
 
 	"github.com/steinmpc/steinmpc/planners"
 	"github.com/steinmpc/steinmpc/planners/search"
+	"github.com/steinmpc/steinmpc/scenarios/internal/numbers"
 	"github.com/steinmpc/steinmpc/scenarios/methods"
 )
 
@@ -70,10 +71,7 @@ func squeezed(controls [][]float64, steps int) [][]float64 {
 	if len(controls) == steps {
 		return controls
 	}
-	fewer := make([][]float64, steps)
-	for i := range fewer {
-		fewer[i] = make([]float64, len(controls[0]))
-	}
+	fewer := numbers.Matrix(steps, len(controls[0]))
 	for i := 0; i < len(controls) && steps > 2; i++ {
 		floats.Add(fewer[1+i*(steps-2)/len(controls)], controls[i])
 	}

@@ -3,16 +3,12 @@ package task
 // isResting begins once braking would end well inside the goal's tolerances, or the planner has nothing left to do there.
 // A noisy pose does not end it at once.
 func (g *guard) isResting(state []float64, status Status) bool {
-	const inside, patience = 0.6, 5
+	const inside = 0.6
 	switch {
 	case !g.rests:
 		return false
-	case g.away >= 0 && status == Reached:
-		g.away = 0
 	case g.away >= 0:
-		if g.away++; g.away > patience || g.goal.beyond(state) > g.goal.Tolerance/2 {
-			g.away = -1
-		}
+		g.away = g.goal.stepsAway(g.away, state, status)
 	case status == Reached:
 		idle := g.imagine(g.ahead, g.actuators, g.wanted, 0, nil).travel < 3*g.still
 		g.imagine(g.slowAhead, g.sluggish, g.braking, 0, nil)
@@ -21,4 +17,16 @@ func (g *guard) isResting(state []float64, status Status) bool {
 		}
 	}
 	return g.away >= 0
+}
+
+// stepsAway counts one more step for which a resting robot has been off its goal. It is −1 once the rest must end.
+func (g *goal) stepsAway(away int, state []float64, status Status) int {
+	const patience = 5
+	switch {
+	case status == Reached:
+		return 0
+	case away >= patience || g.beyond(state) > g.Tolerance/2:
+		return -1
+	}
+	return away + 1
 }

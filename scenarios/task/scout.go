@@ -1,7 +1,6 @@
 package task
 
 import (
-	"cmp"
 	"context"
 	"math"
 	"math/rand/v2"
@@ -150,11 +149,7 @@ func (r *racer) drawGoalState(spread float64, rng *rand.Rand) []float64 {
 		state[i] = low + rng.Float64()*(high-low)
 	}
 	for k, i := range r.goal.states {
-		tolerance := r.goal.Tolerance
-		if r.goal.periodic[k] {
-			tolerance = cmp.Or(r.goal.AngleTolerance, tolerance)
-		}
-		state[i] = r.goal.target.Values()[k] + spread*r.share*tolerance*(2*rng.Float64()-1)
+		state[i] = r.goal.target.Values()[k] + spread*r.share*r.goal.toleranceOf(k)*(2*rng.Float64()-1)
 	}
 	return state
 }

@@ -6,8 +6,6 @@ import (
 	"slices"
 	"strings"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/steinmpc/steinmpc/autodiff"
 	"github.com/steinmpc/steinmpc/costs"
 	"github.com/steinmpc/steinmpc/planners"
@@ -117,7 +115,6 @@ func (s *Spec) choosePlanner() {
 	if p.Name == methods.SVTrajOpt && p.Optimizer == "" && !p.StatesFirstOrder() && (!arm || asksMore) {
 		p.Optimizer = "newton"
 	}
-	weighs := func(weight *float64) bool { return weight != nil && *weight > 0 }
 	if p.Name == methods.SVTrajOpt && p.Optimizer == "" && s.canShortcut() && !p.StatesFirstOrder() && !p.WantsPrior() && p.Prior == "" && !weighs(p.Avoidance) && !weighs(p.CrashCost) {
 		p.Optimizer = "shortcut"
 	}
@@ -131,7 +128,7 @@ func (s *Spec) canShortcut() bool {
 	return arm && onlyTarget && s.Guesses == nil && p.GuessFile == "" && (p.Guess == "" || p.Guess == "search")
 }
 
-// DefaultController names the controller for a problem whose planner has no name. It takes Newton steps, unless the
+// DefaultController names the controller for a problem whose planner has no name. An MJCF file gets a sampler. Any other takes Newton steps, unless the
 // problem has contacts, noise or crashes that only sampling models, or settings that are for a sampler. Noise that is stated for
 // the inference of parameters is no such reason.
 func (s *Spec) DefaultController() string {
@@ -140,7 +137,7 @@ func (s *Spec) DefaultController() string {
 	if (simulated || articulated && body.Body == nil) && !s.Planner.DescribeSampler() { // With few rollouts, one plan did better than several.
 		return methods.MPPI
 	}
-	noisy := floats.Sum(s.Robot.ControlNoise)+floats.Sum(s.Robot.StateNoise) > 0 && len(s.Robot.Uncertain) == 0
+	noisy := isNoisy(s.Robot) && len(s.Robot.Uncertain) == 0
 	if simulated || articulated || noisy || s.World.Crash != "" && s.World.Crash != "end" || s.Planner.DescribeSampler() {
 		return methods.SVMPC
 	}
@@ -153,6 +150,5 @@ func (s *Spec) chooseController() error {
 	if err := s.Planner.Check(); err != nil || !s.Planner.OpenLoop() {
 		return err
 	}
-	controllers := slices.DeleteFunc(methods.Names(), func(name string) bool { return methods.Settings{Name: name}.OpenLoop() })
-	return &InputError{Cause: fmt.Errorf("%s is no controller: choose one of %s", s.Planner.Name, strings.Join(controllers, ", "))}
+	return &InputError{Cause: fmt.Errorf("%s is no controller: choose one of %s", s.Planner.Name, strings.Join(methods.Controllers(), ", "))}
 }

@@ -49,11 +49,11 @@ func newStage(spec *Spec, live bool) (s *stage, err error) {
 	if err := s.checkLidar(spec); err != nil {
 		return nil, err
 	}
-	if s.hasTraffic() && s.obstruction(s.start, 0) == "" && s.hits(s.start, s.start, 0, 0) {
-		return nil, input.Errorf("start", "the start touches a moving obstacle")
-	}
 	if why := s.obstruction(s.start, 0); why != "" {
 		return nil, input.Errorf("start", "the start is %s", why)
+	}
+	if s.hasTraffic() && s.hits(s.start, s.start, 0, 0) {
+		return nil, input.Errorf("start", "the start touches a moving obstacle")
 	}
 	return s, s.aim(spec)
 }
@@ -151,7 +151,7 @@ func (s *stage) positionDims() int {
 	return 0
 }
 
-// ends are the start and, unless it is an arm's, a state on the goal's target.
+// ends are the start and, if the goal has a target that is not for a tip, a state on that target.
 func (s *stage) ends() [][]float64 {
 	if !s.goal.hasTarget() || s.goal.tip != nil {
 		return [][]float64{s.start}

@@ -109,7 +109,7 @@ func buildOrSimplify(spec Spec, live bool) (*Task, error) {
 	return t, err
 }
 
-// build is [New]. If the task is live, obstacles may come later.
+// build checks and compiles a problem, with no fallback to a simpler planner. If the task is live, obstacles may come later.
 func build(spec Spec, live bool) (*Task, error) {
 	began := time.Now()
 	spec.choosePlanner()

@@ -12,6 +12,7 @@ import (
 	"github.com/steinmpc/steinmpc/scenarios/internal/input"
 	"github.com/steinmpc/steinmpc/scenarios/internal/numbers"
 	"github.com/steinmpc/steinmpc/scenarios/methods"
+	"github.com/steinmpc/steinmpc/scenarios/robots"
 )
 
 // loadParameters makes a graph's parameter of each that is stated, unless the model has brought its own.
@@ -90,8 +91,7 @@ func (r *robot) trueValue(name string, time float64) float64 {
 
 // hasOutcomes reports whether a controller's rollouts of one sample can differ.
 func (r *robot) hasOutcomes(p methods.Settings) bool {
-	noisy := floats.Sum(r.ControlNoise)+floats.Sum(r.StateNoise) > 0
-	return !p.OpenLoop() && (len(r.Uncertain) > 0 || noisy && p.Name != methods.NewtonMPC)
+	return !p.OpenLoop() && (len(r.Uncertain) > 0 || isNoisy(r.Robot) && p.Name != methods.NewtonMPC)
 }
 
 // members is how many outcomes a controller weighs for each sample, by default.
@@ -120,3 +120,5 @@ func (t *Task) uncertaintyWarnings() (warnings []string) {
 	}
 	return warnings
 }
+
+func isNoisy(r robots.Robot) bool { return floats.Sum(r.ControlNoise)+floats.Sum(r.StateNoise) > 0 }

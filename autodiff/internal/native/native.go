@@ -57,7 +57,7 @@ func Compile(p *program.Program, set string, samples int) (*Code, error) {
 type Machine struct {
 	code    *Code
 	frame   []uint64
-	private [][]uint64 // the memory of the arrays that are
+	private [][]uint64 // the memory of each private array; nil for the others
 }
 
 // NewMachine returns a machine with working memory of its own.

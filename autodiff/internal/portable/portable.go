@@ -24,7 +24,7 @@ type Machine interface {
 
 type machine[T program.Number, W word] struct {
 	arrays  []program.Array
-	private [][]T // the memory of those that are
+	private [][]T // the memory of each private array; nil for the others
 	far     float64
 	steps   []step[T, W]
 	loops   []progress // by depth

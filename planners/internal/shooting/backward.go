@@ -14,19 +14,6 @@ type quadratic struct {
 	curvature graph.Mat // symmetric
 }
 
-// symmetric builds a matrix from the entries of its upper triangle.
-func symmetric(n int, entry func(i, j int) graph.Expr) graph.Mat {
-	m := make(graph.Mat, n)
-	for i := range m {
-		m[i] = make(graph.Vec, n)
-		for j := range i + 1 {
-			m[j][i] = entry(j, i)
-			m[i][j] = m[j][i]
-		}
-	}
-	return m
-}
-
 func (q quadratic) packed() graph.Vec {
 	values := slices.Clone(q.slope)
 	for j, column := range q.curvature {
@@ -36,7 +23,7 @@ func (q quadratic) packed() graph.Vec {
 }
 
 func unpacked(n int, values graph.Vec) quadratic {
-	return quadratic{values[:n], symmetric(n, func(i, j int) graph.Expr { return values[n+j*(j+1)/2+i] })}
+	return quadratic{values[:n], graph.Symmetric(n, func(i, j int) graph.Expr { return values[n+j*(j+1)/2+i] })}
 }
 
 // backward is the Riccati recursion. From the end to the start, it carries a report and the quadratic model of the
@@ -84,7 +71,7 @@ func (w *writer) expand(e evaluation, d *graph.Derivatives, costate graph.Vec, c
 		}
 	}
 	hessian := d.Hessian(lagrangian)
-	return quadratic{slope, symmetric(len(slope), func(i, j int) graph.Expr {
+	return quadratic{slope, graph.Symmetric(len(slope), func(i, j int) graph.Expr {
 		sum := hessian[i][j]
 		for k, normal := range normals {
 			sum = sum.Add(springs[k][i].Mul(normal[j]))
@@ -118,7 +105,7 @@ func (w *writer) recurse(at place, report graph.Vec, index graph.Expr, toCome qu
 		pulled[j] = toCome.curvature.MulVec(column)
 	}
 	damping := w.damping(dials[dialDamping])
-	q := quadratic{own.slope.Add(columns.MulVec(slopeThere)), symmetric(len(columns), func(i, j int) graph.Expr {
+	q := quadratic{own.slope.Add(columns.MulVec(slopeThere)), graph.Symmetric(len(columns), func(i, j int) graph.Expr {
 		sum := own.curvature[i][j].Add(columns[i].Dot(pulled[j]))
 		if i == j {
 			return sum.Add(damping[i])
@@ -141,7 +128,7 @@ func (w *writer) recurse(at place, report graph.Vec, index graph.Expr, toCome qu
 	report[reportChange] = graph.Select(factor.definite, report[reportChange].Add(change), math.NaN())
 	return report, quadratic{
 		q.slope[:n].Add(byState.MulVec(move)).Add(gains.MulVec(residual)),
-		symmetric(n, func(i, j int) graph.Expr { return q.curvature[i][j].Add(byState[i].Dot(gains[j])) }),
+		graph.Symmetric(n, func(i, j int) graph.Expr { return q.curvature[i][j].Add(byState[i].Dot(gains[j])) }),
 	}
 }
 

@@ -54,7 +54,8 @@ func (l *lane) updateMultipliers(settled bool) {
 	bounded := slices.Contains(m.Equal[running:], false)
 	for i, value := range l.scratch {
 		row := m.rowOf(i)
-		if bounded && m.Equal[row] && row >= running && math.Abs(value) <= 2*backOff*l.met[row] { // It must give way to a bound that it lies on.
+		// A terminal equality that is nearly met keeps its multiplier. It may lie on the bound of an inequality, which is aimed a little inside.
+		if bounded && m.Equal[row] && row >= running && math.Abs(value) <= 2*backOff*l.met[row] {
 			continue
 		}
 		y := force(value, m.Equal[row], l.λ[i], stiffness[row], μ)

@@ -9,18 +9,20 @@ import (
 	"path/filepath"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/optimize"
+	"gonum.org/v1/gonum/stat"
+
 	"github.com/steinmpc/steinmpc/autodiff"
 	"github.com/steinmpc/steinmpc/scenarios/internal/format"
 	"github.com/steinmpc/steinmpc/scenarios/internal/input"
 	"github.com/steinmpc/steinmpc/scenarios/methods"
 	"github.com/steinmpc/steinmpc/scenarios/result"
-	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/optimize"
-	"gonum.org/v1/gonum/stat"
 )
 
 // Tuner searches a planner's continuous settings with CMA-ES, for more successes and then a lower cost.
 // It leaves the horizon and the numbers of rollouts alone, so the tuned planner takes as long as before.
+// An arm's shortcut is the exception, since its only knob is the number of searches.
 type Tuner struct {
 	// Progress, if set, is told how many trials are done.
 	Progress func(done, total int)

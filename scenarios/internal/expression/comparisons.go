@@ -53,10 +53,7 @@ func (t *Tree) Excesses(scope Scope) graph.Vec {
 		return nil
 	}
 	first, second := t.args[0].Excesses(scope), t.args[1].Excesses(scope)
-	switch {
-	case t.text == "and":
-		return append(first, second...)
-	case first == nil || second == nil:
+	if t.text == "and" || first == nil || second == nil {
 		return append(first, second...)
 	}
 	worst := many(graph.Max).Build

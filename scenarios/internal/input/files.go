@@ -29,9 +29,9 @@ func IsBuiltin(path string) bool { return strings.HasPrefix(path, builtinPrefix)
 // Beside returns the path of a file that another file names.
 func Beside(file, name string) string {
 	switch {
-	case filepath.IsAbs(name) || strings.HasPrefix(name, builtinPrefix):
+	case filepath.IsAbs(name) || IsBuiltin(name):
 		return name
-	case strings.HasPrefix(file, builtinPrefix):
+	case IsBuiltin(file):
 		return builtinPrefix + name
 	}
 	path := filepath.Join(filepath.Dir(file), name)

@@ -17,6 +17,8 @@ import (
 //	infinite   may be infinite   a|b|c          one of these
 //	required   must be given     each           in a list, one number stands for all
 //	path       names a file      formula        text that may be a number
+//	points     a list of points, or the path of a table of them
+//	named      a list, or a word that the caller reads
 type Key struct {
 	Name  string
 	Rules Rules

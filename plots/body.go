@@ -97,9 +97,10 @@ func Poses(scene scenarios.Scene, r *scenarios.Result) (*Figure, error) {
 		moved[i+1] = moved[i] + math.Pow(floats.Distance(state[:len(state)/2], r.States[i][:len(state)/2], 2), 2)
 	}
 	var panels []*plot.Plot
+	step := -1
 	for i := range poses {
-		step, _ := slices.BinarySearch(moved, moved[last]*float64(i)/(poses-1))
-		if step = min(step, last); f.moves {
+		next, _ := slices.BinarySearch(moved, moved[last]*float64(i)/(poses-1))
+		if step = min(max(next, step+1), last); f.moves {
 			step = min(last, last/2+i*int(math.Round(stride/r.Dt))/(poses-1))
 		}
 		if panels = append(panels, f.panel(step)); i%columns > 0 {

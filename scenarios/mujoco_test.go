@@ -283,3 +283,19 @@ func TestFigureHowFarContactIsFromMuJoCos(t *testing.T) {
 		}
 	}
 }
+
+func TestFigureWhatTheDefaultsOfAnMJCFFileEarn(t *testing.T) {
+	long(t)
+	variants := [][]string{{MPPI}, {MPPI, "planner.shift=repeat"}, {MPPI, "planner.correlation=0.9", "planner.annealing=1.5"}, {MPPI, "planner.annealing=1"}, {SVMPC}, {CEM}}
+	for _, name := range []string{"quadruped", "hopper", "reach"}[:seeds(1, 3)] {
+		var costs []float64
+		for _, v := range variants[:seeds(2, len(variants))] {
+			row := must(benchOf(t, 1, publicCase(t, name), v[:1], seeds(1, 10), 0, slices.Concat(v[1:], []string{"robot.model=articulated"})...).Run(t.Context())).Rows[0]
+			costs = append(costs, median(column(row.Runs, func(r Trial) float64 { return r.Cost })))
+			t.Logf("%s, %v: %d of %d, at a median cost of %.3g", name, v, row.Successes, row.Trials, costs[len(costs)-1])
+		}
+		if name == "quadruped" && costs[0] > costs[1] {
+			t.Error("ending each plan standing earns nothing")
+		}
+	}
+}

@@ -133,6 +133,9 @@ func BenchmarkGo2Compiling(b *testing.B) {
 
 // publicCase returns a scenario of testdata/mujoco whose model is a public one.
 func publicCase(t testing.TB, name string) string {
+	if _, err := mujoco.Load(dataPath(t, "mujoco", "go2.xml")); err != nil && strings.Contains(err.Error(), "(MuJoCo 2.") {
+		t.Skip("the public models need MuJoCo 3")
+	}
 	text := string(must(os.ReadFile("testdata/mujoco/" + name + ".yaml")))
 	return saved(t, name+".yaml", strings.ReplaceAll(text, "DATA", dataPath(t, "mujoco")))
 }

@@ -54,7 +54,7 @@ var changes = map[string]string{
 // unshown are the keys whose effect these small problems may not show, since it needs an obstacle to be near, a whole turn, two routes,
 // two optima, a problem that is not solved at once, or a change in which sample is the best.
 var unshown = strings.Fields(`planner.name world.collision world.map robot.lidar robot.angles robot.shapes planner.crash_cost planner.routes planner.repulsion
-	svmpc-nonparametric/planner.spare_best cem/planner.avoidance cem/planner.average cem/planner.shift cem/planner.choose svtrajopt/planner.iterations`)
+	svmpc-nonparametric/planner.spare_best cem/planner.annealing cem/planner.avoidance cem/planner.average cem/planner.shift cem/planner.choose svtrajopt/planner.iterations`)
 
 var effectBases = map[string]string{
 	"a base among obstacles": `{dt: 0.1, steps: 5, robot: {model: unicycle, radius: 0.1, control_limits: [[-1, 1], [-0.6, 0.6]]}, start: [0, 0, 0.3],

@@ -36,8 +36,8 @@ func endWith(control []float64) planners.Shift {
 }
 
 const (
-	controllerKeys = "timestep risk members warmup budget_ms noise noise_range noise_ramp knots annealing correlation initial shift choose execute "
-	samplerKeys    = controllerKeys + "samples average keep_mean "
+	controllerKeys = "timestep risk members warmup budget_ms noise noise_range noise_ramp knots correlation initial shift choose execute "
+	samplerKeys    = controllerKeys + "samples annealing average keep_mean "
 )
 
 // resolveController fills in what all controllers share.

@@ -19,7 +19,7 @@ func newtonMPC() method {
 			s.Warmup = cmp.Or(s.Warmup, new(20))
 			return s.resolveController(f, 2)
 		},
-		reads: func(Settings) string { return controllerKeys + "particles samples newton_steps" },
+		reads: func(Settings) string { return controllerKeys + "particles samples annealing newton_steps" },
 		algorithm: func(s Settings) planners.Algorithm {
 			return planners.NewtonMPC{Particles: s.Particles, Samples: s.Samples, Steps: cmp.Or(*s.NewtonSteps, -1)}
 		},

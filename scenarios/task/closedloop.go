@@ -31,7 +31,7 @@ func newClosedLoop(spec *Spec, objective *objective, sizes scales, judge *judge)
 		c.helm, err = newHelm(spec, objective, sizes)
 		return c, err
 	}
-	blind, err := build(unseen(*spec), true)
+	blind, err := build(unseen(*spec), forServing)
 	if err != nil {
 		return nil, err
 	}

@@ -57,7 +57,7 @@ func NewController(spec Spec, seed uint64) (*Controller, error) {
 	if err := spec.chooseController(); err != nil {
 		return nil, err
 	}
-	t, err := buildOrSimplify(spec, true)
+	t, err := buildOrSimplify(spec, forServing)
 	if err != nil {
 		return nil, err
 	}

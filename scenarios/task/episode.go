@@ -43,8 +43,11 @@ func NewEpisode(spec Spec, seed uint64) (*Episode, error) {
 	if err := spec.chooseController(); err != nil {
 		return nil, err
 	}
-	spec.simulated = spec.Robot.Lidar == nil
-	t, err := buildOrSimplify(spec, spec.simulated) // A lidar's controller is live already, and must not be told the world.
+	use := forEpisode
+	if spec.Robot.Lidar != nil { // Its controller is live already, and must not be told the world.
+		use = forSolving
+	}
+	t, err := buildOrSimplify(spec, use)
 	if err != nil {
 		return nil, err
 	}
@@ -54,11 +57,7 @@ func NewEpisode(spec Spec, seed uint64) (*Episode, error) {
 }
 
 // Spec is like [Task.Spec]. It does not follow changes.
-func (e *Episode) Spec() Spec {
-	spec := e.controller.Spec()
-	spec.simulated = false
-	return spec
-}
+func (e *Episode) Spec() Spec { return e.controller.Spec() }
 
 // Warnings is like [Task.Warnings].
 func (e *Episode) Warnings() []string { return e.controller.Warnings() }

@@ -36,8 +36,6 @@ type Spec struct {
 	Planner methods.Settings      `key:"planner"` // with no name, the default controller
 	Guesses []planners.Trajectory // to start particles of a plan from
 	Options autodiff.Options
-
-	simulated bool // whether an [Episode] drives it, and no real robot
 }
 
 // Goal is what counts as success. It needs a position, a state, a path or a condition.

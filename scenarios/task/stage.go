@@ -37,13 +37,22 @@ type stage struct {
 	dt float64 // if it is not stated, 0 until the scales are measured
 }
 
+// purpose is what a problem is built for.
+type purpose int
+
+const (
+	forSolving purpose = iota // as it is stated
+	forEpisode                // obstacles and goals may come later
+	forServing                // and the commands may go to a real robot
+)
+
 // newStage checks a spec's robot, start, world and goal, and fills in those of their defaults that need no scales.
-func newStage(spec *Spec, live bool) (s *stage, err error) {
+func newStage(spec *Spec, use purpose) (s *stage, err error) {
 	if s, err = newBareStage(spec); err != nil {
 		return nil, err
 	}
-	s.live, s.served = live, live && !spec.simulated
-	if s.space, err = newSpace(spec, s, live); err != nil {
+	s.live, s.served = use != forSolving, use == forServing
+	if s.space, err = newSpace(spec, s, s.live); err != nil {
 		return nil, err
 	}
 	if err := s.checkLidar(spec); err != nil {

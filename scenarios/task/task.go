@@ -85,15 +85,15 @@ func solveOnce(ctx context.Context, spec Spec) (*result.Result, error) {
 }
 
 // New checks a problem, fills in its defaults, and compiles it. Every error is an [*InputError].
-func New(spec Spec) (*Task, error) { return buildOrSimplify(spec, false) }
+func New(spec Spec) (*Task, error) { return buildOrSimplify(spec, forSolving) }
 
 // buildOrSimplify does without the Newton step for a model that is too large for it, or has no gradients.
-func buildOrSimplify(spec Spec, live bool) (*Task, error) {
-	t, err := build(spec, live)
+func buildOrSimplify(spec Spec, use purpose) (*Task, error) {
+	t, err := build(spec, use)
 	if cmp.Or(spec.Planner.Name, spec.DefaultController()) == methods.NewtonMPC && (errors.Is(err, planners.ErrTooLarge) || errors.Is(err, graph.ErrNoGradient)) {
 		why := errors.Unwrap(err)
 		spec.Planner.Name = methods.SVMPC
-		if t, err = build(spec, live); err == nil {
+		if t, err = build(spec, use); err == nil {
 			t.warnings = append(t.warnings, "using "+methods.SVMPC+": "+why.Error())
 		}
 		return t, err
@@ -103,20 +103,20 @@ func buildOrSimplify(spec Spec, live bool) (*Task, error) {
 	}
 	why := errors.Unwrap(err)
 	spec.Planner.Refinements = new(200) // Stating it chooses the first-order update.
-	if t, err = build(spec, false); err == nil {
+	if t, err = build(spec, forSolving); err == nil {
 		t.warnings = append(t.warnings, "using the first-order update: "+why.Error())
 	}
 	return t, err
 }
 
-// build checks and compiles a problem, with no fallback to a simpler planner. If the task is live, obstacles may come later.
-func build(spec Spec, live bool) (*Task, error) {
+// build checks and compiles a problem, with no fallback to a simpler planner.
+func build(spec Spec, use purpose) (*Task, error) {
 	began := time.Now()
 	spec.choosePlanner()
 	if err := cmp.Or(spec.Options.Validate(), input.Validate(spec)); err != nil {
 		return nil, asInputError(err)
 	}
-	stage, err := newStage(&spec, live)
+	stage, err := newStage(&spec, use)
 	if err != nil {
 		return nil, asInputError(err)
 	}

@@ -18,6 +18,7 @@ import (
 	"github.com/steinmpc/steinmpc/graph"
 	"github.com/steinmpc/steinmpc/graph/mjcf"
 	"github.com/steinmpc/steinmpc/graph/rigid"
+	"github.com/steinmpc/steinmpc/scenarios/methods"
 )
 
 // cheetahStates runs the built-in cheetah with no noise, and returns its states.
@@ -153,6 +154,28 @@ func TestFigureTheQuadrupedWalks(t *testing.T) {
 		return
 	}
 	wantSuccess(t, MPPI, "quadruped", 0.95, 20)
+}
+
+func TestAnMJCFPendulumGetsNewtonSteps(t *testing.T) {
+	const arm = `<mujoco><worldbody><body><joint name="a" axis="%s"/><geom size="0.1" pos="1 0 0"/>
+<body><joint name="b" axis="0 0 1"/><geom size="0.1"/></body></body></worldbody><actuator><motor joint="%s"/></actuator></mujoco>`
+	for _, c := range []struct{ axis, driven, want string }{{"0 1 0", "b", methods.NewtonMPC}, {"0 1 0", "a", MPPI}, {"0 0 1", "b", MPPI}} {
+		path := saved(t, "s.yaml", fmt.Sprintf("robot: {model: articulated, mjcf: %q}", saved(t, "arm.xml", fmt.Sprintf(arm, c.axis, c.driven))))
+		if got := must(Load(path)).Controller(); got != c.want {
+			t.Errorf("%v gets %s", c, got)
+		}
+	}
+}
+
+func TestFigureMJCFBalances(t *testing.T) {
+	long(t)
+	for _, name := range []string{"acrobot", "three-poles"} {
+		path := "testdata/mujoco/" + name + ".yaml"
+		wantSuccess(t, must(Load(path)).Controller(), path, 0.95, seeds(1, 20))
+		if seeds(0, 1) == 1 {
+			wantSuccess(t, MPPI, path, 0, 20)
+		}
+	}
 }
 
 func TestServosAndThrustsHoldTheStart(t *testing.T) {

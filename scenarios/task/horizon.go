@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/steinmpc/steinmpc/scenarios/internal/numbers"
+	"github.com/steinmpc/steinmpc/scenarios/methods"
 )
 
 const shortestLookAhead, longestLookAhead = 20, 100
@@ -55,9 +56,12 @@ func (sizes scales) lookAhead(s *stage) int {
 }
 
 // controlHorizon is shorter if the goal is an unstable balance: no sampled plan can stay there for long.
-func (sizes scales) controlHorizon(s *stage) int {
+func (sizes scales) controlHorizon(s *stage, p methods.Settings) int {
 	const timeConstants = 8
 	steps := float64(sizes.lookAhead(s))
+	if p.Name == methods.NewtonMPC { // It must see a pendulum lean the wrong way and come back, which samples could not follow.
+		steps = min(max(steps, math.Round(2*pendulumPeriod(s.robot.tree)/3/s.dt)), longestLookAhead)
+	}
 	if s.goal != nil && s.goal.State != nil {
 		for _, mode := range newStability(s.robot, s).modes(s.goal.State, s.robot.firstGuess()) {
 			if growth := real(mode); growth > 0 {

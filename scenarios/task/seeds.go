@@ -88,7 +88,7 @@ func newSeeds(spec *Spec, o *objective, sizes scales, chosen seeding, stated []p
 		if stage.drives != nil && (stage.guards(*p) || o.onCourse) { // It must know how its course speeds up, and how the guard brakes.
 			stage.drives.stateRates(spec)
 		}
-		p.Horizon, spec.Steps = cmp.Or(p.Horizon, sizes.controlHorizon(stage)), cmp.Or(spec.Steps, sizes.episodeLength(stage))
+		p.Horizon, spec.Steps = cmp.Or(p.Horizon, sizes.controlHorizon(stage, *p)), cmp.Or(spec.Steps, sizes.episodeLength(stage))
 		return s, nil
 	}
 	p.Horizon = cmp.Or(p.Horizon, spec.Steps)

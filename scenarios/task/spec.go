@@ -1,7 +1,6 @@
 package task
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -107,7 +106,7 @@ func (s *Spec) choosePlanner() {
 	if p.Name == "" && s.Duration != nil {
 		p.Name = methods.SVTrajOpt
 	}
-	p.Name = cmp.Or(p.Name, s.DefaultController())
+	p.Name = s.plannerName()
 	_, arm := s.Robot.Model.(robots.Manipulator)
 	asksMore := s.hasCost() || s.hasConstraints() || s.Duration != nil || s.Guesses != nil || p.GuessFile != "" || p.Draws != 0 || p.Repulsion != nil
 	if p.Name == methods.SVTrajOpt && p.Optimizer == "" && !p.StatesFirstOrder() && (!arm || asksMore) {
@@ -126,14 +125,17 @@ func (s *Spec) canShortcut() bool {
 	return arm && onlyTarget && s.Guesses == nil && p.GuessFile == "" && (p.Guess == "" || p.Guess == "search")
 }
 
-// DefaultController names the controller for a problem whose planner has no name. An MJCF file gets a sampler. Any other takes Newton steps, unless the
+// DefaultController names the controller for a problem whose planner has no name. An MJCF file gets a sampler, unless it has a pendulum. Any other takes Newton steps, unless the
 // problem has contacts, noise or crashes that only sampling models, or settings that are for a sampler. Noise that is stated for
 // the inference of parameters is no such reason.
 func (s *Spec) DefaultController() string {
 	_, simulated := s.Robot.Model.(robots.MuJoCo)
 	body, articulated := s.Robot.Model.(robots.Articulated)
-	if (simulated || articulated && body.Body == nil) && !s.Planner.DescribeSampler() { // With few rollouts, one plan did better than several.
-		return methods.MPPI
+	if (simulated || articulated && body.Body == nil) && !s.Planner.DescribeSampler() {
+		if articulated && !isNoisy(s.Robot) && hasPendulum(body) {
+			return methods.NewtonMPC
+		}
+		return methods.MPPI // With few rollouts, one plan did better than several.
 	}
 	noisy := isNoisy(s.Robot) && len(s.Robot.Uncertain) == 0
 	if simulated || articulated || noisy || s.World.Crash != "" && s.World.Crash != "end" || s.Planner.DescribeSampler() {
@@ -142,9 +144,17 @@ func (s *Spec) DefaultController() string {
 	return methods.NewtonMPC
 }
 
+// plannerName asks for the default only if it must, since that may read a file.
+func (s *Spec) plannerName() string {
+	if s.Planner.Name != "" {
+		return s.Planner.Name
+	}
+	return s.DefaultController()
+}
+
 // chooseController is like choosePlanner, where a plan will not do.
 func (s *Spec) chooseController() error {
-	s.Planner.Name = cmp.Or(s.Planner.Name, s.DefaultController())
+	s.Planner.Name = s.plannerName()
 	if err := s.Planner.Check(); err != nil || !s.Planner.OpenLoop() {
 		return err
 	}

@@ -90,7 +90,7 @@ func New(spec Spec) (*Task, error) { return buildOrSimplify(spec, forSolving) }
 // buildOrSimplify does without the Newton step for a model that is too large for it, or has no gradients.
 func buildOrSimplify(spec Spec, use purpose) (*Task, error) {
 	t, err := build(spec, use)
-	if cmp.Or(spec.Planner.Name, spec.DefaultController()) == methods.NewtonMPC && (errors.Is(err, planners.ErrTooLarge) || errors.Is(err, graph.ErrNoGradient)) {
+	if (errors.Is(err, planners.ErrTooLarge) || errors.Is(err, graph.ErrNoGradient)) && spec.plannerName() == methods.NewtonMPC {
 		why := errors.Unwrap(err)
 		spec.Planner.Name = methods.SVMPC
 		if t, err = build(spec, use); err == nil {

@@ -141,30 +141,30 @@ func bitwise[W word](op program.Op, distance uint64, y, a, b []W) {
 }
 
 func ternary[T program.Number](op program.Op, y, a, b, c []T) {
-	a, b, c = a[:len(y)], b[:len(y)], c[:len(y)]
 	switch op {
 	case program.MulAdd:
-		for i := range y {
-			y[i] = fused(a[i], b[i], c[i])
-		}
+		fused(y, a, b, c, 1, 1)
 	case program.MulSub:
-		for i := range y {
-			y[i] = fused(a[i], b[i], -c[i])
-		}
+		fused(y, a, b, c, 1, -1)
 	case program.SubMul:
-		for i := range y {
-			y[i] = fused(-a[i], b[i], c[i])
-		}
+		fused(y, a, b, c, -1, 1)
 	case program.Guard:
 		copy(y, a)
 	}
 }
 
-func fused[T program.Number](a, b, c T) T {
-	if unsafe.Sizeof(a) == 8 {
-		return T(math.FMA(float64(a), float64(b), float64(c)))
+// fused adds the products of a and b to c, each side with a sign, and rounds once.
+func fused[T program.Number](y, a, b, c []T, ofProduct, ofC float64) {
+	a, b, c = a[:len(y)], b[:len(y)], c[:len(y)]
+	if unsafe.Sizeof(T(0)) == 8 {
+		for i := range y {
+			y[i] = T(math.FMA(ofProduct*float64(a[i]), float64(b[i]), ofC*float64(c[i])))
+		}
+		return
 	}
-	return T(oddSum(float64(a)*float64(b), float64(c)))
+	for i := range y {
+		y[i] = T(oddSum(ofProduct*float64(a[i])*float64(b[i]), ofC*float64(c[i])))
+	}
 }
 
 // oddSum is a + b, with its last bit set if it is not exact. Rounding that to a float32 is as good as rounding once.

@@ -268,8 +268,8 @@ func TestFigureMJCFCases(t *testing.T) {
 
 func TestFigureHowFarContactIsFromMuJoCos(t *testing.T) {
 	long(t)
-	for _, name := range []string{"quadruped", "hopper"} {
-		task := taskOf(t, MPPI, publicCase(t, name), "robot.model=articulated", fmt.Sprint("steps=", seeds(30, 150)))
+	for _, c := range [][]string{{"quadruped"}, {"hopper"}, {"hopper", "planner.timestep=0.002"}} { // The last is the file's own.
+		task := taskOf(t, MPPI, publicCase(t, c[0]), append(c[1:], "robot.model=articulated", fmt.Sprint("steps=", seeds(30, 150)))...)
 		run, d := solve(t, task, 1), task.Problem().Dynamics
 		n := len(run.Controls)
 		rollout, states := must(autodiff.NewRollout(autodiff.RolloutConfig{Dynamics: d, Horizon: 1, Particles: n})), make([]float64, 2*n*d.States)
@@ -280,7 +280,7 @@ func TestFigureHowFarContactIsFromMuJoCos(t *testing.T) {
 			gaps = append(gaps, floats.Distance(states[(2*i+1)*d.States:][:d.States/2], next[:d.States/2], math.Inf(1)))
 		}
 		slices.Sort(gaps)
-		t.Logf("%s: after one control step the poses differ by a median %.2g, by %.2g at the 90th percentile, and by at most %.2g", name, median(gaps), gaps[n*9/10], gaps[n-1])
+		t.Logf("%s: after one control step the poses differ by a median %.2g, by %.2g at the 90th percentile, and by at most %.2g", c, median(gaps), gaps[n*9/10], gaps[n-1])
 		if !task.Spec().Plant.Model.Describe().External || gaps[n*9/10] > 0.05 {
 			t.Fail()
 		}

@@ -34,8 +34,9 @@ type scenery struct {
 	Path     numbers `json:"path"`
 	GoalYaw  numbers `json:"goalYaw"`
 
-	Parts []part  `json:"parts,omitempty"`
-	Floor numbers `json:"floor"` // its height, if there is one
+	Parts    []part  `json:"parts,omitempty"`
+	Floor    numbers `json:"floor"`    // its height, if there is one
+	Anchored bool    `json:"anchored"` // whether the robot stays within reach of its base
 }
 
 type obstacle struct {
@@ -121,6 +122,11 @@ func armParts(a *arm.Arm, poses []solid.Pose) []rigid.Part {
 	return tree.Parts()
 }
 
+func (s *stage) isAnchored() bool {
+	travels := func(j rigid.Joint) bool { return j.Kind == rigid.Free || j.Kind == rigid.Slide && j.Range == nil }
+	return s.Arm != nil || s.Tree != nil && !slices.ContainsFunc(s.Tree.Links, func(l rigid.Link) bool { return slices.ContainsFunc(l.Joints, travels) })
+}
+
 // place is the point that stands for a state.
 func (s *stage) place(state []float64) numbers {
 	switch {
@@ -153,7 +159,7 @@ func (s *stage) figure(state []float64) figure {
 }
 
 func (s *stage) scenery(start []float64) (scenery, error) {
-	all := scenery{Kind: s.kind, Tolerance: s.Tolerance, Path: flat(s.Path)}
+	all := scenery{Kind: s.kind, Tolerance: s.Tolerance, Path: flat(s.Path), Anchored: s.isAnchored()}
 	for _, p := range s.parts {
 		all.Parts = append(all.Parts, part{surface: surfaceOf(p.Placed), Link: p.Link})
 		if p.Color != [4]float64{} {

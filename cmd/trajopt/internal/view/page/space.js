@@ -12,7 +12,7 @@ export class Space {
 
   /** @type {Camera | undefined} */
   camera;
-  radius = 1; // of the robot and its goal, at first
+  radius = 1; // of what is framed
   follows = true; // It does not while the robot is dragged, which would then run away from the pointer.
 
   /** @param {HTMLCanvasElement} canvas @param {Setup} setup @param {Stage | undefined} before @param {Renderer | null} renderer */
@@ -28,7 +28,7 @@ export class Space {
     canvas.onpointerup = () => (this.follows = true);
   }
 
-  /** It frames the robot and the goal at first, and then keeps the robot in sight.
+  /** It frames the robot and the goal at first. Then it follows a robot that travels, and backs away from one that only reaches further.
    * @param {Frame} frame */
   aim(frame) {
     if (!this.camera) {
@@ -37,8 +37,14 @@ export class Space {
       this.radius = 0.6 * Math.hypot(...plus(ends[1], -1, ends[0])) || 1;
       this.camera = new Camera(plus(ends[0], 0.5, plus(ends[1], -1, ends[0])), this.radius);
     }
-    const away = plus(frame.place, -1, this.camera.target), beyond = Math.hypot(...away) - (frame.goal.length > 0 ? 0.22 : 0.08) * this.camera.distance;
-    if (beyond > 0 && this.follows) this.camera.target = plus(this.camera.target, beyond / Math.hypot(...away), away);
+    const away = plus(frame.place, -1, this.camera.target), gap = Math.hypot(...away);
+    const beyond = this.setup.anchored ? (gap - 0.85 * this.radius) / 2 : gap - (frame.goal.length > 0 ? 0.22 : 0.08) * this.camera.distance;
+    if (beyond > 0 && this.follows) {
+      const growth = this.setup.anchored ? 1 + beyond / (0.85 * this.radius) : 1;
+      this.camera.target = plus(this.camera.target, beyond / gap, away);
+      this.camera.distance *= growth;
+      this.radius *= growth;
+    }
     this.camera.update([this.canvas.clientWidth, this.canvas.clientHeight]);
     return this.camera;
   }

@@ -13,7 +13,7 @@ export interface Setup {
   isPlan: boolean; convergence: (number | null)[]; movableGoal: boolean;
   kind: "plane" | "space" | "time"; tolerance: number; obstacles?: Obstacle[];
   bounds: number[]; backdrop?: string; walls: number[]; path: number[]; goalYaw: number[];
-  parts?: Part[]; floor: number[];
+  parts?: Part[]; floor: number[]; anchored: boolean;
 }
 
 export interface Frame {

@@ -29,14 +29,14 @@ func planByMPPI(t *testing.T, path string, planned task.Spec, noise float64, bud
 	return must(task.Plan(t.Context(), planned))
 }
 
-// Each variant gets the time that the default took. MPPI gets it once for each of three noises, and its best counts.
+// Each variant gets the time that the default took. MPPI gets it once for each of five noises, and its best counts.
 func TestFigureWhenParticlesHelpPlanning(t *testing.T) {
 	if seeds(0, 1) == 0 {
 		t.Skip("it goes by the clock: set STEINMPC_FULL=1")
 	}
 	const runs = 5
-	easy := taskOf(t, SVTrajOpt, problemPath("vanderpol"))
-	if r := planByMPPI(t, problemPath("vanderpol"), easy.Spec(), 0.3, 3*time.Second, 1); !r.Success || r.Cost > 1.1*solve(t, easy, 1).Cost {
+	easy := taskOf(t, SVTrajOpt, problemPath("lqr")) // It has no state limits, from which a sampler keeps a margin.
+	if r := planByMPPI(t, problemPath("lqr"), easy.Spec(), 0.3, time.Second, 1); !r.Success || r.Cost > 1.01*solve(t, easy, 1).Cost {
 		t.Fatalf("with time to spare, MPPI's plan is %s at a cost of %v", r.Outcome, r.Cost)
 	}
 	all, near, trials := optima(t, "optimal-control"), map[string]int{}, 0
@@ -62,7 +62,11 @@ func TestFigureWhenParticlesHelpPlanning(t *testing.T) {
 				cancel()
 				count(name, r)
 			}
-			count("MPPI", planByMPPI(t, path, full.Spec(), 0.3, budget, seed), planByMPPI(t, path, full.Spec(), 1, budget, seed), planByMPPI(t, path, full.Spec(), 3, budget, seed))
+			var sampled []*Result
+			for _, noise := range []float64{0.03, 0.1, 0.3, 1, 3} {
+				sampled = append(sampled, planByMPPI(t, path, full.Spec(), noise, budget, seed))
+			}
+			count("MPPI", sampled...)
 			trials++
 		}
 	}

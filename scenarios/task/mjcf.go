@@ -80,11 +80,11 @@ func (s *stage) stature() float64 {
 // height as a pendulum's swing does. Servos settle soon. Any other body may need a swing or a turn, and the stronger
 // its motors, the sooner that is done, and the sooner their noise throws a sample off.
 func (s *stage) bodyLookAhead(sizes []float64) float64 {
-	r := s.robot
-	switch swing := math.Sqrt(s.stature() / r3.Norm(r.tree.Gravity)); {
-	case s.stature() > 0 && r.hasServos():
+	r, stature := s.robot, s.stature()
+	switch swing := math.Sqrt(stature / r3.Norm(r.tree.Gravity)); {
+	case stature > 0 && r.hasServos():
 		return min(2.3*swing, 1.5)
-	case s.stature() > 0:
+	case stature > 0:
 		return min(2.6*swing, 1.5)
 	case r.hasServos():
 		return 0.6

@@ -109,14 +109,16 @@ func (s *Scenario) Description() string { return s.file.Description }
 
 // Controller returns planner.name, or else the default controller, unless the scenario can only be planned.
 func (s *Scenario) Controller() string {
-	if s.file.Duration != nil {
-		return cmp.Or(s.file.Planner.Name, methods.SVTrajOpt)
+	switch _, tuned := s.file.Planners[methods.SVMPC]; {
+	case s.file.Planner.Name != "":
+		return s.file.Planner.Name
+	case s.file.Duration != nil:
+		return methods.SVTrajOpt
+	case tuned:
+		return methods.SVMPC
 	}
 	spec := s.file.spec(task.World{Crash: s.file.World.Crash}, autodiff.Options{})
-	if _, tuned := s.file.Planners[methods.SVMPC]; tuned {
-		return cmp.Or(s.file.Planner.Name, methods.SVMPC)
-	}
-	return cmp.Or(s.file.Planner.Name, spec.DefaultController())
+	return spec.DefaultController()
 }
 
 // Planners lists the planners and variants that have settings of their own.

@@ -130,10 +130,9 @@ func (o Obstacle) Moves() bool {
 }
 
 func (o Obstacle) velocity() []float64 {
-	if _, shape := only(o); shape != nil {
-		if m, ok := shape.(mover); ok && m.velocity() != nil {
-			return m.velocity()
-		}
+	_, shape := only(o)
+	if m, ok := shape.(mover); ok && m.velocity() != nil {
+		return m.velocity()
 	}
 	return o.Velocity
 }

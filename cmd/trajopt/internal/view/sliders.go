@@ -9,6 +9,8 @@ import (
 	"slices"
 	"strings"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/steinmpc/steinmpc/scenarios/robots"
 	"github.com/steinmpc/steinmpc/scenarios/task"
 )
@@ -84,10 +86,7 @@ func tuningOverrides(all []slider, before task.Spec) (overrides []string) {
 		case s.Group == weights:
 			factors[s.Name] = s.Value
 		case s.Name == "noise":
-			noise := slices.Clone(p.Noise)
-			for i := range noise {
-				noise[i] *= s.Value
-			}
+			noise := floats.ScaleTo(make([]float64, len(p.Noise)), s.Value, p.Noise)
 			overrides = append(overrides, "planner.noise="+asJSON(noise))
 		default:
 			overrides = append(overrides, "planner."+s.Name+"="+asJSON(s.Value))
